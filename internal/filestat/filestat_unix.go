@@ -1,0 +1,92 @@
+//go:build unix
+
+package filestat
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"golang.org/x/sys/unix"
+)
+
+func stampOf(st *unix.Stat_t) Stamp {
+	kind := Special
+	switch st.Mode & unix.S_IFMT {
+	case unix.S_IFREG:
+		kind = Regular
+	case unix.S_IFDIR:
+		kind = Folder
+	case unix.S_IFLNK:
+		kind = Link
+	}
+	return Stamp{Kind: kind, Size: st.Size, Modified: st.Mtim.Nano(), Changed: st.Ctim.Nano(), ID: st.Ino}
+}
+
+func statAt(dir int, name string, flags int) (Stamp, error) {
+	var st unix.Stat_t
+	for {
+		if err := unix.Fstatat(dir, name, &st, flags); !errors.Is(err, unix.EINTR) {
+			return stampOf(&st), err
+		}
+	}
+}
+
+// Stat stamps the file at path, following links.
+func Stat(path string) (Stamp, error) {
+	stamp, err := statAt(unix.AT_FDCWD, path, 0)
+	if err != nil {
+		return Stamp{}, &fs.PathError{Op: "stat", Path: path, Err: err}
+	}
+	return stamp, nil
+}
+
+// StatFile stamps an open file.
+func StatFile(f *os.File) (Stamp, error) {
+	var st unix.Stat_t
+	if err := unix.Fstat(int(f.Fd()), &st); err != nil {
+		return Stamp{}, &fs.PathError{Op: "stat", Path: f.Name(), Err: err}
+	}
+	return stampOf(&st), nil
+}
+
+// Open opens a file for reading. It does not hang on a pipe.
+func Open(path string) (*os.File, error) {
+	return os.OpenFile(path, os.O_RDONLY|unix.O_NONBLOCK, 0)
+}
+
+// ReadDir lists a folder, in no particular order.
+func ReadDir(path string) ([]Entry, error) {
+	dir, err := Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer dir.Close()
+	names, err := dir.Readdirnames(-1)
+	if err != nil {
+		return nil, err
+	}
+	fd := int(dir.Fd())
+	entries := make([]Entry, 0, len(names))
+	for _, name := range names {
+		stamp, err := statAt(fd, name, unix.AT_SYMLINK_NOFOLLOW)
+		if err == nil {
+			entries = append(entries, Entry{name, stamp})
+		} else if !Absent(err) {
+			return nil, &fs.PathError{Op: "stat", Path: filepath.Join(path, name), Err: err}
+		}
+	}
+	return entries, nil
+}
+
+func resolve(path string) (string, error) { return filepath.EvalSymlinks(path) }
+
+// Replaceable returns nil: an open file can be replaced on Unix.
+func Replaceable(string) error { return nil }
+
+// Held reports whether err means that another program has the file open. That
+// stops nothing on Unix, but on shares and disks that follow Windows' rules.
+func Held(err error) bool {
+	return errors.Is(err, unix.EBUSY) || errors.Is(err, unix.ETXTBSY)
+}

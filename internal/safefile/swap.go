@@ -1,0 +1,25 @@
+package safefile
+
+import (
+	"os"
+	"path/filepath"
+)
+
+// Swap puts the file at temp in place as dest, with no moment at which dest is
+// missing. Where the file system allows, what was at dest is then at temp.
+func Swap(temp, dest string) error {
+	return attempt("rename", dest, func() error {
+		if exchange(temp, dest) == nil {
+			return nil
+		}
+		kept := TempName(filepath.Dir(temp))
+		if os.Link(dest, kept) != nil {
+			return os.Rename(temp, dest)
+		}
+		err := os.Rename(temp, dest)
+		if err != nil || os.Rename(kept, temp) != nil {
+			_ = os.Remove(kept) // what is left, Sweep clears
+		}
+		return err
+	})
+}
