@@ -1,0 +1,101 @@
+//go:build cgo
+
+package codec
+
+/*
+#include <stddef.h>
+
+// github.com/DataDog/zstd links all of libzstd but wraps little of it.
+typedef struct ZSTD_CCtx_s ZSTD_CCtx;
+ZSTD_CCtx *ZSTD_createCCtx(void);
+size_t ZSTD_freeCCtx(ZSTD_CCtx *);
+size_t ZSTD_CCtx_reset(ZSTD_CCtx *, int);
+size_t ZSTD_CCtx_setParameter(ZSTD_CCtx *, int, int);
+size_t ZSTD_CCtx_refPrefix(ZSTD_CCtx *, const void *, size_t);
+size_t ZSTD_compress2(ZSTD_CCtx *, void *, size_t, const void *, size_t);
+unsigned ZSTD_isError(size_t);
+const char *ZSTD_getErrorName(size_t);
+const char *ZSTD_versionString(void);
+
+enum {
+	reset_all = 3,
+	c_level = 100, c_window_log = 101, c_long_matching = 160, c_checksum = 201,
+	// Without this, the result depends on whether the prefix happens to lie
+	// just before the input in memory.
+	c_deterministic_prefix = 1012,
+};
+
+// One call does it all, so that C keeps no pointer into Go's memory.
+static size_t r3_compress(ZSTD_CCtx *c, void *dst, size_t room, const void *src, size_t size,
+                          const void *prefix, size_t prefix_size, int level, int patch_window) {
+	ZSTD_CCtx_setParameter(c, c_level, level);
+	if (patch_window) {
+		ZSTD_CCtx_setParameter(c, c_window_log, patch_window);
+		ZSTD_CCtx_setParameter(c, c_long_matching, 1);
+		ZSTD_CCtx_setParameter(c, c_checksum, 1);
+		ZSTD_CCtx_setParameter(c, c_deterministic_prefix, 1);
+		ZSTD_CCtx_refPrefix(c, prefix, prefix_size);
+	}
+	size_t result = ZSTD_compress2(c, dst, room, src, size);
+	ZSTD_CCtx_reset(c, reset_all);
+	return result;
+}
+*/
+import "C"
+
+import (
+	"errors"
+	"math/bits"
+	"unsafe"
+
+	_ "github.com/DataDog/zstd" // for its C code
+)
+
+// Native tells whether zstd is encoded by libzstd.
+const Native = true
+
+// ZstdName names the zstd encoder.
+func ZstdName() string { return "libzstd " + C.GoString(C.ZSTD_versionString()) }
+
+// idle keeps the contexts of quick levels, which are small and often wanted.
+var idle = make(chan *C.ZSTD_CCtx, 64)
+
+const quickLevel = 5
+
+// Zstd compresses src into dst, which has room for Bound(len(src)), as one
+// frame that states its content size.
+func Zstd(dst, src []byte, level int) ([]byte, error) {
+	return compress(dst, src, nil, level, 0)
+}
+
+// Patch is like Zstd, but refers to old as a prefix and adds a checksum.
+func Patch(dst, old, src []byte, level int) ([]byte, error) {
+	return compress(dst, src, old, level, min(31, max(10, bits.Len(uint(len(old)+len(src))))))
+}
+
+func compress(dst, src, prefix []byte, level, patchWindow int) ([]byte, error) {
+	var context *C.ZSTD_CCtx
+	pool := idle
+	if level > quickLevel || patchWindow > 20 {
+		pool = nil
+	}
+	select {
+	case context = <-pool:
+	default:
+		if context = C.ZSTD_createCCtx(); context == nil {
+			return nil, errors.New("zstd: out of memory")
+		}
+	}
+	start := func(b []byte) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(b)) }
+	n := C.r3_compress(context, start(dst), C.size_t(len(dst)), start(src), C.size_t(len(src)),
+		start(prefix), C.size_t(len(prefix)), C.int(level), C.int(patchWindow))
+	select {
+	case pool <- context:
+	default:
+		C.ZSTD_freeCCtx(context)
+	}
+	if C.ZSTD_isError(n) != 0 {
+		return nil, errors.New("zstd: " + C.GoString(C.ZSTD_getErrorName(n)))
+	}
+	return dst[:n], nil
+}

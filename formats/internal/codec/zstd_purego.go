@@ -1,0 +1,57 @@
+//go:build !cgo
+
+package codec
+
+import (
+	"math/bits"
+	"sync"
+
+	"github.com/klauspost/compress/zstd"
+)
+
+// Native tells whether zstd is encoded by libzstd.
+const Native = false
+
+// ZstdName names the zstd encoder.
+func ZstdName() string { return KlauspostName() }
+
+var idle [zstd.SpeedBestCompression + 1]sync.Pool
+
+func newEncoder(speed zstd.EncoderLevel, more ...zstd.EOption) (*zstd.Encoder, error) {
+	// Only a single segment states its size when small, or exists when empty.
+	return zstd.NewWriter(nil, append([]zstd.EOption{
+		zstd.WithEncoderLevel(speed), zstd.WithEncoderConcurrency(1),
+		zstd.WithSingleSegment(true), zstd.WithZeroFrames(true),
+	}, more...)...)
+}
+
+// Zstd compresses src into dst, which has room for Bound(len(src)), as one
+// frame that states its content size.
+func Zstd(dst, src []byte, level int) ([]byte, error) {
+	speed := zstd.EncoderLevelFromZstd(level)
+	encoder, _ := idle[speed].Get().(*zstd.Encoder)
+	if encoder == nil {
+		var err error
+		if encoder, err = newEncoder(speed, zstd.WithEncoderCRC(false)); err != nil {
+			return nil, err
+		}
+	}
+	defer idle[speed].Put(encoder)
+	return encoder.EncodeAll(src, dst[:0]), nil
+}
+
+// Patch is like Zstd, but refers to old as a prefix and adds a checksum.
+func Patch(dst, old, src []byte, level int) ([]byte, error) {
+	// The best encoder's tables take long to set up and reach far; the default
+	// one's are the reverse.
+	speed := zstd.SpeedDefault
+	if len(old) > 1<<20 || level > 3 && len(old) > 64<<10 {
+		speed = zstd.SpeedBestCompression
+	}
+	window := min(zstd.MaxWindowSize, max(128<<10, 1<<bits.Len(uint(len(old)+len(src)))))
+	encoder, err := newEncoder(speed, zstd.WithWindowSize(window), zstd.WithEncoderDictRaw(0, old))
+	if err != nil {
+		return nil, err
+	}
+	return encoder.EncodeAll(src, dst[:0]), nil
+}

@@ -1,0 +1,112 @@
+// Package kraken calls the user's own Oodle Kraken library. No implementation
+// may be bundled: they are all proprietary or GPL.
+package kraken
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync"
+	"unsafe"
+
+	"github.com/ebitengine/purego"
+	"github.com/zeebo/xxh3"
+
+	"github.com/r3build/r3build/internal/filestat"
+)
+
+const (
+	oodleKraken = 8
+	level       = 4 // as WolvenKit uses
+	// overrun is room for a library that reads and writes past the end.
+	overrun = 256
+)
+
+// A Library is loaded for the life of the process.
+type Library struct {
+	// ID stands for the library's content, in cache keys.
+	ID string
+
+	path                 string
+	oodle                bool // it has the game's functions, not WolvenKit's
+	compress, decompress uintptr
+}
+
+var loaded sync.Map // from an absolute path to its *Library
+
+// Load opens the library at path.
+func Load(path string) (*Library, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	if lib, ok := loaded.Load(path); ok {
+		return lib.(*Library), nil
+	}
+	code, err := os.ReadFile(path)
+	if filestat.Absent(err) {
+		return nil, fmt.Errorf("the Kraken library %s does not exist; %s", path, Advice)
+	}
+	if err != nil {
+		return nil, err
+	}
+	find, err := open(path)
+	if err != nil {
+		return nil, fmt.Errorf("%s cannot be loaded as a Kraken library; it must be a 64-bit library for this system: %w", path, err)
+	}
+	lib := &Library{
+		ID: fmt.Sprintf("%x", xxh3.Hash128(code).Bytes()), path: path,
+		oodle: true, compress: find("OodleLZ_Compress"), decompress: find("OodleLZ_Decompress"),
+	}
+	if lib.compress == 0 || lib.decompress == 0 {
+		lib.oodle, lib.compress, lib.decompress = false, find("Kraken_Compress"), find("Kraken_Decompress")
+	}
+	if lib.compress == 0 || lib.decompress == 0 {
+		return nil, fmt.Errorf("%s has neither OodleLZ_Compress and OodleLZ_Decompress nor Kraken_Compress and Kraken_Decompress; %s", path, Advice)
+	}
+	loaded.Store(path, lib)
+	return lib, nil
+}
+
+// Advice says how to get a library.
+const Advice = `the game keeps its library at bin\x64\oo2ext_7_win64.dll (on Linux, use WolvenKit's libkraken.so); ` +
+	"name it with --kraken, R3BUILD_KRAKEN, or kraken = in r3build.toml"
+
+// Compress returns the Kraken stream of plain, which must not be empty.
+func (l *Library) Compress(plain []byte) ([]byte, error) {
+	const chunk = 256 << 10
+	room := len(plain) + 274*((len(plain)+chunk-1)/chunk)
+	out := make([]byte, room+overrun)
+	src, dst := unsafe.Pointer(&plain[0]), unsafe.Pointer(&out[0])
+	var n uintptr
+	if l.oodle {
+		n, _, _ = purego.SyscallN(l.compress, oodleKraken, uintptr(src), uintptr(len(plain)), uintptr(dst), level, 0, 0, 0, 0, 0)
+	} else {
+		n, _, _ = purego.SyscallN(l.compress, uintptr(src), uintptr(len(plain)), uintptr(dst), level)
+	}
+	size := int(int32(n))
+	if size <= 0 || size > room {
+		return nil, fmt.Errorf("the Kraken library %s failed to compress it", l.path)
+	}
+	return out[:size], nil
+}
+
+// Decompress returns the size bytes that stream holds.
+func (l *Library) Decompress(stream []byte, size int) ([]byte, error) {
+	in := append(stream[:len(stream):len(stream)], make([]byte, overrun)...)
+	out := make([]byte, size+overrun)
+	src, dst := unsafe.Pointer(&in[0]), unsafe.Pointer(&out[0])
+	var n uintptr
+	if l.oodle {
+		const fuzzSafe, allPhases = 1, 3
+		n, _, _ = purego.SyscallN(l.decompress, uintptr(src), uintptr(len(stream)), uintptr(dst), uintptr(size),
+			fuzzSafe, 0, 0, 0, 0, 0, 0, 0, 0, allPhases)
+	} else {
+		n, _, _ = purego.SyscallN(l.decompress, uintptr(src), uintptr(len(stream)), uintptr(dst), uintptr(size))
+	}
+	if uint32(n) != uint32(size) {
+		return nil, errors.New("its Kraken data does not decode")
+	}
+	return out[:size], nil
+}

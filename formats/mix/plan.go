@@ -1,0 +1,122 @@
+package mix
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/internal/split"
+	"github.com/r3build/r3build/formats/internal/wire"
+	"github.com/r3build/r3build/internal/buffers"
+	"github.com/r3build/r3build/internal/human"
+)
+
+// blockSize only sets how much is read again after a change. MIX has no blocks.
+const blockSize = 1 << 20
+
+type member struct {
+	file int
+	name string
+	key  uint32
+}
+
+func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
+	members, err := sortedMembers(files, opts)
+	if err != nil {
+		return nil, err
+	}
+	var header, index, names wire.Builder
+	index.U32(uint32(len(members)))
+	names.U32(uint32(len(members)))
+	order := make([]int, len(members))
+	end := int64(headerSize)
+	for n, m := range members {
+		size := files[m.file].Size
+		order[n] = m.file
+		index.U32(m.key)
+		index.U32(uint32(end))
+		index.U32(uint32(size))
+		names.String8("name", m.name+"\x00")
+		end += size + int64(wire.Pad(size, alignment))
+	}
+	if total := end + int64(len(index.Data)+len(names.Data)); total > maxSize {
+		return nil, fmt.Errorf("the archive would be %d bytes, and the game reads MIX only below 2 GiB; split the files between targets", total)
+	}
+	if len(members) > maxMembers || len(names.Data) > maxNamesSize {
+		return nil, fmt.Errorf("%d members are more than r3build reads from one MIX; split the files between targets", len(members))
+	}
+	header.Text(variant(opts))
+	header.U32(uint32(end))
+	header.U32(uint32(end) + uint32(len(index.Data)))
+	header.U32(0)
+
+	p := &formats.Plan{Layout: func(stored []formats.Stored) ([]formats.Extent, error) {
+		extents := []formats.Extent{{Data: header.Data}}
+		for _, block := range stored {
+			extents = append(extents, formats.Extent{Stored: block})
+		}
+		return append(extents, formats.Extent{Data: index.Data}, formats.Extent{Data: names.Data}), nil
+	}}
+	for _, group := range split.Groups(files, order, blockSize) {
+		if len(group) > 1 {
+			p.Blocks = append(p.Blocks, padded(split.Whole(files, group)))
+			continue
+		}
+		for _, chunk := range split.Chunks(files, group[0], blockSize) {
+			p.Blocks = append(p.Blocks, padded([]formats.Piece{chunk}))
+		}
+	}
+	if variant(opts) == mix2 {
+		p.Warnings = append(p.Warnings, "MIX2's cipher is not public, so the members are written as they are: "+
+			"the game reads them only if they are encrypted already, and stock Renegade reads only MIX1")
+	}
+	return p, nil
+}
+
+func sortedMembers(files []formats.File, opts formats.Options) ([]member, error) {
+	members := make([]member, len(files))
+	for i, file := range files {
+		name := storedName(file.Path, opts)
+		if strings.ContainsFunc(name, func(r rune) bool { return r < ' ' || r > '~' }) {
+			return nil, fmt.Errorf("%s: a name in a MIX must be printable ASCII, or the game may not find it; rename it", human.Printable(file.Path))
+		}
+		if len(name) > maxName {
+			return nil, fmt.Errorf("%s: the stored name is %d bytes long, and MIX holds %d; shorten it", file.Path, len(name), maxName)
+		}
+		members[i] = member{i, name, Key(name)}
+	}
+	slices.SortFunc(members, func(a, b member) int { return cmp.Or(cmp.Compare(a.key, b.key), a.file-b.file) })
+	for n := 1; n < len(members); n++ {
+		a, b := members[n-1], members[n]
+		if a.key != b.key {
+			continue
+		}
+		both := files[a.file].Path + " and " + files[b.file].Path
+		if strings.EqualFold(a.name, b.name) {
+			return nil, fmt.Errorf(`%s would both be stored as %s; rename one, or keep their folders with names = "paths"`, both, a.name)
+		}
+		return nil, fmt.Errorf("%s share the key %08X, so the game could not tell them apart; rename one", both, a.key)
+	}
+	return members, nil
+}
+
+// padded returns a block that copies its pieces, each padded to the alignment.
+func padded(pieces []formats.Piece) formats.Block {
+	return formats.Block{Pieces: pieces, Recipe: "mix 1", Encode: func(w io.Writer, input io.Reader) ([]byte, error) {
+		buffer := buffers.Get(blockSize + alignment*len(pieces))
+		defer buffer.Release()
+		out := buffer.Bytes[:0]
+		for _, piece := range pieces {
+			out = out[:len(out)+int(piece.Size)]
+			if _, err := io.ReadFull(input, out[len(out)-int(piece.Size):]); err != nil {
+				return nil, err
+			}
+			out = append(out, make([]byte, wire.Pad(piece.Size, alignment))...)
+		}
+		_, err := w.Write(out)
+		return nil, err
+	}}
+}

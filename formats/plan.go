@@ -1,0 +1,81 @@
+package formats
+
+import "io"
+
+// A File is something to put in an archive.
+type File struct {
+	Path string // with forward slashes
+	Size int64
+	// Hash is the XXH3 of the content. With an Origin, it is that entry's Hash.
+	Hash uint64
+	// Origin is set for a file from an archive that Format.Merge said it copies.
+	Origin *Origin
+}
+
+// An Origin is an entry of another archive.
+type Origin struct {
+	Archive Archive
+	Entry   int
+}
+
+// A Plan is an archive in two steps: blocks that can be made in any order and
+// cached one by one, and a layout that puts them together.
+type Plan struct {
+	Blocks []Block
+	// Layout returns the whole archive, given what each block came to.
+	Layout func(stored []Stored) ([]Extent, error)
+	// Amend, if set, is like Layout but leaves the extents of an earlier result
+	// where they are, as far as it can, and adds to them. Given no earlier
+	// extents, it returns a layout with room to be amended.
+	Amend func(stored []Stored, earlier []Extent) ([]Extent, error)
+	// Warnings are for the user.
+	Warnings []string
+}
+
+// A Block is a unit of encoding.
+type Block struct {
+	// Pieces, joined, are the input of Encode.
+	Pieces []Piece
+	// Recipe names all that the result depends on besides the pieces' bytes and
+	// sizes. With them, it is the block's key in a cache.
+	Recipe string
+	// Encode writes the stored form of its input. Its note reaches Layout.
+	Encode func(w io.Writer, input io.Reader) (note []byte, err error)
+	// Memory is about how many bytes Encode holds, where that is many.
+	Memory int64
+}
+
+// A Piece is a range of one of the plan's files.
+type Piece struct {
+	File         int
+	Offset, Size int64
+}
+
+// Size returns the length of the block's input.
+func (b *Block) Size() (size int64) {
+	for _, piece := range b.Pieces {
+		size += piece.Size
+	}
+	return size
+}
+
+// Stored describes what a block's Encode wrote.
+type Stored struct {
+	Size int64
+	Sum  uint64 // XXH3
+	Note []byte
+}
+
+// An Extent is a run of an archive's bytes: Data if that is not nil, else the
+// block that Stored describes, and then Pad bytes of the value Fill.
+type Extent struct {
+	Data   []byte
+	Stored Stored
+	Pad    int
+	Fill   byte
+}
+
+// Size returns the extent's length with its padding.
+func (e *Extent) Size() int64 {
+	return int64(len(e.Data)) + e.Stored.Size + int64(e.Pad)
+}

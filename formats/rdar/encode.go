@@ -1,0 +1,143 @@
+package rdar
+
+import (
+	"bytes"
+	"crypto/sha1"
+	"fmt"
+	"io"
+
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/internal/kraken"
+	"github.com/r3build/r3build/formats/internal/wire"
+	"github.com/r3build/r3build/internal/buffers"
+)
+
+// WolvenKit compresses nothing outside these sizes.
+const (
+	minCompressed = 256
+	maxCompressed = 2_147_483_590
+)
+
+// note tells the layout a file's SHA-1, whether it is a resource, and its segments.
+func note(sum []byte, isResource bool, segments []segment) []byte {
+	var b wire.Builder
+	b.Bytes(sum)
+	if isResource {
+		b.U8(1)
+	} else {
+		b.U8(0)
+	}
+	b.U32(uint32(len(segments)))
+	for _, s := range segments {
+		b.U32(s.stored)
+		b.U32(s.plain)
+	}
+	return b.Data
+}
+
+// A fileEncoder turns one file into its segments.
+type fileEncoder struct {
+	path    string
+	size    int64
+	library *kraken.Library // or nil, to store
+}
+
+func fileBlock(files []formats.File, i int, library *kraken.Library) formats.Block {
+	e := fileEncoder{files[i].Path, files[i].Size, library}
+	block := formats.Block{Pieces: []formats.Piece{{File: i, Size: e.size}}, Recipe: "rdar 1", Encode: e.encode}
+	if library != nil {
+		block.Recipe = fmt.Sprintf("rdar 1, kraken %s, only resources %t", library.ID, neverCompressed(e.path))
+		block.Memory = 2 * e.size
+	}
+	return block
+}
+
+func (e fileEncoder) encode(w io.Writer, input io.Reader) ([]byte, error) {
+	sum := sha1.New()
+	input = io.TeeReader(input, sum)
+	head := make([]byte, min(e.size, cr2wHeaderSize))
+	if _, err := io.ReadFull(input, head); err != nil {
+		return nil, err
+	}
+	input = io.MultiReader(bytes.NewReader(head), input)
+
+	isResource := isCR2W(head)
+	segments := []segment{{stored: uint32(e.size), plain: uint32(e.size)}}
+	var err error
+	switch {
+	case isResource:
+		segments, err = e.encodeResource(w, input, head)
+	case e.compresses(e.size) && !neverCompressed(e.path):
+		var body *buffers.Buffer
+		if body, err = buffers.Read(input, e.size); err == nil {
+			segments[0], err = e.writeBody(w, body.Bytes)
+			body.Release()
+		}
+	}
+	if err == nil {
+		_, err = buffers.Copy(w, input) // the buffers, or all of a stored file
+	}
+	return note(sum.Sum(nil), isResource, segments), err
+}
+
+func (e fileEncoder) compresses(size int64) bool {
+	return e.library != nil && minCompressed <= size && size <= maxCompressed
+}
+
+func (e fileEncoder) encodeResource(w io.Writer, input io.Reader, head []byte) ([]segment, error) {
+	damaged := func(err error) error {
+		return fmt.Errorf("%s is a damaged CR2W resource: %w; export it again", e.path, err)
+	}
+	size, err := cr2wBodySize(head, e.size)
+	if err != nil {
+		return nil, damaged(err)
+	}
+	body, err := buffers.Read(input, size)
+	if err != nil {
+		return nil, err
+	}
+	defer body.Release()
+	rest, err := cr2wBuffers(body.Bytes, e.size)
+	if err != nil {
+		return nil, damaged(err)
+	}
+	first, err := e.writeBody(w, body.Bytes)
+	return append([]segment{first}, rest...), err
+}
+
+func (e fileEncoder) writeBody(w io.Writer, body []byte) (segment, error) {
+	stored := body
+	if e.compresses(int64(len(body))) {
+		stream, err := e.library.Compress(body)
+		if err != nil {
+			return segment{}, fmt.Errorf("%s: %w", e.path, err)
+		}
+		if karkSize+len(stream) < len(body) {
+			var b wire.Builder
+			b.Text(karkMagic)
+			b.U32(uint32(len(body)))
+			b.Bytes(stream)
+			stored = b.Data
+		}
+	}
+	_, err := w.Write(stored)
+	return segment{stored: uint32(len(stored)), plain: uint32(len(body))}, err
+}
+
+// copyBlock returns a block that copies an entry's segments as they are stored.
+func (a *Reader) copyBlock(entry int) formats.Block {
+	r := &a.records[entry]
+	return formats.Block{Encode: func(w io.Writer, _ io.Reader) ([]byte, error) {
+		sum := sha1.New()
+		for _, s := range r.segments {
+			if _, err := buffers.Copy(io.MultiWriter(w, sum), a.raw(s)); err != nil {
+				return nil, err
+			}
+		}
+		checksum := r.sha1[:]
+		if r.sha1 == noChecksum && !r.segments[0].compressed() {
+			checksum = sum.Sum(nil)
+		}
+		return note(checksum, len(r.segments) > 1 || r.segments[0].compressed(), r.segments), nil
+	}}
+}

@@ -1,0 +1,187 @@
+package rdar
+
+import (
+	"cmp"
+	"crypto/sha1"
+	"fmt"
+	"hash/crc64"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/internal/wire"
+	"github.com/r3build/r3build/internal/human"
+)
+
+// timestamp is the first of January 2021 as a FILETIME. The field holds the
+// time of packing, which would make every build differ.
+const timestamp = 132539328000000000
+
+// A member is one file, and one block, of the archive being written.
+type member struct {
+	file    int
+	hash    uint64
+	name    string // empty if it goes by number
+	aligned bool   // if it turns out to be no resource
+}
+
+func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
+	members, err := sortedMembers(files)
+	if err != nil {
+		return nil, err
+	}
+	library, err := loadKraken(opts)
+	if err != nil {
+		return nil, err
+	}
+	if opts.Compression == formats.None {
+		library = nil
+	}
+	p := &formats.Plan{
+		Blocks:   make([]formats.Block, len(members)),
+		Layout:   func(stored []formats.Stored) ([]formats.Extent, error) { return layout(members, stored) },
+		Warnings: warnings(files),
+	}
+	for n, m := range members {
+		if origin := files[m.file].Origin; origin != nil {
+			p.Blocks[n] = origin.Archive.(*Reader).copyBlock(origin.Entry)
+		} else {
+			p.Blocks[n] = fileBlock(files, m.file, library)
+		}
+	}
+	return p, nil
+}
+
+func sortedMembers(files []formats.File) ([]member, error) {
+	members := make([]member, len(files))
+	for i, file := range files {
+		hash, name, err := identify(file.Path)
+		switch {
+		case file.Origin != nil:
+			// It keeps its hash, even one that its maker got wrong.
+			if hash = file.Hash; hashName(name) != hash {
+				name = ""
+			}
+		case err != nil:
+			return nil, fmt.Errorf("%s: %w; rename it", human.Printable(file.Path), err)
+		case file.Size > math.MaxUint32:
+			return nil, fmt.Errorf("%s is %s, and RDAR holds only files below 4 GiB; leave it out", file.Path, human.Bytes(file.Size))
+		}
+		members[i] = member{i, hash, name, pageAligned(file.Path)}
+	}
+	slices.SortFunc(members, func(a, b member) int { return cmp.Or(cmp.Compare(a.hash, b.hash), a.file-b.file) })
+	for n := 1; n < len(members); n++ {
+		if a, b := members[n-1], members[n]; a.hash == b.hash {
+			return nil, fmt.Errorf("%s and %s have the same hash, %016x, so the game could not tell them apart; rename one",
+				files[a.file].Path, files[b.file].Path, a.hash)
+		}
+	}
+	return members, nil
+}
+
+func warnings(files []formats.File) (warnings []string) {
+	var capitals, useless []string
+	for _, file := range files {
+		if file.Path != strings.ToLower(file.Path) {
+			capitals = append(capitals, file.Path)
+		}
+		if !gameUses(file.Path) {
+			useless = append(useless, file.Path)
+		}
+	}
+	if len(capitals) > 0 {
+		warnings = append(warnings, "paths are stored in lower case, as the game needs: "+human.Some(capitals, 3))
+	}
+	if len(useless) > 0 {
+		warnings = append(warnings, "the game has no use for this type of file, so you may want to exclude: "+human.Some(useless, 3))
+	}
+	return warnings
+}
+
+func layout(members []member, stored []formats.Stored) ([]formats.Extent, error) {
+	names := nameTable(members)
+	extents := []formats.Extent{{}, {Data: names, Fill: filler}}
+	end := int64(headerSize + len(names))
+	align := func() {
+		last := &extents[len(extents)-1]
+		last.Pad = wire.Pad(end, page)
+		end += int64(last.Pad)
+	}
+
+	var records, segments wire.Builder
+	count := uint32(0)
+	for n, m := range members {
+		note := &wire.Cursor{Data: stored[n].Note}
+		sum, isResource, parts := note.Take(sha1.Size), note.U8() == 1, note.U32()
+		if m.aligned && !isResource {
+			align()
+		}
+		extents = append(extents, formats.Extent{Stored: stored[n], Fill: filler})
+		records.U64(m.hash)
+		records.U64(timestamp)
+		records.U32(max(2, parts) - 2) // the buffers, less one
+		records.U32(count)
+		count += parts
+		records.U32(count)
+		records.U64(0) // no dependencies: they keep other mods from overriding a file
+		records.Bytes(sum)
+		for range parts {
+			size := note.U32()
+			segments.U64(uint64(end))
+			segments.U32(size)
+			segments.U32(note.U32())
+			end += int64(size)
+		}
+	}
+	align()
+
+	var tables, index, header wire.Builder
+	tables.U32(uint32(len(members)))
+	tables.U32(count)
+	tables.U32(0)
+	tables.Bytes(records.Data)
+	tables.Bytes(segments.Data)
+	indexAt, indexSize := end, 16+len(tables.Data)
+	if max(indexSize, len(names)) > maxTable {
+		return nil, fmt.Errorf("%d files are more than r3build reads from one RDAR; split them between targets", len(members))
+	}
+	index.U32(8)
+	index.U32(uint32(indexSize - 8))
+	index.U64(crc64.Checksum(tables.Data, crcTable))
+	index.Bytes(tables.Data)
+	extents, end = append(extents, formats.Extent{Data: index.Data, Fill: filler}), end+int64(indexSize)
+	align()
+
+	header.Text(magic)
+	header.U32(version)
+	header.U64(uint64(indexAt))
+	header.U32(uint32(indexSize))
+	header.Bytes(make([]byte, 12))
+	header.U64(uint64(end))
+	header.U32(uint32(len(names)))
+	extents[0] = formats.Extent{Data: header.Data, Pad: headerSize - len(header.Data)}
+	return extents, nil
+}
+
+// nameTable returns no bytes if every file goes by number.
+func nameTable(members []member) []byte {
+	var text, table wire.Builder
+	count := uint32(0)
+	for _, m := range members {
+		if m.name != "" {
+			text.Text(m.name + "\x00")
+			count++
+		}
+	}
+	if count == 0 {
+		return []byte{}
+	}
+	table.Text(namesMagic)
+	table.U32(1)
+	table.U32(uint32(len(text.Data)))
+	table.U32(uint32(len(text.Data)))
+	table.U32(count)
+	table.Bytes(text.Data)
+	return table.Data
+}
