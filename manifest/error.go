@@ -1,0 +1,33 @@
+package manifest
+
+import (
+	"fmt"
+	"strings"
+)
+
+// An Error is a mistake in a configuration file or in a request made of it.
+type Error struct {
+	File    string // empty if no file is at fault
+	Line    int    // from 1, or 0 if no line is at fault
+	Source  string // the text of that line
+	Message string
+	Hint    string // what to do
+}
+
+func (e *Error) Error() string {
+	var b strings.Builder
+	switch {
+	case e.Line > 0:
+		fmt.Fprintf(&b, "%s:%d: ", e.File, e.Line)
+	case e.File != "":
+		fmt.Fprintf(&b, "%s: ", e.File)
+	}
+	b.WriteString(e.Message)
+	if e.Line > 0 {
+		fmt.Fprintf(&b, "\n  %d | %s", e.Line, e.Source)
+	}
+	if e.Hint != "" {
+		fmt.Fprintf(&b, "\n  %s", e.Hint)
+	}
+	return b.String()
+}
