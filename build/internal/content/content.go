@@ -1,0 +1,199 @@
+// Package content describes the files that go into an output, and reads them
+// so that the bytes can never disagree with the hash that was planned with.
+package content
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/r3build/r3build/cache"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/names"
+)
+
+// A File is content under a path in an output.
+type File struct {
+	Path string
+	cache.Digest
+
+	// The content is at Offset in the file Disk or, with no Disk, in Data.
+	Disk   string
+	Offset int64
+	Data   []byte
+
+	// From names the source in messages, if that is not Disk.
+	From string
+	// Origin is set for an archive's entry that is not decoded yet. Until it is,
+	// Digest holds what that archive says of it.
+	Origin *formats.Origin
+}
+
+// FromBytes returns a file that holds data.
+func FromBytes(path string, data []byte, from string) *File {
+	digest, _ := cache.Sum(bytes.NewReader(data)) // reading memory cannot fail
+	return &File{Path: path, Digest: digest, Data: data, From: from}
+}
+
+// Source names where the file came from.
+func (f *File) Source() string {
+	if f.From != "" {
+		return f.From
+	}
+	return filepath.Clean(f.Disk)
+}
+
+// At returns the same content under another path.
+func (f *File) At(path string) *File {
+	if path == f.Path {
+		return f
+	}
+	moved := *f
+	moved.Path = path
+	return &moved
+}
+
+// Same reports whether two files have the same content.
+func (f *File) Same(other *File) bool { return f.Hash == other.Hash && f.Size == other.Size }
+
+// Sort puts files in order of path, keeping the order of equal ones.
+func Sort(files []*File) {
+	slices.SortStableFunc(files, func(a, b *File) int { return strings.Compare(a.Path, b.Path) })
+}
+
+// Find returns where path is, or would be, among sorted files.
+func Find(files []*File, path string) (int, bool) {
+	return slices.BinarySearchFunc(files, path, func(f *File, path string) int { return strings.Compare(f.Path, path) })
+}
+
+// TotalSize adds up the files' sizes.
+func TotalSize(files []*File) (size int64) {
+	for _, f := range files {
+		size += f.Size
+	}
+	return size
+}
+
+// ForPlan returns the files as a format sees them.
+func ForPlan(files []*File) []formats.File {
+	planned := make([]formats.File, len(files))
+	for i, f := range files {
+		planned[i] = formats.File{Path: f.Path, Size: f.Size, Hash: f.Hash, Origin: f.Origin}
+	}
+	return planned
+}
+
+// A ChangedError means that a file is no longer what was hashed. Looking at it
+// again is the cure.
+type ChangedError struct{ File *File }
+
+func (e *ChangedError) Error() string {
+	return e.File.Source() + " keeps changing while it is read; let the program that is writing it finish, and try again"
+}
+
+// Retry repeats try while it fails because a file changed, a few times. In
+// between it hands that file to doubt.
+func Retry(ctx context.Context, doubt func(*File), try func() error) error {
+	for attempt := 0; ; attempt++ {
+		err := try()
+		changed, ok := errors.AsType[*ChangedError](err)
+		if !ok {
+			return err
+		}
+		if doubt(changed.File); attempt == 10 {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(time.Duration(attempt*attempt) * 10 * time.Millisecond):
+		}
+	}
+}
+
+// CheckPaths refuses files that could not exist side by side on every system.
+func CheckPaths(files []*File, set names.Set) error {
+	for i, f := range files {
+		if i > 0 && files[i-1].Path == f.Path {
+			return fmt.Errorf("%s and %s would both be %s; rename or exclude one", files[i-1].Source(), f.Source(), f.Path)
+		}
+		if err := set.Add(f.Path); err != nil {
+			return fmt.Errorf("%w; rename or exclude %s", err, human.Printable(f.Source()))
+		}
+	}
+	return nil
+}
+
+// Fingerprint stands for the paths and content of sorted files. Indexes of
+// releases hold it, so it can never change.
+func Fingerprint(files []*File) uint64 {
+	sum, row := xxh3.New(), make([]byte, 0, 64<<10)
+	for i, f := range files {
+		row = append(append(row, f.Path...), 0)
+		row = binary.LittleEndian.AppendUint64(row, uint64(f.Size))
+		row = binary.LittleEndian.AppendUint64(row, f.Hash)
+		if len(row) > 56<<10 || i == len(files)-1 {
+			_, _ = sum.Write(row) // a hash takes everything
+			row = row[:0]
+		}
+	}
+	return sum.Sum64()
+}
+
+// Measure fills in the digest from the whole of the file Disk.
+func (f *File) Measure(ctx context.Context) error {
+	disk, err := f.open()
+	if err != nil {
+		return err
+	}
+	defer disk.Close()
+	before, err := filestat.StatFile(disk)
+	if err != nil {
+		return err
+	}
+	if before.Kind != filestat.Regular {
+		return &ChangedError{f}
+	}
+	if f.Digest, err = cache.Sum(WithContext(ctx, disk)); err != nil {
+		return err
+	}
+	if after, err := filestat.StatFile(disk); err != nil || after.Size != before.Size || after.Modified != before.Modified {
+		return &ChangedError{f}
+	}
+	return nil
+}
+
+func (f *File) open() (*os.File, error) {
+	disk, err := filestat.Open(f.Disk)
+	if filestat.Absent(err) {
+		return nil, &ChangedError{f}
+	}
+	return disk, err
+}
+
+// WithContext returns a reader that fails once ctx has ended.
+func WithContext(ctx context.Context, r io.Reader) io.Reader { return contextReader{ctx, r} }
+
+type contextReader struct {
+	ctx context.Context
+	r   io.Reader
+}
+
+func (c contextReader) Read(p []byte) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return c.r.Read(p)
+}

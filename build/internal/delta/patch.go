@@ -1,0 +1,174 @@
+package delta
+
+import (
+	"bytes"
+	"context"
+	"slices"
+
+	"golang.org/x/sync/semaphore"
+
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/r3dt"
+	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/parallel"
+	"github.com/r3build/r3build/internal/sysmem"
+)
+
+const (
+	quickLevel = 3
+	// Up to this size, of both files together, a patch gets the profile's level.
+	// The highest ones take seconds for each megabyte, of the old file too.
+	thoroughLimit = 48 << 20
+	// largeLevel is for larger files in which much has changed.
+	largeLevel = 9
+	// rowCost is what a patch costs in the delta's tables beyond an added file.
+	rowCost = 16
+)
+
+// findPatches gives each change the smallest patch that is worth having: first
+// from the old file at its path, then from the old file most like it.
+func (m *Maker) findPatches(ctx context.Context, changes []*change) error {
+	byPath := make(map[string]*content.File, len(m.Old.Files))
+	for _, f := range m.Old.Files {
+		byPath[names.Fold(f.Path)] = f
+	}
+	var wanted []*content.File
+	bases := make([]*content.File, len(changes))
+	for i, c := range changes {
+		wanted = append(wanted, c.files...)
+		for _, f := range slices.Backward(c.files) {
+			if old := byPath[names.Fold(f.Path)]; old != nil {
+				bases[i] = old
+			}
+		}
+	}
+	if err := m.New.Decode(ctx, wanted, m.Jobs); err != nil {
+		return err
+	}
+	if err := m.tryBases(ctx, changes, bases); err != nil {
+		return err
+	}
+
+	var poor []*change
+	for _, c := range changes {
+		if size := c.files[0].Size; size >= minSimilar && size < r3dt.MaxPatched && (c.patch == nil || c.patch.Size > max(size/8, 1<<10)) {
+			poor = append(poor, c)
+		}
+	}
+	bases, err := m.findSimilar(ctx, poor)
+	if err != nil {
+		return err
+	}
+	for i, c := range poor {
+		if tried := byPath[names.Fold(c.files[0].Path)]; tried != nil && bases[i] != nil && tried.Same(bases[i]) {
+			bases[i] = nil
+		}
+	}
+	return m.tryBases(ctx, poor, bases)
+}
+
+// tryBases patches each change from its base, if it has one.
+func (m *Maker) tryBases(ctx context.Context, changes []*change, bases []*content.File) error {
+	var needed []*content.File
+	var total int64
+	for i, base := range bases {
+		switch f := changes[i].files[0]; {
+		case base == nil:
+		case base.Size+f.Size > r3dt.MaxPatched:
+			m.Warn("%s goes in whole: with its earlier self it is over the %s that a zstd patch can span", f.Path, human.Bytes(r3dt.MaxPatched))
+			bases[i] = nil
+		case base.Size == 0 || f.Size == 0:
+			bases[i] = nil
+		default:
+			needed, total = append(needed, base), total+f.Size
+		}
+	}
+	if len(needed) == 0 {
+		return nil
+	}
+	if err := m.Old.Decode(ctx, needed, m.Jobs); err != nil {
+		return err
+	}
+	budget := sysmem.Available()/4*3 + 1
+	memory, advance := semaphore.NewWeighted(budget), m.Progress("patching", total)
+	return parallel.Do(ctx, m.Jobs, len(changes), func(i int) error {
+		if bases[i] == nil {
+			return nil
+		}
+		both := bases[i].Size + changes[i].files[0].Size
+		need := min(budget, 2*both+min(24*both, 700<<20)) // the files, and zstd's tables
+		if err := memory.Acquire(ctx, need); err != nil {
+			return err
+		}
+		defer memory.Release(need)
+		defer advance(changes[i].files[0].Size)
+		return m.tryBase(ctx, changes[i], bases[i])
+	})
+}
+
+func (m *Maker) tryBase(ctx context.Context, c *change, base *content.File) error {
+	var data [2][]byte
+	files := [2]*content.File{base, c.files[0]}
+	err := parallel.Do(ctx, m.Jobs, 2, func(i int) (err error) {
+		data[i], err = files[i].Bytes(ctx)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	patch, err := parallel.Abandonable(ctx, func() ([]byte, error) { return bestPatch(data[0], data[1], m.Options) })
+	if err != nil || patch == nil || c.patch != nil && c.patch.Size <= int64(len(patch)) {
+		return err
+	}
+	c.base = base
+	c.patch, err = m.Scratch.Spool.Add(bytes.NewReader(patch))
+	return err
+}
+
+// bestPatch returns nil if the new file costs no more without the old one.
+func bestPatch(oldFile, newFile []byte, opts formats.Options) ([]byte, error) {
+	level := opts.Level
+	if len(oldFile)+len(newFile) > thoroughLimit {
+		level = min(level, largeLevel)
+	}
+	patch, err := r3dt.MakePatch(oldFile, newFile, quickLevel)
+	if err != nil {
+		return nil, err
+	}
+	// Trying harder cannot gain much on a patch that is a speck of its file.
+	if speck := len(patch) < len(newFile)/1000; speck && len(patch) > 1<<10 && opts.Compression != formats.None {
+		if plain, err := looksRepetitive(newFile, len(patch)); err != nil || !plain {
+			return patch, err
+		}
+	} else if speck {
+		return patch, nil
+	}
+	alone, err := r3dt.MakePatch(nil, newFile, quickLevel)
+	if err != nil || !worthIt(len(patch), len(alone)) {
+		return nil, err
+	}
+	if level <= quickLevel {
+		return patch, nil
+	}
+	thorough, err := r3dt.MakePatch(oldFile, newFile, level)
+	if err == nil && len(thorough) < len(patch) {
+		patch = thorough
+	}
+	return patch, err
+}
+
+// looksRepetitive reports whether a file might compress alone to less than
+// limit, which its first megabytes nearly always rule out.
+func looksRepetitive(file []byte, limit int) (bool, error) {
+	start, err := r3dt.MakePatch(nil, file[:min(len(file), 16*limit)], 1)
+	return len(start) <= limit, err
+}
+
+// worthIt compares a patch with its file compressed alone. An added file shares
+// its block with others, where a small one shrinks far more than it does alone,
+// while a patch does not shrink at all.
+func worthIt(patch, alone int) bool {
+	return patch+rowCost < alone-min(alone/2, 256)-alone/32
+}

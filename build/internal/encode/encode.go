@@ -1,0 +1,220 @@
+// Package encode runs a format's plan: it finds each block in the cache or
+// makes it, on all cores and within the memory that there is.
+package encode
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/binary"
+	"errors"
+	"io"
+	"slices"
+	"sync"
+
+	"github.com/zeebo/xxh3"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/cache"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/internal/parallel"
+	"github.com/r3build/r3build/internal/sysmem"
+)
+
+// heavy is the memory from which a block is slow enough to plan around.
+const heavy = 32 << 20
+
+// A Job is a plan with what it takes to run it.
+type Job struct {
+	Plan  *formats.Plan
+	Files []*content.File
+	Cache *cache.Cache
+	work.Env
+	// Known, if set, holds blocks that need not be looked up.
+	Known map[cache.Key]formats.Stored
+}
+
+// Blocks are the blocks of a plan, ready to be written.
+type Blocks struct {
+	Stored []formats.Stored
+	Keys   []cache.Key
+	// Made lists the blocks that were not in the cache.
+	Made []int
+	// CacheErr is why some could not be kept there. They are made again to be written.
+	CacheErr error
+
+	job   Job
+	bySum map[uint64]int
+	mu    sync.Mutex
+}
+
+// Run makes the blocks that the cache lacks.
+func Run(ctx context.Context, job Job) (*Blocks, error) {
+	blocks := job.Plan.Blocks
+	b := &Blocks{job: job, Stored: make([]formats.Stored, len(blocks)), Keys: make([]cache.Key, len(blocks))}
+	first := make(map[cache.Key]int, len(blocks)) // equal blocks are made once
+	var unknown []int
+	var scratch []byte
+	for i := range blocks {
+		b.Keys[i], scratch = key(&blocks[i], job.Files, scratch)
+		if _, repeated := first[b.Keys[i]]; repeated {
+			continue
+		}
+		first[b.Keys[i]] = i
+		var known bool
+		if b.Stored[i], known = job.Known[b.Keys[i]]; !known {
+			unknown = append(unknown, i)
+		}
+	}
+	err := parallel.Do(ctx, job.Jobs, len(unknown), func(n int) error {
+		blob, found := job.Cache.Stat(b.Keys[unknown[n]])
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		if b.Stored[unknown[n]] = formats.Stored(blob); !found {
+			b.Made = append(b.Made, unknown[n])
+		}
+		return nil
+	})
+	if err == nil {
+		err = b.makeMissing(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	b.bySum = make(map[uint64]int, len(blocks))
+	for i := range blocks {
+		b.Stored[i] = b.Stored[first[b.Keys[i]]]
+		b.bySum[b.Stored[i].Sum] = i
+	}
+	return b, nil
+}
+
+// key hashes a block's recipe and content. It holds no path or time, so a cache
+// that is restored elsewhere still hits.
+func key(block *formats.Block, files []*content.File, scratch []byte) (k cache.Key, _ []byte) {
+	if block.Recipe == "" {
+		_, _ = rand.Read(k[:]) // it cannot fail; nothing says what this block holds
+		return k, scratch
+	}
+	data := append(append(scratch[:0], block.Recipe...), 0)
+	for _, piece := range block.Pieces {
+		start := piece.Offset - piece.Offset%cache.PartSize
+		data = binary.LittleEndian.AppendUint64(data, uint64(piece.Size))
+		data = binary.LittleEndian.AppendUint16(data, uint16(piece.Offset-start))
+		for at := start; at < piece.Offset+piece.Size; at += cache.PartSize {
+			data = binary.LittleEndian.AppendUint64(data, files[piece.File].PartHash(at))
+		}
+	}
+	return xxh3.Hash128(data).Bytes(), data
+}
+
+func (b *Blocks) makeMissing(ctx context.Context) error {
+	if len(b.Made) == 0 {
+		return nil
+	}
+	blocks := b.job.Plan.Blocks
+	// The slowest start first, or the last of them would run alone.
+	slices.SortFunc(b.Made, func(i, j int) int {
+		return cmp.Or(cmp.Compare(max(heavy, blocks[j].Memory), max(heavy, blocks[i].Memory)), i-j)
+	})
+	var total int64
+	for _, i := range b.Made {
+		total += blocks[i].Size()
+	}
+	budget := int64(4 * heavy)
+	if blocks[b.Made[0]].Memory > heavy {
+		budget = max(budget, sysmem.Available()/4*3)
+	}
+	memory, advance := semaphore.NewWeighted(budget), b.job.Progress("packing", total)
+	return parallel.Do(ctx, b.job.Jobs, len(b.Made), func(n int) error {
+		i := b.Made[n]
+		need := min(budget, blocks[i].Memory)
+		if err := memory.Acquire(ctx, need); err != nil {
+			return err
+		}
+		defer memory.Release(need)
+		blob, err := b.make(ctx, i, io.Discard)
+		b.Stored[i] = formats.Stored(blob)
+		advance(blocks[i].Size())
+		return err
+	})
+}
+
+// make encodes a block to w, and to the cache for as long as that works.
+func (b *Blocks) make(ctx context.Context, i int, w io.Writer) (blob cache.Blob, err error) {
+	ran := false
+	_, cacheErr := b.job.Cache.Put(b.Keys[i], func(file io.Writer) ([]byte, error) {
+		kept := &forgivingWriter{w: file}
+		ran = true
+		blob, err = b.encode(ctx, i, io.MultiWriter(w, kept))
+		return blob.Note, cmp.Or(err, kept.err)
+	})
+	if !ran {
+		blob, err = b.encode(ctx, i, w)
+	}
+	if err == nil && cacheErr != nil {
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		b.CacheErr = cacheErr
+	}
+	return blob, err
+}
+
+// A forgivingWriter keeps its first error to itself.
+type forgivingWriter struct {
+	w   io.Writer
+	err error
+}
+
+func (f *forgivingWriter) Write(p []byte) (int, error) {
+	if f.err == nil {
+		_, f.err = f.w.Write(p)
+	}
+	return len(p), nil
+}
+
+func (b *Blocks) encode(ctx context.Context, i int, w io.Writer) (cache.Blob, error) {
+	block := &b.job.Plan.Blocks[i]
+	run := func(w io.Writer) ([]byte, error) {
+		input := content.NewReader(ctx, b.job.Files, block.Pieces)
+		defer input.Close()
+		return block.Encode(w, input)
+	}
+	if block.Memory <= heavy {
+		return cache.Measure(w, run)
+	}
+	// This takes seconds and cannot be interrupted, so it writes to memory,
+	// where it can be left to finish alone.
+	return cache.Measure(w, func(w io.Writer) ([]byte, error) {
+		var out bytes.Buffer
+		note, err := parallel.Abandonable(ctx, func() ([]byte, error) { return run(&out) })
+		if err == nil {
+			_, err = out.WriteTo(w)
+		}
+		return note, err
+	})
+}
+
+// WriteAt writes a block at offset. One that the cache has lost is made again.
+func (b *Blocks) WriteAt(ctx context.Context, w io.WriterAt, offset int64, stored formats.Stored) error {
+	i, planned := b.bySum[stored.Sum]
+	if !planned {
+		return errors.New("the format laid out a block that it did not plan")
+	}
+	err := b.job.Cache.Copy(io.NewOffsetWriter(w, offset), b.Keys[i], cache.Blob(stored))
+	if !errors.Is(err, cache.ErrMiss) {
+		return err
+	}
+	blob, err := b.make(ctx, i, io.NewOffsetWriter(w, offset))
+	if err == nil && (blob.Sum != stored.Sum || blob.Size != stored.Size) {
+		return ErrUnstable
+	}
+	return err
+}
+
+// ErrUnstable means that a block came out differently the second time. The
+// cache now holds the new one, so running the plan again is the cure.
+var ErrUnstable = errors.New("the compressor gave different bytes for the same input; try again")

@@ -1,0 +1,257 @@
+// Package index reads and writes releases.json, the list of a project's
+// releases and deltas. docs/releasing.md describes the format.
+package index
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/r3build/r3build/build/internal/remote"
+	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/version"
+)
+
+// The names of the files that describe a release folder.
+const (
+	FileName = "releases.json"
+	SumsName = "SHA256SUMS"
+)
+
+const (
+	format = 1
+	// MaxSize is far more than any real index takes.
+	MaxSize = 32 << 20
+	// maxObjects bounds what decoding a crafted index can allocate.
+	maxObjects = 200_000
+)
+
+// An Index lists releases, oldest first.
+type Index struct {
+	Format   int        `json:"format"`
+	Releases []*Release `json:"releases"`
+}
+
+// A Release is one version.
+type Release struct {
+	Version string  `json:"version"`
+	Files   []File  `json:"files"`
+	Deltas  []Delta `json:"deltas"`
+}
+
+// A Download is a file on the server.
+type Download struct {
+	URL    string `json:"url"`
+	Size   int64  `json:"size"`
+	XXH3   Hash   `json:"xxh3"`
+	SHA256 string `json:"sha256"`
+}
+
+// A File is a target's output, or one file of it.
+type File struct {
+	Target string `json:"target"`
+	Format string `json:"format"`
+	// The next three are for packages. Contents is the fingerprint of their files.
+	ID       string `json:"id,omitempty"`
+	Contents Hash   `json:"contents,omitempty"`
+	Zipped   bool   `json:"zipped,omitempty"`
+	Download
+}
+
+// A Delta leads to its release from an earlier one.
+type Delta struct {
+	ID   string `json:"id"`
+	From string `json:"from"`
+	Download
+}
+
+// A Hash is written as 16 hex digits.
+type Hash uint64
+
+// MarshalText implements encoding.TextMarshaler.
+func (h Hash) MarshalText() ([]byte, error) { return fmt.Appendf(nil, "%016x", uint64(h)), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (h *Hash) UnmarshalText(text []byte) error {
+	n, err := strconv.ParseUint(string(text), 16, 64)
+	if *h = Hash(n); err != nil {
+		return errors.New("a hash is not 16 hex digits")
+	}
+	return nil
+}
+
+// Looks reports whether a file that starts with head may be an index.
+func Looks(head []byte) bool { return bytes.HasPrefix(trim(head), []byte("{")) }
+
+func trim(data []byte) []byte { return bytes.TrimLeft(data, "\uFEFF \t\r\n") }
+
+// Parse reads an index, and checks that nothing in it can steer a path.
+func Parse(data []byte) (*Index, error) {
+	var head struct{ Format int }
+	if data = trim(data); bytes.Count(data, []byte(",")) > 10*maxObjects || bytes.Count(data, []byte("{")) > maxObjects {
+		return nil, errors.New("it lists more than any index of releases does")
+	}
+	if err := json.Unmarshal(data, &head); err != nil {
+		return nil, fmt.Errorf("it is not a valid index of releases: %w", err)
+	}
+	if head.Format > format {
+		return nil, fmt.Errorf("it is in format %d, and this r3build reads %d; get a newer r3build", head.Format, format)
+	}
+	x := new(Index)
+	if err := json.Unmarshal(data, x); err != nil || x.Format != format {
+		return nil, fmt.Errorf("it is not a valid index of releases: %w", cmp.Or(err, errors.New("it has no format number")))
+	}
+	seen := make(map[string]bool)
+	for _, r := range x.Releases {
+		if r == nil || seen[r.Version] {
+			return nil, errors.New("a release is null, or is listed twice")
+		}
+		if err := r.check(); err != nil {
+			return nil, err
+		}
+		seen[r.Version] = true
+	}
+	x.sort()
+	return x, nil
+}
+
+func (r *Release) check() error {
+	err := version.Check(r.Version)
+	for _, d := range r.Deltas {
+		if err = cmp.Or(err, version.Check(d.From)); err == nil && version.Compare(d.From, r.Version) >= 0 {
+			err = fmt.Errorf("a delta to %s is from %s, which is not earlier", r.Version, d.From)
+		}
+	}
+	for _, d := range r.Downloads() {
+		if _, local := d.Path(); !local && !remote.IsURL(d.URL) || d.Size < 0 {
+			err = cmp.Or(err, fmt.Errorf("the URL %q leads outside the release folder, or its size is negative", remote.Show(d.URL)))
+		}
+	}
+	return err
+}
+
+// Downloads returns everything that the release lists.
+func (r *Release) Downloads() []*Download {
+	var all []*Download
+	for i := range r.Files {
+		all = append(all, &r.Files[i].Download)
+	}
+	for i := range r.Deltas {
+		all = append(all, &r.Deltas[i].Download)
+	}
+	return all
+}
+
+// Packages returns the release's downloads of a package, the unzipped one first.
+func (r *Release) Packages(id string) (files []File) {
+	for _, zipped := range []bool{false, true} {
+		for _, f := range r.Files {
+			if f.ID != "" && f.ID == id && f.Zipped == zipped {
+				files = append(files, f)
+			}
+		}
+	}
+	return files
+}
+
+// Path returns where in the release folder the download is, if it is there.
+func (d *Download) Path() (string, bool) {
+	path, err := url.PathUnescape(d.URL)
+	return path, err == nil && names.CheckPath(path) == nil
+}
+
+// URLFor returns the relative URL of a path in the release folder.
+func URLFor(path string) string {
+	// Some hosts read a plus as a space.
+	return strings.ReplaceAll((&url.URL{Path: path}).EscapedPath(), "+", "%2B")
+}
+
+func (x *Index) sort() {
+	slices.SortFunc(x.Releases, func(a, b *Release) int { return version.Compare(a.Version, b.Version) })
+}
+
+// Find returns a version's release, or nil.
+func (x *Index) Find(v string) *Release {
+	for _, r := range x.Releases {
+		if r.Version == v {
+			return r
+		}
+	}
+	return nil
+}
+
+// Ensure returns a version's release, which it adds if need be.
+func (x *Index) Ensure(v string) *Release {
+	if x.Find(v) == nil {
+		x.Releases = append(x.Releases, &Release{Version: v})
+		x.sort()
+	}
+	return x.Find(v)
+}
+
+// Before returns the last few releases of a package that precede a version.
+func (x *Index) Before(id, v string, few int) (releases []*Release) {
+	for _, r := range slices.Backward(x.Releases) {
+		if len(releases) < few && version.Compare(r.Version, v) < 0 && len(r.Packages(id)) > 0 {
+			releases = append(releases, r)
+		}
+	}
+	return releases
+}
+
+// Marshal returns the content of releases.json.
+func (x *Index) Marshal() []byte {
+	out := Index{Format: format, Releases: []*Release{}}
+	for _, r := range x.Releases {
+		sorted := &Release{r.Version, append([]File{}, r.Files...), append([]Delta{}, r.Deltas...)}
+		slices.SortFunc(sorted.Files, func(a, b File) int { return strings.Compare(a.URL, b.URL) })
+		slices.SortFunc(sorted.Deltas, func(a, b Delta) int { return cmp.Or(strings.Compare(a.ID, b.ID), version.Compare(a.From, b.From)) })
+		if len(r.Files) > 0 {
+			out.Releases = append(out.Releases, sorted)
+		}
+	}
+	data, _ := json.MarshalIndent(out, "", "  ") // these types always encode
+	return append(data, '\n')
+}
+
+// A Step is a delta with the version that it leads to.
+type Step struct {
+	Delta
+	To string
+}
+
+// Chain returns the usable deltas that lead from one version to another with the
+// fewest bytes, and that number.
+func (x *Index) Chain(id, from, to string, usable func(Step) bool) ([]Step, int64) {
+	type route struct {
+		last Step
+		cost int64
+	}
+	// Deltas lead only forwards, so one pass in order finds the cheapest routes.
+	best := map[string]route{from: {}}
+	for _, r := range x.Releases {
+		for _, d := range r.Deltas {
+			before, reached := best[d.From]
+			known, seen := best[r.Version]
+			step := Step{d, r.Version}
+			if cost := before.cost + min(d.Size, 1<<40); d.ID == id && reached && (!seen || cost < known.cost) && usable(step) {
+				best[r.Version] = route{step, cost}
+			}
+		}
+	}
+	if _, reached := best[to]; !reached {
+		return nil, 0
+	}
+	var steps []Step
+	for at := to; at != from; at = best[at].last.From {
+		steps = append(steps, best[at].last)
+	}
+	slices.Reverse(steps)
+	return steps, best[to].cost
+}

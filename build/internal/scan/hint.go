@@ -1,0 +1,119 @@
+package scan
+
+import (
+	"path/filepath"
+	"strings"
+
+	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/names"
+)
+
+// An index finds the parts of a tree by the resolved paths that events use.
+// Through links, one path can be in several places.
+type index struct {
+	dirs  map[string][]*dir
+	links map[string][]place // to files
+}
+
+type place struct {
+	dir  *dir
+	name string
+}
+
+func (t *Tree) indexed() *index {
+	if t.index == nil {
+		x := &index{make(map[string][]*dir), make(map[string][]place)}
+		t.top.dir.each(func(d *dir) {
+			x.dirs[d.resolved] = append(x.dirs[d.resolved], d)
+			for _, n := range d.nodes {
+				if n.link != "" && n.file != nil {
+					x.links[n.link] = append(x.links[n.link], place{d, n.name})
+				}
+			}
+		})
+		t.index = x
+	}
+	return t.index
+}
+
+// Watched adds to a set the folders that need a watch.
+func (t *Tree) Watched(set map[string]bool) {
+	set[filepath.Dir(t.top.link)] = true
+	for path := range t.indexed().dirs {
+		set[path] = true
+	}
+	for path := range t.indexed().links {
+		set[filepath.Dir(path)] = true
+	}
+}
+
+// Invalidate has the next scan look at everything.
+func (t *Tree) Invalidate() { t.stale = true }
+
+// Doubt has the next scan look at everything, and hash the file at disk again
+// whatever its stamp says.
+func (t *Tree) Doubt(disk string) {
+	t.Invalidate()
+	if rest, ok := strings.CutPrefix(filepath.Clean(disk), t.Root); ok {
+		t.Hint(filepath.Join(t.top.link, rest), true)
+		t.Hint(filestat.Resolve(disk), true)
+	}
+}
+
+// Hint marks a resolved path to be looked at again, and reports whether it
+// matters to the tree. Structural says that a name came or went.
+func (t *Tree) Hint(path string, structural bool) (matters bool) {
+	x := t.indexed()
+	if !structural && x.dirs[path] != nil {
+		return false // Windows tells of a folder whenever something in it changes
+	}
+	if (structural || t.top.file != nil) && names.Within(t.top.link, path) || structural && names.Within(t.Root, path) {
+		if t.Invalidate(); t.top.file != nil {
+			t.top.file = &file{File: t.top.file.File} // with no stamp, so it is hashed again
+		}
+		return true
+	}
+	for _, d := range x.dirs[path] {
+		// It may be another folder by now, and its watch may be gone.
+		d.staleBelow, matters = true, true
+		d.parent.mark("")
+	}
+	for _, at := range x.links[path] {
+		at.dir.mark(at.name)
+		matters = true
+	}
+	parent, name := filepath.Dir(path), filepath.Base(path)
+	for _, d := range x.dirs[parent] {
+		if t.mayTake(d, name) {
+			d.mark(name)
+			matters = true
+		}
+	}
+	if x.dirs[parent] == nil && strings.Contains(parent, "~") && names.Within(parent, t.top.link) {
+		t.Invalidate() // Windows may have used a folder's short name
+		return true
+	}
+	return matters
+}
+
+// mayTake reports whether any filter wants a name, whichever kind it turns out to be.
+func (t *Tree) mayTake(d *dir, name string) bool {
+	var asFile, asFolder node
+	t.judge(d, fold(d.path), &asFile, &entry{Entry: filestat.Entry{Name: name}})
+	t.judge(d, fold(d.path), &asFolder, &entry{Entry: filestat.Entry{Name: name, Stamp: filestat.Stamp{Kind: filestat.Folder}}})
+	return asFolder.skipped == "" && asFile.takers|asFolder.takers != 0
+}
+
+// mark has a folder listed again, and the named file in it hashed again.
+func (d *dir) mark(name string) {
+	if d == nil {
+		return
+	}
+	if d.forced == nil {
+		d.forced = make(map[string]bool)
+	}
+	d.stale, d.forced[name] = true, true
+	for above := d.parent; above != nil; above = above.parent {
+		above.leadsToStale = true
+	}
+}

@@ -1,0 +1,143 @@
+package source
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/remote"
+	"github.com/r3build/r3build/build/internal/scan"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/r3pk"
+	"github.com/r3build/r3build/manifest"
+)
+
+// A Release is one version of a package, in a folder or an archive.
+type Release struct {
+	Name string
+	// Package is zero if there is no package.toml, or if it has the mistake Unnamed.
+	Package formats.Package
+	Unnamed error
+	// Files are sorted, and each has its XXH3. Some may need Decode before reading.
+	Files []*content.File
+	// Size is that of the archive, or 0 for a folder.
+	Size int64
+
+	spool *content.Spool
+	file  *File
+}
+
+// A Loader opens releases. What it must decode goes in Spool.
+type Loader struct {
+	work.Env
+	Client *remote.Client
+	Spool  *content.Spool
+}
+
+// Load opens the release in a folder or an archive.
+func (l Loader) Load(ctx context.Context, location string) (*Release, error) {
+	if IsFolder(location) {
+		files, err := scan.Once(ctx, l.Env, location, &scan.Filter{})
+		if err != nil {
+			return nil, err
+		}
+		r := &Release{Name: location, Files: files, spool: l.Spool}
+		return r, r.readMetadata(ctx)
+	}
+	file, err := Open(ctx, l.Client, location)
+	if err != nil {
+		return nil, err
+	}
+	return l.LoadFile(ctx, file)
+}
+
+// ErrDelta is why a delta cannot be loaded as a release.
+var ErrDelta = errors.New("this is a delta, and a full package is needed here")
+
+// LoadFile opens the release in an archive, and takes over the file.
+func (l Loader) LoadFile(ctx context.Context, file *File) (_ *Release, err error) {
+	defer func() {
+		if err != nil {
+			file.Close()
+		}
+	}()
+	archive, err := file.Archive(formats.Options{})
+	if err != nil {
+		return nil, err
+	}
+	description := archive.Describe()
+	if description.Format == "r3dt" {
+		return nil, fmt.Errorf("%s: %w", file.Name, ErrDelta)
+	}
+	r := &Release{Name: file.Name, Files: content.FromArchive(archive, file.Name), Size: file.Size, spool: l.Spool, file: file}
+	content.Sort(r.Files)
+	if description.Hash != formats.XXH3 {
+		if err := r.Decode(ctx, r.Files, l.Jobs); err != nil {
+			return nil, err
+		}
+	}
+	if description.Package != nil {
+		r.Package = *description.Package
+		return r, nil
+	}
+	return r, r.readMetadata(ctx)
+}
+
+// maxMetadata is far more than any package.toml holds.
+const maxMetadata = 16 << 20
+
+// ReadMetadata returns the bytes of a package.toml that has been decoded.
+func ReadMetadata(ctx context.Context, f *content.File) ([]byte, error) {
+	if f.Size > maxMetadata {
+		return nil, fmt.Errorf("%s is too large to be a package's metadata", f.Source())
+	}
+	return f.Bytes(ctx)
+}
+
+func (r *Release) readMetadata(ctx context.Context) error {
+	at, found := content.Find(r.Files, r3pk.MetadataPath)
+	if !found {
+		return nil
+	}
+	if err := r.Decode(ctx, r.Files[at:at+1], 1); err != nil {
+		return err
+	}
+	data, err := ReadMetadata(ctx, r.Files[at])
+	if err != nil {
+		return err
+	}
+	metadata, err := manifest.ParseMetadata(r.Files[at].Source(), data, manifest.Stamp{})
+	if r.Unnamed = err; err == nil {
+		r.Package = formats.Package{ID: metadata.ID, Version: metadata.Version}
+	}
+	return nil
+}
+
+// Decode makes some of the release's files readable.
+func (r *Release) Decode(ctx context.Context, files []*content.File, jobs int) error {
+	if err := r.spool.Decode(ctx, files, jobs); err != nil {
+		return fmt.Errorf("%s: %w", r.Name, err)
+	}
+	return nil
+}
+
+// ByHash returns the first file with each content.
+func (r *Release) ByHash() map[uint64]*content.File {
+	byHash := make(map[uint64]*content.File, len(r.Files))
+	for _, f := range r.Files {
+		if byHash[f.Hash] == nil {
+			byHash[f.Hash] = f
+		}
+	}
+	return byHash
+}
+
+// Close releases the archive. It may be called again.
+func (r *Release) Close() {
+	if r.file != nil {
+		r.file.Close()
+		r.file = nil
+	}
+}

@@ -1,0 +1,74 @@
+// Package source opens what a user names on the command line: a file, a URL or
+// a folder, as bytes, as an archive, or as one release of a package.
+package source
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/r3build/r3build/build/internal/remote"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/internal/buffers"
+	"github.com/r3build/r3build/internal/filestat"
+)
+
+// A File is open for reading, here or on a server.
+type File struct {
+	io.ReaderAt
+	io.Closer
+	Name string // fit to show
+	Size int64
+	// Remote is nil for a local file.
+	Remote *remote.File
+}
+
+// Open opens the file at a path or URL.
+func Open(ctx context.Context, client *remote.Client, location string) (*File, error) {
+	if remote.IsURL(location) {
+		f, err := client.Open(ctx, location)
+		if err != nil {
+			return nil, err
+		}
+		return &File{f, f, remote.Show(location), f.Size(), f}, nil
+	}
+	f, err := filestat.Open(location)
+	if err != nil {
+		return nil, err
+	}
+	stamp, err := filestat.StatFile(f)
+	if err == nil && stamp.Kind != filestat.Regular {
+		err = fmt.Errorf("%s is a folder or a device, and an archive is needed here", location)
+	}
+	if err != nil {
+		f.Close()
+		return nil, err
+	}
+	return &File{f, f, location, stamp.Size, nil}, nil
+}
+
+// IsFolder reports whether a location is a local folder.
+func IsFolder(location string) bool {
+	info, err := os.Stat(location)
+	return !remote.IsURL(location) && err == nil && info.IsDir()
+}
+
+// CopyTo writes the whole file to w.
+func (f *File) CopyTo(w io.Writer) (err error) {
+	if f.Remote != nil {
+		_, err = f.Remote.WriteTo(w)
+	} else {
+		_, err = buffers.Copy(w, io.NewSectionReader(f, 0, f.Size))
+	}
+	return err
+}
+
+// Archive reads the file as an archive.
+func (f *File) Archive(opts formats.Options) (formats.Archive, error) {
+	archive, err := formats.Open(f, f.Size, opts)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", f.Name, err)
+	}
+	return archive, nil
+}

@@ -1,0 +1,124 @@
+package unpack
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path"
+	"path/filepath"
+
+	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/safefile"
+)
+
+// CheckFree refuses a destination that exists, unless it is an empty folder.
+func CheckFree(dest string) error {
+	if _, err := os.Lstat(dest); filestat.Absent(err) {
+		return nil
+	}
+	if entries, err := os.ReadDir(dest); err != nil || len(entries) > 0 {
+		return fmt.Errorf("%s exists already; name a new folder, or remove it first", dest)
+	}
+	return nil
+}
+
+// MoveTo makes the folder be dest, which passed CheckFree.
+func (f *Folder) MoveTo(dest string) error {
+	f.root.Close()
+	if info, err := os.Lstat(dest); err == nil && info.IsDir() {
+		if err := os.Remove(dest); err != nil {
+			return err
+		}
+	}
+	return safefile.Rename(f.Dir, dest)
+}
+
+// CheckMerge refuses to put paths in an existing folder where one would lead
+// out of it through a link or, unless forced, replace a file.
+func CheckMerge(dest string, paths []string, force bool) error {
+	root, err := os.OpenRoot(dest)
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	var taken []string
+	for _, name := range paths {
+		disk := filepath.Join(dest, name)
+		switch info, err := root.Lstat(name); {
+		case errors.Is(err, os.ErrNotExist):
+		case err != nil:
+			return fmt.Errorf("%s cannot be written, as a link or a file is where a folder must be (%w); extract to another folder", disk, errors.Unwrap(err))
+		case info.IsDir():
+			return fmt.Errorf("%s is a folder, and the archive has a file of that name; extract to another folder", disk)
+		case !force:
+			taken = append(taken, disk)
+		}
+	}
+	if len(taken) > 0 {
+		return fmt.Errorf("%s exists already, so nothing was written; use --force to overwrite", human.Some(taken, 3))
+	}
+	return nil
+}
+
+// MergeUp moves the files into the folder that holds the temporary one. Each
+// replaces what is there, and never writes through it.
+func (f *Folder) MergeUp() error {
+	f.root.Close()
+	root, err := os.OpenRoot(filepath.Dir(f.Dir))
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	for _, name := range f.files {
+		if err := root.MkdirAll(path.Dir(name), 0o777); err != nil {
+			return err
+		}
+		if err := filestat.Retry(func() error { return root.Rename(filepath.Base(f.Dir)+"/"+name, name) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// marker is there only between the two renames of a Replace.
+func marker(old string) string {
+	return filepath.Join(filepath.Dir(old), ".r3build-replacing-"+filepath.Base(old))
+}
+
+// Replace makes the folder be old, and returns where old now is: beside it,
+// with ".old" added. An earlier one there is numbered, never deleted.
+func (f *Folder) Replace(old string) (kept string, err error) {
+	f.root.Close()
+	kept = old + ".old"
+	if _, err := os.Lstat(kept); err == nil {
+		for n := 1; err == nil; n++ {
+			older := fmt.Sprintf("%s.%d", kept, n)
+			if _, err = os.Lstat(older); err != nil {
+				if err := safefile.Rename(kept, older); err != nil {
+					return "", err
+				}
+			}
+		}
+	}
+	if err := safefile.WriteBytes(marker(old), safefile.Durable, nil); err != nil {
+		return "", errors.Join(err, Recover(old))
+	}
+	if err = safefile.Rename(old, kept); err == nil {
+		err = safefile.Rename(f.Dir, old)
+	}
+	return kept, errors.Join(err, Recover(old))
+}
+
+// Recover undoes a Replace that stopped between its renames.
+func Recover(old string) error {
+	if _, err := os.Lstat(marker(old)); err != nil {
+		return nil //nolint:nilerr // there is nothing to recover
+	}
+	if _, err := os.Lstat(old); filestat.Absent(err) {
+		if err := safefile.Rename(old+".old", old); err != nil {
+			return err
+		}
+	}
+	return safefile.Remove(marker(old))
+}

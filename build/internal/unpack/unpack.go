@@ -1,0 +1,125 @@
+// Package unpack writes folders from strangers' archives. Files are gathered in
+// a temporary folder, through os.Root, and only then moved into place.
+package unpack
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"sync"
+
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/internal/buffers"
+	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/parallel"
+	"github.com/r3build/r3build/internal/safefile"
+)
+
+// CheckPaths refuses paths that lead outside a folder, or that could not exist
+// side by side in one on every system.
+func CheckPaths(paths []string) error {
+	set := names.Set{FoldersMerge: true}
+	for _, path := range paths {
+		if err := set.Add(path); err != nil {
+			return fmt.Errorf("an unsafe path, so nothing was written: %w", err)
+		}
+	}
+	return nil
+}
+
+// A Folder is being filled. It is safe for concurrent use.
+type Folder struct {
+	Dir  string
+	dest string // what it will become, for messages
+	root *os.Root
+
+	folders sync.Map // those that have been made
+	mu      sync.Mutex
+	files   []string
+}
+
+// New makes an empty temporary folder in dir, to become dest.
+func New(dir, dest string) (*Folder, error) {
+	temp, err := safefile.TempFolder(dir)
+	if err != nil {
+		return nil, err
+	}
+	root, err := os.OpenRoot(temp)
+	if err != nil {
+		_ = os.Remove(temp) // what is left, a sweep clears
+		return nil, err
+	}
+	return &Folder{Dir: temp, dest: dest, root: root}, nil
+}
+
+// Discard removes the temporary folder, if it is still there.
+func (f *Folder) Discard() {
+	f.root.Close()
+	_ = os.RemoveAll(f.Dir) // what is left, a sweep clears
+}
+
+// Write puts what r gives at each of the paths, which passed CheckPaths.
+func (f *Folder) Write(paths []string, r io.Reader) error {
+	if err := f.writeOne(paths[0], r); err != nil || len(paths) == 1 {
+		return err
+	}
+	first, err := f.root.Open(paths[0])
+	if err != nil {
+		return err
+	}
+	defer first.Close()
+	for _, path := range paths[1:] {
+		if err := f.writeOne(path, io.NewSectionReader(first, 0, 1<<62)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Copy puts a file's content at each of the paths.
+func (f *Folder) Copy(ctx context.Context, paths []string, file *content.File) error {
+	r := file.Open(ctx)
+	defer r.Close()
+	return f.Write(paths, r)
+}
+
+func (f *Folder) writeOne(name string, r io.Reader) error {
+	if dir := path.Dir(name); dir != "." {
+		if _, made := f.folders.Load(dir); !made {
+			if err := f.root.MkdirAll(dir, 0o777); err != nil {
+				return err
+			}
+			f.folders.Store(dir, true)
+		}
+	}
+	file, err := f.root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL|safefile.NoPoll, 0o666)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	f.mu.Lock()
+	f.files = append(f.files, name)
+	f.mu.Unlock()
+	out := safefile.Adopt(file, filepath.Join(f.dest, name))
+	if _, err := buffers.Copy(out, r); err != nil {
+		return err
+	}
+	return out.Close()
+}
+
+// Sync waits until everything in the folder is on the disk.
+func (f *Folder) Sync(ctx context.Context) error {
+	// Many at once, so that the file system commits them together.
+	err := parallel.Do(ctx, 16, len(f.files), func(i int) error { return safefile.SyncFile(filepath.Join(f.Dir, f.files[i])) })
+	return cmp.Or(err, filepath.WalkDir(f.Dir, func(dir string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() {
+			err = safefile.SyncFolder(dir)
+		}
+		return err
+	}))
+}
