@@ -33,9 +33,12 @@ const (
 // A Cache is safe for concurrent use.
 type Cache struct{ dir string }
 
+// Peek returns the cache in dir, for reading, and touches nothing.
+func Peek(dir string) *Cache { return &Cache{filepath.Join(dir, home)} }
+
 // Open returns the cache in dir, which it creates if need be.
 func Open(dir string) (*Cache, error) {
-	c := &Cache{filepath.Join(dir, home)}
+	c := Peek(dir)
 	if err := os.MkdirAll(c.path(locksFolder), 0o777); err != nil {
 		return nil, err
 	}

@@ -7,13 +7,18 @@ import "time"
 const patience = 2 * time.Second
 
 // Retry repeats op for a short while as long as its file is held.
-func Retry(op func() error) error {
+func Retry(op func() error) (err error) {
+	Persist(func() bool {
+		err = op()
+		return err == nil || !Held(err)
+	})
+	return err
+}
+
+// Persist repeats try for a short while, until it is done.
+func Persist(try func() (done bool)) {
 	var waited time.Duration
-	for pause := time.Millisecond; ; pause = min(2*pause, 200*time.Millisecond) {
-		err := op()
-		if err == nil || !Held(err) || waited >= patience {
-			return err
-		}
+	for pause := time.Millisecond; !try() && waited < patience; pause = min(2*pause, 200*time.Millisecond) {
 		time.Sleep(pause)
 		waited += pause
 	}

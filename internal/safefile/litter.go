@@ -27,6 +27,18 @@ func TempName(dir string) string {
 	return filepath.Join(dir, fmt.Sprintf(tempFormat, os.Getpid(), run, counter.Add(1)))
 }
 
+// BackupName returns an unused path at which to keep someone's file that is in the way.
+func BackupName(path string) string {
+	const suffix = ".r3build-backup"
+	name := path + suffix
+	for n := 2; ; n++ {
+		if _, err := os.Lstat(name); err != nil {
+			return name
+		}
+		name = fmt.Sprintf("%s.%d%s", path, n, suffix)
+	}
+}
+
 // IsTemp reports whether name came from TempName.
 func IsTemp(name string) bool { return strings.HasPrefix(name, tempPrefix) }
 

@@ -78,6 +78,15 @@ func Find(files []*File, path string) (int, bool) {
 	return slices.BinarySearchFunc(files, path, func(f *File, path string) int { return strings.Compare(f.Path, path) })
 }
 
+// Paths returns the files' paths.
+func Paths(files []*File) []string {
+	paths := make([]string, len(files))
+	for i, f := range files {
+		paths[i] = f.Path
+	}
+	return paths
+}
+
 // TotalSize adds up the files' sizes.
 func TotalSize(files []*File) (size int64) {
 	for _, f := range files {

@@ -108,16 +108,33 @@ func (c *Converter) match(ctx context.Context, files []*content.File) (jobs []jo
 				}
 			}
 			// Tools go by the input's extension, so it is part of the command.
-			extension := path.Ext(f.Path)
-			j := job{rule, f, f.Path, xxh3.HashString128(fmt.Sprintf("%s %q %x %d", recipe, extension, f.Hash, f.Size)).Bytes()}
-			if rule.Extension != "" {
-				j.path = strings.TrimSuffix(f.Path, extension) + "." + rule.Extension
-			}
-			jobs = append(jobs, j)
+			key := xxh3.HashString128(fmt.Sprintf("%s %q %x %d", recipe, path.Ext(f.Path), f.Hash, f.Size)).Bytes()
+			jobs = append(jobs, job{rule, f, resultPath(rule, f.Path), key})
 		}
 		files = rest
 	}
 	return jobs, files, nil
+}
+
+func resultPath(rule *manifest.Convert, input string) string {
+	if rule.Extension == "" {
+		return input
+	}
+	return strings.TrimSuffix(input, path.Ext(input)) + "." + rule.Extension
+}
+
+// Preview renames files as Apply would, and runs nothing.
+func (c *Converter) Preview(files []*content.File) []*content.File {
+	renamed := slices.Clone(files)
+	for i := range slices.Backward(c.Rules) {
+		matcher, _ := pattern.Compile(c.Rules[i].Match) // the configuration has been checked
+		for n, f := range files {
+			if matcher.Selects(f.Path) {
+				renamed[n] = f.At(resultPath(&c.Rules[i], f.Path))
+			}
+		}
+	}
+	return renamed
 }
 
 // scripts are the arguments that count as part of the tool. Any other file that

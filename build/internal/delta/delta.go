@@ -110,20 +110,12 @@ func (m *Maker) entries(d *r3dt.Delta, changes []*change) (files []*content.File
 			d.Extracts = append(d.Extracts, i)
 			continue
 		}
-		d.Patches = append(d.Patches, r3dt.Patch{Entry: i, Old: c.base.Hash, Targets: pathsOf(c.files)})
+		d.Patches = append(d.Patches, r3dt.Patch{Entry: i, Old: c.base.Hash, Targets: content.Paths(c.files)})
 		d.Sizes.Patched += content.TotalSize(c.files)
 	}
 	// In this order the paths compress best.
 	slices.SortFunc(d.Patches, func(a, b r3dt.Patch) int { return cmp.Compare(a.Targets[0], b.Targets[0]) })
 	return files
-}
-
-func pathsOf(files []*content.File) []string {
-	paths := make([]string, len(files))
-	for i, f := range files {
-		paths[i] = f.Path
-	}
-	return paths
 }
 
 // prove applies the delta at path to the old release and compares the result

@@ -166,6 +166,9 @@ func (d *Download) Path() (string, bool) {
 	return path, err == nil && names.CheckPath(path) == nil
 }
 
+// EndsIn reports whether the download is a relative URL, perhaps in a folder.
+func (d *Download) EndsIn(relative string) bool { return strings.HasSuffix("/"+d.URL, "/"+relative) }
+
 // URLFor returns the relative URL of a path in the release folder.
 func URLFor(path string) string {
 	// Some hosts read a plus as a space.

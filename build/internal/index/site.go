@@ -10,9 +10,11 @@ import (
 	"io"
 	"io/fs"
 	"net/url"
+	"os"
 	"path"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/zeebo/xxh3"
 
@@ -37,6 +39,20 @@ type Site struct {
 
 // ErrNotIndex means that a file is something else, perhaps a package.
 var ErrNotIndex = errors.New("not an index of releases")
+
+// Locate returns where the index is, if location is a release folder.
+func Locate(location string) string {
+	if u, err := url.Parse(location); err == nil && remote.IsURL(location) {
+		if u.Path == "" || strings.HasSuffix(u.Path, "/") {
+			return u.JoinPath(FileName).String()
+		}
+	} else if inside := filepath.Join(location, FileName); source.IsFolder(location) {
+		if _, err := os.Stat(inside); err == nil {
+			return inside
+		}
+	}
+	return location
+}
 
 // Read reads the index in a file that was opened from location.
 func Read(client *remote.Client, location string, file *source.File) (*Site, error) {
@@ -70,11 +86,6 @@ func Read(client *remote.Client, location string, file *source.File) (*Site, err
 		}
 	}
 	return s, nil
-}
-
-// Local returns the site of an index that is, or will be, in a folder.
-func Local(client *remote.Client, x *Index, folder string) *Site {
-	return &Site{Index: x, Name: filepath.Join(folder, FileName), client: client, folder: folder}
 }
 
 // Locations returns where a download may be, the likeliest first.

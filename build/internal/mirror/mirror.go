@@ -90,6 +90,12 @@ type Changes struct {
 	Held []string
 }
 
+// Add takes in what a later Sync did.
+func (c *Changes) Add(later Changes) {
+	c.Written, c.Removed = append(c.Written, later.Written...), append(c.Removed, later.Removed...)
+	c.Backups, c.Left, c.Held = append(c.Backups, later.Backups...), append(c.Left, later.Left...), later.Held
+}
+
 func (m *Mirror) disk(path string) string { return filepath.Join(m.Root, filepath.FromSlash(path)) }
 
 // Doubt has the next Sync look at every file again.
@@ -97,15 +103,6 @@ func (m *Mirror) Doubt() {
 	for _, c := range m.record.claims {
 		c.seen = false
 	}
-}
-
-// Distrust has the next Sync take no stamp as proof of a file's content.
-func (m *Mirror) Distrust() error {
-	err := m.record.load()
-	for _, c := range m.record.claims {
-		c.seen, c.Stamp = false, 1
-	}
-	return err
 }
 
 // Holds reports whether an item is in place, untouched since it was written.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"path"
 	"path/filepath"
@@ -18,8 +17,6 @@ import (
 	"github.com/r3build/r3build/internal/parallel"
 	"github.com/r3build/r3build/internal/safefile"
 )
-
-const backupSuffix = ".r3build-backup"
 
 // A pass is one Sync.
 type pass struct {
@@ -284,7 +281,7 @@ func (p *pass) commit() error {
 				obstacle = w.Path
 			}
 			if claims = append(claims, folders...); obstacle != "" {
-				obstacles[w] = [2]string{p.disk(obstacle), freeBackupName(p.disk(obstacle))}
+				obstacles[w] = [2]string{p.disk(obstacle), safefile.BackupName(p.disk(obstacle))}
 			}
 			if obstacle == w.Path && p.record.claims[w.Path] == nil {
 				w.claim.Backup = filepath.Base(obstacles[w][1])
@@ -320,14 +317,6 @@ func (p *pass) lookAbove(file string, known map[string]bool) (folders []*claim, 
 		}
 	}
 	return folders, obstacle
-}
-
-func freeBackupName(disk string) string {
-	name := disk + backupSuffix
-	for n := 2; exists(name); n++ {
-		name = fmt.Sprintf("%s.%d%s", disk, n, backupSuffix)
-	}
-	return name
 }
 
 func (p *pass) put(w *write, backup [2]string) error {

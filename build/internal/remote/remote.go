@@ -44,6 +44,13 @@ type Client struct {
 // Fetched returns the bytes received so far, without HTTP's own.
 func (c *Client) Fetched() int64 { return c.fetched.Load() }
 
+// Count adds what was read from a local source.
+func (c *Client) Count(bytes int) {
+	if c != nil {
+		c.fetched.Add(int64(bytes))
+	}
+}
+
 // attempts is how many requests in a row may bring nothing new.
 const attempts = 4
 

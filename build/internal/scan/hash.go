@@ -38,7 +38,8 @@ func (t *Tree) hash(ctx context.Context, env work.Env, files []*file) error {
 	for _, f := range files {
 		total += f.stamp.Size
 	}
-	advance, now := env.Progress("reading", total), t.Now()
+	advance, now := env.Progress("reading", total), t.forest.now()
+	t.forest.reads += len(files)
 	err := parallel.Do(ctx, env.Jobs, len(files), func(i int) error {
 		f := files[i]
 		if err := f.Measure(ctx); err != nil {
@@ -56,14 +57,18 @@ func (t *Tree) hash(ctx context.Context, env work.Env, files []*file) error {
 	return err
 }
 
-// LoadHashes has the first scan trust the hashes that a cache holds for the root.
-func (t *Tree) LoadHashes(c *cache.Cache) {
-	t.hashes = sync.OnceValue(func() *cache.Hashes { return c.LoadHashes(t.Root) })
+func (t *Tree) loadHashes() {
+	c := t.forest.Cache
+	t.hashes = sync.OnceValue(func() *cache.Hashes {
+		if c == nil {
+			return &cache.Hashes{}
+		}
+		return c.LoadHashes(t.Root)
+	})
 	go t.hashes() // while the first folders are listed
 }
 
-// SaveHashes keeps the hashes that can be trusted, if any are new.
-func (t *Tree) SaveHashes(c *cache.Cache) error {
+func (t *Tree) saveHashes(c *cache.Cache) error {
 	if !t.unsaved {
 		return nil
 	}

@@ -2,6 +2,7 @@ package scan
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/r3build/r3build/internal/filestat"
@@ -36,8 +37,7 @@ func (t *Tree) indexed() *index {
 	return t.index
 }
 
-// Watched adds to a set the folders that need a watch.
-func (t *Tree) Watched(set map[string]bool) {
+func (t *Tree) watched(set map[string]bool) {
 	set[filepath.Dir(t.top.link)] = true
 	for path := range t.indexed().dirs {
 		set[path] = true
@@ -47,28 +47,30 @@ func (t *Tree) Watched(set map[string]bool) {
 	}
 }
 
-// Invalidate has the next scan look at everything.
-func (t *Tree) Invalidate() { t.stale = true }
+func (t *Tree) has(path string) bool {
+	if t.top.file != nil {
+		return t.top.link == path
+	}
+	name := filepath.Base(path)
+	return slices.ContainsFunc(t.indexed().dirs[filepath.Dir(path)], func(d *dir) bool {
+		return slices.ContainsFunc(d.nodes, func(n node) bool { return n.file != nil && n.name == name })
+	})
+}
 
-// Doubt has the next scan look at everything, and hash the file at disk again
-// whatever its stamp says.
-func (t *Tree) Doubt(disk string) {
-	t.Invalidate()
+func (t *Tree) doubt(disk string) {
 	if rest, ok := strings.CutPrefix(filepath.Clean(disk), t.Root); ok {
-		t.Hint(filepath.Join(t.top.link, rest), true)
-		t.Hint(filestat.Resolve(disk), true)
+		t.hint(filepath.Join(t.top.link, rest), true)
+		t.hint(filestat.Resolve(disk), true)
 	}
 }
 
-// Hint marks a resolved path to be looked at again, and reports whether it
-// matters to the tree. Structural says that a name came or went.
-func (t *Tree) Hint(path string, structural bool) (matters bool) {
+func (t *Tree) hint(path string, structural bool) (matters bool) {
 	x := t.indexed()
 	if !structural && x.dirs[path] != nil {
 		return false // Windows tells of a folder whenever something in it changes
 	}
 	if (structural || t.top.file != nil) && names.Within(t.top.link, path) || structural && names.Within(t.Root, path) {
-		if t.Invalidate(); t.top.file != nil {
+		if t.stale = true; t.top.file != nil {
 			t.top.file = &file{File: t.top.file.File} // with no stamp, so it is hashed again
 		}
 		return true
@@ -90,7 +92,7 @@ func (t *Tree) Hint(path string, structural bool) (matters bool) {
 		}
 	}
 	if x.dirs[parent] == nil && strings.Contains(parent, "~") && names.Within(parent, t.top.link) {
-		t.Invalidate() // Windows may have used a folder's short name
+		t.stale = true // Windows may have used a folder's short name
 		return true
 	}
 	return matters

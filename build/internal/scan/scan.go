@@ -1,7 +1,7 @@
 // Package scan keeps a source tree in memory, with the hash of each file.
 //
 // Events are hints and a scan is the truth: a hint only marks a folder to be
-// listed again. A Tree is for one goroutine, though it uses several itself.
+// listed again. A Forest is for one goroutine, though it uses several itself.
 package scan
 
 import (
@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
-	"time"
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
@@ -18,21 +17,15 @@ import (
 	"github.com/r3build/r3build/internal/pattern"
 )
 
-// MaxViews is how many filters can share a tree.
-const MaxViews = 64
+// maxViews is how many filters can share a tree.
+const maxViews = 64
 
 // A Tree is a folder, or one file, and what its filters take from it.
 type Tree struct {
 	Root string
-	// Skip holds resolved paths of folders that are never entered.
-	Skip []string
-	// Watch, if set, is called with each resolved folder before it is listed,
-	// from any goroutine. Whole says that what is below it matters too.
-	Watch func(dir string, whole bool)
-	// Now and Blind let tests control the clock and hide change times.
-	Now   func() time.Time
-	Blind bool
 
+	forest  *Forest
+	scanned bool
 	filters []*Filter
 	top     node
 	stale   bool // the root itself must be looked at again
@@ -77,26 +70,11 @@ type dir struct {
 	forced                          map[string]bool // names to hash again
 }
 
-// New returns a tree that has not been scanned yet.
-func New(root string) *Tree {
-	none := &cache.Hashes{}
-	return &Tree{Root: root, Now: time.Now, stale: true, hashes: func() *cache.Hashes { return none }}
-}
-
 // A View is the part of a tree that one filter takes.
 type View struct {
 	*Tree
 	filter *Filter
 	bit    uint64
-}
-
-// View adds a filter, before the first scan. It fails after MaxViews.
-func (t *Tree) View(f *Filter) (View, bool) {
-	if len(t.filters) == MaxViews {
-		return View{}, false
-	}
-	t.filters = append(t.filters, f)
-	return View{t, f, 1 << (len(t.filters) - 1)}, true
 }
 
 // Changes counts the scans that found something different.
@@ -109,7 +87,7 @@ func (t *Tree) IsFile() bool { return t.top.file != nil }
 // order of path. A root that is a file has an empty path. The files must not be
 // changed, and stay valid through later scans.
 func (v View) Files(ctx context.Context, env work.Env) ([]*content.File, error) {
-	if err := v.Refresh(ctx, env.Jobs); err != nil {
+	if err := v.refresh(ctx, env.Jobs); err != nil {
 		return nil, err
 	}
 	var files []*content.File
@@ -164,8 +142,9 @@ func (v View) Folders() (folders []string) {
 // Once returns the files that a filter takes from root, looking again if one
 // changes meanwhile.
 func Once(ctx context.Context, env work.Env, root string, f *Filter) (files []*content.File, err error) {
-	view, _ := New(root).View(f)
-	err = content.Retry(ctx, func(*content.File) { view.Invalidate() }, func() error {
+	var forest Forest
+	view := forest.View(root, f)
+	err = content.Retry(ctx, func(*content.File) { forest.Invalidate() }, func() error {
 		files, err = view.Files(ctx, env)
 		return err
 	})

@@ -31,9 +31,13 @@ type walk struct {
 	reshaped atomic.Bool // folders or links came or went
 }
 
-// Refresh lists again the folders that are marked. Trouble with a file is kept
+// refresh lists again the folders that are marked. Trouble with a file is kept
 // for the views that want that file.
-func (t *Tree) Refresh(ctx context.Context, jobs int) error {
+func (t *Tree) refresh(ctx context.Context, jobs int) error {
+	if !t.scanned {
+		t.scanned = true
+		t.loadHashes()
+	}
 	w := &walk{Tree: t, ctx: ctx, slots: make(chan struct{}, 2*parallel.Jobs(jobs)-1)}
 	everything := t.stale
 	if t.stale || t.top.dir == nil {
@@ -55,10 +59,11 @@ func (t *Tree) Refresh(ctx context.Context, jobs int) error {
 }
 
 func (w *walk) visitRoot(recheck bool) {
-	resolved := filestat.Resolve(w.Root)
-	if w.Watch != nil {
+	resolved, _ := filepath.Abs(w.Root)
+	resolved = filestat.Resolve(resolved)
+	if w.forest.Watch != nil {
 		// The folder above tells when the root is replaced.
-		w.Watch(filepath.Dir(resolved), false)
+		w.forest.Watch(filepath.Dir(resolved), false)
 	}
 	old, all := w.top, ^uint64(0)
 	stamp, err := filestat.Stat(w.Root)
@@ -113,8 +118,8 @@ func (w *walk) visit(d *dir, everything bool) {
 
 // list reads a folder, and keeps what it knew of the names that are unchanged.
 func (w *walk) list(d *dir, recheck bool) {
-	if w.Watch != nil {
-		w.Watch(d.resolved, true) // first, or what is made in between would be missed
+	if w.forest.Watch != nil {
+		w.forest.Watch(d.resolved, true) // first, or what is made in between would be missed
 	}
 	root := strings.TrimSuffix(w.Root, string(filepath.Separator)) + string(filepath.Separator)
 	entries, err := filestat.ReadDir(root + d.path)
@@ -148,8 +153,8 @@ func (w *walk) list(d *dir, recheck bool) {
 		default:
 			disk := root + d.path + n.name
 			n.file = w.keepFile(old.file, disk, disk[len(root):], entry.Stamp, recheck, d.forced[n.name])
-			if n.link != "" && w.Watch != nil {
-				w.Watch(filepath.Dir(n.link), false)
+			if n.link != "" && w.forest.Watch != nil {
+				w.forest.Watch(filepath.Dir(n.link), false)
 			}
 		}
 		w.compare(old, n)
@@ -214,7 +219,7 @@ func (t *Tree) judge(d *dir, folder string, n *node, e *entry) (included uint64)
 	switch {
 	case e.Kind == filestat.Special:
 		n.skipped = "not an ordinary file"
-	case safefile.IsTemp(n.name), n.isFolder && slices.Contains(t.Skip, d.resolve(n)):
+	case safefile.IsTemp(n.name), n.isFolder && slices.Contains(t.forest.skip, d.resolve(n)):
 		n.skipped = "r3build writes there"
 	default:
 		name := fold(n.name)
@@ -258,7 +263,7 @@ func (w *walk) keepDir(parent *dir, n, old *node, included uint64) {
 // keepFile returns old if its hash still holds. A recheck also doubts the files
 // that were hashed too soon after they were written.
 func (w *walk) keepFile(old *file, disk, path string, stamp filestat.Stamp, recheck, forced bool) *file {
-	if w.Blind {
+	if w.forest.Blind {
 		stamp.Changed, stamp.ID = 0, 0
 	}
 	if old != nil && old.stamp == stamp && !forced && (old.settled || !recheck || !old.hashed) {

@@ -24,7 +24,7 @@ type File struct {
 	Remote *remote.File
 }
 
-// Open opens the file at a path or URL.
+// Open opens the file at a path or URL. A path needs no client.
 func Open(ctx context.Context, client *remote.Client, location string) (*File, error) {
 	if remote.IsURL(location) {
 		f, err := client.Open(ctx, location)
@@ -45,7 +45,18 @@ func Open(ctx context.Context, client *remote.Client, location string) (*File, e
 		f.Close()
 		return nil, err
 	}
-	return &File{f, f, location, stamp.Size, nil}, nil
+	return &File{counted{f, client}, f, location, stamp.Size, nil}, nil
+}
+
+type counted struct {
+	file   *os.File
+	client *remote.Client
+}
+
+func (c counted) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := c.file.ReadAt(p, offset)
+	c.client.Count(n)
+	return n, err
 }
 
 // IsFolder reports whether a location is a local folder.

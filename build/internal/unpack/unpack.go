@@ -14,6 +14,7 @@ import (
 	"sync"
 
 	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/buffers"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/parallel"
@@ -26,7 +27,7 @@ func CheckPaths(paths []string) error {
 	set := names.Set{FoldersMerge: true}
 	for _, path := range paths {
 		if err := set.Add(path); err != nil {
-			return fmt.Errorf("an unsafe path, so nothing was written: %w", err)
+			return fmt.Errorf("an unsafe path: %w", err)
 		}
 	}
 	return nil
@@ -87,6 +88,31 @@ func (f *Folder) Copy(ctx context.Context, paths []string, file *content.File) e
 	defer r.Close()
 	return f.Write(paths, r)
 }
+
+// Fill checks the files' paths, and writes them all. Those inside archives are
+// decoded on the way.
+func (f *Folder) Fill(ctx context.Context, env work.Env, stage string, files []*content.File) error {
+	if err := CheckPaths(content.Paths(files)); err != nil {
+		return err
+	}
+	advance := env.Progress(stage, content.TotalSize(files))
+	err := content.WalkOrigins(ctx, files, env.Jobs, func(same []*content.File, r io.Reader) error {
+		return f.Write(content.Paths(same), io.TeeReader(r, work.Counter(func(n int64) { advance(n * int64(len(same))) })))
+	})
+	if err != nil {
+		return err
+	}
+	return parallel.Do(ctx, env.Jobs, len(files), func(i int) error {
+		if files[i].Origin != nil {
+			return nil
+		}
+		defer advance(files[i].Size)
+		return f.Copy(ctx, []string{files[i].Path}, files[i])
+	})
+}
+
+// Files counts what has been written.
+func (f *Folder) Files() int { return len(f.files) }
 
 func (f *Folder) writeOne(name string, r io.Reader) error {
 	if dir := path.Dir(name); dir != "." {

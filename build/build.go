@@ -1,0 +1,118 @@
+// Package build is r3build's engine. [Load] reads a project, whose methods
+// build, watch and release it. [Pack], [Inspect], [Extract], [Verify], [Diff],
+// [Apply] and [Update] work on archives and need no project.
+//
+// Data runs one way: scan, hash, plan, encode, publish, deploy. An output is
+// whole or absent, and the same files give the same bytes whatever the cache
+// holds. A mistake in a configuration or a request is a [*manifest.Error].
+//
+// Structs here may gain fields, so name the fields in their literals.
+package build
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+
+	"github.com/r3build/r3build/manifest"
+)
+
+// A Project is a loaded r3build.toml.
+type Project struct {
+	config *manifest.Config
+}
+
+// Load reads the configuration at path. Given a folder, it looks for
+// r3build.toml there and in the folders above.
+func Load(path string) (*Project, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		if path, err = manifest.Find(path); err != nil {
+			return nil, err
+		}
+	}
+	config, err := manifest.Load(path, writableFormats())
+	if err != nil {
+		return nil, err
+	}
+	return &Project{config}, nil
+}
+
+// Config returns the project's configuration. Do not change it.
+func (p *Project) Config() *manifest.Config { return p.config }
+
+// Common holds the options that every operation takes.
+type Common struct {
+	// Jobs is how many cores to use, or 0 for all.
+	Jobs int
+	// Events, if set, is told what happens. Calls never overlap.
+	Events func(Event)
+	// Settings holds values for formats' own keys, such as "kraken". A target's
+	// own value comes first.
+	Settings map[string]string
+}
+
+// Options steer [Project.Build] and [Project.Watch].
+type Options struct {
+	Common
+	// Targets are built with those that they add. None means all.
+	Targets []string
+	// Profile is "dev" if empty.
+	Profile string
+	// HookOutput receives what hooks print. If nil, it only appears in errors.
+	HookOutput io.Writer
+	// Rehash reads every source file, whatever the cache says of it.
+	Rehash bool
+
+	// The rest are for Build alone, or for Watch alone.
+
+	// Deploy also delivers the outputs, as Watch always does.
+	Deploy bool
+	// DryRun fills in each output's Plan. It runs no tool and writes nothing.
+	DryRun bool
+	// Depfile names a file to write the outputs' inputs to, for Make or Ninja.
+	Depfile string
+	// Poll has Watch look for changes rather than wait to be told of them.
+	Poll bool
+}
+
+// Build brings the targets up to date. When one fails, those that do not need it
+// are still built: it returns their outputs along with the error.
+func (p *Project) Build(ctx context.Context, opts Options) ([]Output, error) {
+	s, err := newSession(p.config, opts, newReporter(opts.Common))
+	if err != nil {
+		return nil, err
+	}
+	if opts.DryRun {
+		return s.dryRun(ctx)
+	}
+	defer s.close()
+	if err := s.lock(ctx); err != nil {
+		return nil, err
+	}
+	outputs, err := s.buildAll(ctx)
+	s.save()
+	if err == nil && opts.Depfile != "" {
+		err = s.writeDepfile(ctx, outputs)
+	}
+	return outputs, err
+}
+
+func (s *session) buildAll(ctx context.Context) (outputs []Output, _ error) {
+	var errs []error
+	for _, t := range s.targets {
+		if t.failed = t.lacksInner(); t.failed {
+			continue
+		}
+		out, err := s.build(ctx, t, hookPolicy{before: true, after: !s.releasing, always: true})
+		if ctx.Err() != nil {
+			return outputs, ctx.Err()
+		}
+		if t.failed = out == nil; out != nil {
+			outputs = append(outputs, *out)
+			s.report.send(Event{Kind: Built, Target: t.Name, Output: out})
+		}
+		errs = append(errs, t.blame(err))
+	}
+	return outputs, errors.Join(errs...)
+}

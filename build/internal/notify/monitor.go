@@ -1,0 +1,170 @@
+package notify
+
+import (
+	"context"
+	"errors"
+	"os"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/r3build/r3build/internal/filestat"
+)
+
+// A lone save is acted on almost at once. While events keep coming the quiet
+// that is waited for grows, but a steady stream cannot put off a build for ever.
+const (
+	minQuiet = 4 * time.Millisecond
+	maxQuiet = 100 * time.Millisecond
+	// blindQuiet is the least where a file that is being written cannot be told.
+	blindQuiet = 75 * time.Millisecond
+	maxWait    = 2 * time.Second
+)
+
+// An Opener starts a backend. With [errors.ErrUnsupported], there is none to be had.
+type Opener func(*Queue) (Backend, error)
+
+// A Subject is what is being watched.
+type Subject interface {
+	// Hint takes an event, and reports whether it matters.
+	Hint(path string, structural bool) bool
+	// Has reports whether a path was a file that matters.
+	Has(path string) bool
+	// Invalidate says that anything may have changed.
+	Invalidate()
+	// Watched adds to a set the folders that still need a watch.
+	Watched(set map[string]bool)
+}
+
+// A Monitor turns events into moments at which to build. Where its backend fails
+// it has none to give, and says that the caller must poll.
+type Monitor struct {
+	queue   *Queue
+	backend Backend
+	polling atomic.Bool
+	warn    func(format string, args ...any)
+
+	reshaped bool // a name came or went since the watches were pruned
+	// A streak is a run of events with no long pause.
+	streakStart, lastEvent time.Time
+	recent                 []string // the last few paths in it
+}
+
+// NewMonitor returns a monitor, which polls if open is nil.
+func NewMonitor(open Opener, warn func(format string, args ...any)) *Monitor {
+	m := &Monitor{queue: NewQueue(), warn: warn}
+	err := errors.ErrUnsupported
+	if open != nil {
+		m.backend, err = open(m.queue)
+	}
+	if err != nil {
+		m.backend = nil
+		m.giveUp(err)
+	}
+	return m
+}
+
+func (m *Monitor) giveUp(err error) {
+	if !m.polling.Swap(true) && !errors.Is(err, errors.ErrUnsupported) {
+		m.warn("looking for changes by polling, which is slower: %v", Explain(err))
+	}
+}
+
+// Polling reports whether changes may come with no event.
+func (m *Monitor) Polling() bool { return m.polling.Load() }
+
+// Add watches a folder, as Backend.Add does. It is safe for concurrent use.
+func (m *Monitor) Add(dir string, whole bool) {
+	if m.Polling() {
+		return
+	}
+	// A folder that may not be listed can still be on the way to one that may.
+	if err := m.backend.Add(dir, whole); err != nil && (whole || !errors.Is(err, os.ErrPermission)) {
+		m.giveUp(err)
+	}
+}
+
+// Close ends the watching.
+func (m *Monitor) Close() {
+	if m.backend != nil {
+		m.backend.Close()
+	}
+}
+
+// Wait hands events to the subject, and reports true once some that matter have
+// come and then stopped. If none comes within limit, or ctx ends, it reports false.
+func (m *Monitor) Wait(ctx context.Context, subject Subject, limit time.Duration) bool {
+	if m.reshaped && m.backend != nil {
+		keep := make(map[string]bool)
+		subject.Watched(keep)
+		m.backend.Keep(keep)
+		m.reshaped = false
+	}
+	timer := time.NewTimer(limit)
+	defer timer.Stop()
+	var first time.Time
+	for {
+		select {
+		case <-ctx.Done():
+			return false
+		case <-m.queue.Ready():
+			if !m.take(subject, first.IsZero()) {
+				continue
+			}
+			if first.IsZero() {
+				first = time.Now()
+			}
+		case <-timer.C:
+			if first.IsZero() || time.Since(first) >= maxWait {
+				return !first.IsZero()
+			}
+			if !m.unfinished(subject) {
+				return true
+			}
+		}
+		timer.Reset(min(m.quiet(), maxWait-time.Since(first)))
+	}
+}
+
+// take reports whether any event in the queue matters.
+func (m *Monitor) take(subject Subject, afterBuild bool) (matters bool) {
+	events, lost := m.queue.Take()
+	if lost {
+		subject.Invalidate()
+		m.reshaped, m.lastEvent = true, time.Now()
+	}
+	for _, e := range events {
+		if !subject.Hint(e.Path, e.Structural) {
+			continue
+		}
+		// A streak outlives a build only for a file that is written bit by bit.
+		now, known := time.Now(), slices.Contains(m.recent, e.Path)
+		if afterBuild && !matters && (now.Sub(m.lastEvent) > maxQuiet || !known || e.Structural) {
+			m.streakStart, m.recent, known = now, nil, false
+		}
+		if !known {
+			m.recent = append(m.recent[max(0, len(m.recent)-15):], e.Path)
+		}
+		matters, m.lastEvent, m.reshaped = true, now, m.reshaped || e.Structural
+	}
+	return matters || lost
+}
+
+func (m *Monitor) quiet() time.Duration {
+	least := minQuiet
+	if !filestat.SeesWriters {
+		least = blindQuiet
+	}
+	return min(maxQuiet, max(least, 2*m.lastEvent.Sub(m.streakStart)))
+}
+
+// unfinished reports whether a save looks half done: its file is still open, or
+// has just gone, as it does when some editors save.
+func (m *Monitor) unfinished(subject Subject) bool {
+	return slices.ContainsFunc(m.recent, func(path string) bool {
+		if _, err := os.Lstat(path); err != nil {
+			return time.Since(m.lastEvent) < maxQuiet && subject.Has(path)
+		}
+		return filestat.BeingWritten(path)
+	})
+}

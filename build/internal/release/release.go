@@ -1,0 +1,250 @@
+// Package release keeps a release folder: the outputs of each version, deltas
+// between them, and the index that a static host serves them by.
+//
+// Files are put in place first and the index last, so that the folder is valid
+// at every moment.
+package release
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/remote"
+	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/names"
+)
+
+// An Output is what one target built, in a temporary place beside the folder.
+type Output struct {
+	Target, Format string
+	Version        string
+	// Name is the output's file or folder. Paths are the files, below Dir.
+	Name  string
+	Dir   string
+	Paths []string
+
+	// The rest is for a package, whose first path is the unzipped one.
+	ID       string
+	Contents uint64
+	From     []string // where its earlier releases are
+	Last     int
+
+	// Prefix is set to the folder that it was put in, if not the top one.
+	Prefix string
+	// Written is set unless the same had been released already.
+	Written bool
+}
+
+// A Delta is one that leads to a new release.
+type Delta struct {
+	ID, From, Version string
+	// Path is empty if it was no smaller than the full package.
+	Path       string
+	Size, Full int64
+}
+
+// A Publisher adds to a release folder.
+type Publisher struct {
+	work.Env
+	Dir     string
+	Scratch *work.Scratch
+	Options formats.Options
+	Force   bool
+
+	client remote.Client
+	index  *index.Index
+	// staged maps paths in the folder to the temporary files that go there.
+	staged map[string]string
+	// replaced holds the paths that Force takes out of the index.
+	replaced []string
+	// withdrawn is the index without them.
+	withdrawn []byte
+}
+
+func (p *Publisher) disk(path string) string { return filepath.Join(p.Dir, filepath.FromSlash(path)) }
+
+// Publish releases the outputs, and returns their deltas.
+func (p *Publisher) Publish(ctx context.Context, outputs []*Output) (deltas []Delta, err error) {
+	p.staged = make(map[string]string)
+	if p.index, err = p.readIndex(); err != nil {
+		return nil, err
+	}
+	bases := make([][]base, len(outputs))
+	for i, out := range outputs {
+		if bases[i], err = p.findBases(ctx, out, outputs); err != nil {
+			return nil, err
+		}
+	}
+	files := make([][]index.File, len(outputs))
+	for i, out := range outputs {
+		if files[i], err = p.describe(ctx, out); err != nil {
+			return nil, err
+		}
+		if err := p.checkEarlier(out, files[i]); err != nil {
+			return nil, err
+		}
+	}
+	p.withdrawn = p.index.Marshal()
+	for i, out := range outputs {
+		p.add(ctx, out, files[i])
+	}
+	for i, out := range outputs {
+		made, err := p.makeDeltas(ctx, out, bases[i])
+		if deltas = append(deltas, made...); err != nil {
+			return nil, err
+		}
+	}
+	return deltas, p.commit(ctx)
+}
+
+func (p *Publisher) readIndex() (*index.Index, error) {
+	data, err := os.ReadFile(p.disk(index.FileName))
+	if filestat.Absent(err) {
+		return &index.Index{}, nil
+	} else if err != nil {
+		return nil, err
+	}
+	x, err := index.Parse(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w; put back the copy from your server, or remove it to start a new list", p.disk(index.FileName), err)
+	}
+	return x, nil
+}
+
+func (p *Publisher) measure(ctx context.Context, disk string) (index.Download, error) {
+	file, err := source.Open(ctx, nil, disk)
+	if err != nil {
+		return index.Download{}, err
+	}
+	defer file.Close()
+	return index.Describe(file, io.Discard)
+}
+
+// holds reports whether a download is in the folder, undamaged.
+func (p *Publisher) holds(ctx context.Context, d *index.Download) bool {
+	path, local := d.Path()
+	if !local {
+		return false
+	}
+	found, err := p.measure(ctx, p.disk(path))
+	return err == nil && d.Same(&found)
+}
+
+func (p *Publisher) describe(ctx context.Context, out *Output) (files []index.File, err error) {
+	for i, path := range out.Paths {
+		f := index.File{Target: out.Target, Format: out.Format}
+		if out.ID != "" {
+			f.ID, f.Contents, f.Zipped = out.ID, index.Hash(out.Contents), i > 0
+		}
+		if f.Download, err = p.measure(ctx, filepath.Join(out.Dir, path)); err != nil {
+			return nil, err
+		}
+		f.URL, files = index.URLFor(path), append(files, f)
+	}
+	return files, nil
+}
+
+func (out *Output) owns(f index.File) bool {
+	return f.Target == out.Target || out.ID != "" && f.ID == out.ID
+}
+
+// checkEarlier refuses to change what has been released, or else withdraws it.
+func (p *Publisher) checkEarlier(out *Output, files []index.File) error {
+	r := p.index.Find(out.Version)
+	if r == nil {
+		return nil
+	}
+	earlier := slices.DeleteFunc(slices.Clone(r.Files), func(f index.File) bool { return !out.owns(f) })
+	same := out.Format != "dir" || len(earlier) == 0 || len(earlier) == len(files)
+	for _, old := range earlier {
+		same = same && slices.ContainsFunc(files, func(f index.File) bool {
+			return f.Same(&old.Download) && (out.Format != "dir" || old.EndsIn(f.URL))
+		})
+	}
+	if same {
+		return nil
+	}
+	if !p.Force {
+		return fmt.Errorf("version %s of target %s is released already, with other bytes; raise the version, or replace it with --force", out.Version, out.Target)
+	}
+	withdraw := func(d *index.Download) bool {
+		if path, local := d.Path(); local {
+			p.replaced = append(p.replaced, path)
+		}
+		return true
+	}
+	r.Files = slices.DeleteFunc(r.Files, func(f index.File) bool { return out.owns(f) && withdraw(&f.Download) })
+	for _, other := range p.index.Releases {
+		other.Deltas = slices.DeleteFunc(other.Deltas, func(d index.Delta) bool {
+			if d.ID != out.ID || other != r && d.From != out.Version {
+				return false
+			}
+			if p.replaced = append(p.replaced, headerPath(d, other)); other != r {
+				p.Note("the delta from %s to %s is removed, as it fits only what %s was before", d.From, other.Version, d.From)
+			}
+			return withdraw(&d.Download)
+		})
+	}
+	return nil
+}
+
+// taken returns the paths, folded, that the index lists.
+func (p *Publisher) taken() map[string]bool {
+	taken := map[string]bool{index.FileName: true, names.Fold(index.SumsName): true}
+	for _, r := range p.index.Releases {
+		for _, d := range r.Downloads() {
+			path, _ := d.Path()
+			taken[names.Fold(path)] = true
+		}
+	}
+	return taken
+}
+
+// add lists an output's files, and stages those that the folder lacks.
+func (p *Publisher) add(ctx context.Context, out *Output, files []index.File) {
+	r, taken := p.index.Ensure(out.Version), p.taken()
+	listed := make(map[string]int)
+	for i, f := range r.Files {
+		if path, _ := f.Path(); out.owns(f) {
+			delete(taken, names.Fold(path))
+			listed[f.URL] = i
+		}
+	}
+	_, nested := listed[index.URLFor(out.Version+"/")+firstURL(files)]
+	for path := range taken {
+		nested = nested || names.Within(path, names.Fold(out.Name)) || path == names.Fold(out.Name)+".zip" && len(out.Paths) == 2
+	}
+	if nested {
+		out.Prefix = out.Version + "/"
+		p.Note("an earlier release has the name %s, so this one is in the folder %s; put {version} in output to avoid that", out.Name, out.Version)
+	}
+	for i, f := range files {
+		path := out.Prefix + out.Paths[i]
+		f.URL = index.URLFor(path)
+		if _, known := listed[f.URL]; !known {
+			// It may be listed under another name, or on a server.
+			r.Files = slices.DeleteFunc(r.Files, func(old index.File) bool {
+				return out.owns(old) && old.Same(&f.Download) && (out.Format != "dir" || old.EndsIn(files[i].URL))
+			})
+			r.Files, out.Written = append(r.Files, f), true
+		}
+		if !p.holds(ctx, &f.Download) {
+			p.staged[path], out.Written = filepath.Join(out.Dir, out.Paths[i]), true
+		}
+	}
+}
+
+func firstURL(files []index.File) string {
+	if len(files) == 0 {
+		return ""
+	}
+	return files[0].URL
+}

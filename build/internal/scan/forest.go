@@ -1,0 +1,137 @@
+package scan
+
+import (
+	"context"
+	"errors"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/r3build/r3build/cache"
+	"github.com/r3build/r3build/internal/filestat"
+)
+
+// A Forest is the trees of one project. Views of one root share a tree, and so
+// one scan and one set of hashes. The zero Forest is empty.
+type Forest struct {
+	// Cache, if set, holds hashes that a tree's first scan may trust.
+	Cache *cache.Cache
+	// Watch, if set, is called with each resolved folder before it is listed,
+	// from any goroutine. Whole says that what is below it matters too.
+	Watch func(dir string, whole bool)
+	// Now and Blind let tests control the clock and hide change times.
+	Now   func() time.Time
+	Blind bool
+
+	skip   []string // resolved
+	trees  []*Tree
+	shared map[string]*Tree
+	wholes map[string]View
+	reads  int
+}
+
+// Exclude names folders that are never entered.
+func (f *Forest) Exclude(folders ...string) {
+	for _, folder := range folders {
+		f.skip = append(f.skip, filestat.Resolve(folder))
+	}
+}
+
+// View returns what a filter takes from root.
+func (f *Forest) View(root string, filter *Filter) View {
+	t := f.shared[root]
+	if t == nil || len(t.filters) == maxViews || t.scanned {
+		t = &Tree{Root: root, forest: f, stale: true}
+		if f.shared == nil {
+			f.shared = make(map[string]*Tree)
+		}
+		f.trees, f.shared[root] = append(f.trees, t), t
+	}
+	t.filters = append(t.filters, filter)
+	return View{t, filter, 1 << (len(t.filters) - 1)}
+}
+
+// Whole returns the one view of a file, or of all in a folder but litter.
+func (f *Forest) Whole(root string) View {
+	root, _ = filepath.Abs(root)
+	if _, ok := f.wholes[root]; !ok {
+		if f.wholes == nil {
+			f.wholes = make(map[string]View)
+		}
+		f.wholes[root] = f.View(root, &Filter{litter: litter})
+	}
+	return f.wholes[root]
+}
+
+// Reads counts the files that have been hashed.
+func (f *Forest) Reads() int { return f.reads }
+
+// inUse returns the trees that have been asked for their files.
+func (f *Forest) inUse() []*Tree {
+	return slices.DeleteFunc(slices.Clone(f.trees), func(t *Tree) bool { return !t.scanned })
+}
+
+// Refresh lists again whatever has been marked.
+func (f *Forest) Refresh(ctx context.Context, jobs int) error {
+	for _, t := range f.inUse() {
+		if err := t.refresh(ctx, jobs); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Invalidate has the next scan look at everything.
+func (f *Forest) Invalidate() {
+	for _, t := range f.trees {
+		t.stale = true
+	}
+}
+
+// Doubt has the next scan look at everything, and hash the file at disk again
+// whatever its stamp says.
+func (f *Forest) Doubt(disk string) {
+	f.Invalidate()
+	for _, t := range f.inUse() {
+		t.doubt(disk)
+	}
+}
+
+// Hint marks a resolved path to be looked at again, and reports whether it
+// matters. Structural says that a name came or went.
+func (f *Forest) Hint(path string, structural bool) (matters bool) {
+	for _, t := range f.trees {
+		if t.scanned && t.hint(path, structural) {
+			matters = true
+		}
+	}
+	return matters
+}
+
+// Has reports whether the last scan took a file at a resolved path.
+func (f *Forest) Has(path string) bool {
+	return slices.ContainsFunc(f.trees, func(t *Tree) bool { return t.scanned && t.has(path) })
+}
+
+// Watched adds to a set the folders that need a watch.
+func (f *Forest) Watched(set map[string]bool) {
+	for _, t := range f.inUse() {
+		t.watched(set)
+	}
+}
+
+// SaveHashes keeps the hashes that can be trusted, if any are new.
+func (f *Forest) SaveHashes(c *cache.Cache) error {
+	var errs []error
+	for _, t := range f.trees {
+		errs = append(errs, t.saveHashes(c))
+	}
+	return errors.Join(errs...)
+}
+
+func (f *Forest) now() time.Time {
+	if f.Now != nil {
+		return f.Now()
+	}
+	return time.Now()
+}

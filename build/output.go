@@ -1,0 +1,66 @@
+package build
+
+// An Output tells what became of one target.
+type Output struct {
+	Target string `json:"target"`
+	Format string `json:"format"`
+	Path   string `json:"path"`
+	// Zip is the path of the zipped copy, for zip = true.
+	Zip   string `json:"zip,omitempty"`
+	Size  int64  `json:"size"`
+	Files int    `json:"files"`
+	// Written is false if the output was up to date, and so was not touched.
+	Written bool `json:"written"`
+
+	// FilesChanged counts Changes, which compares with the last build.
+	FilesChanged int      `json:"files_changed"`
+	Changes      []Change `json:"changes,omitempty"`
+	// Reasons are why else the output was written.
+	Reasons []string `json:"reasons,omitempty"`
+	// FilesRead counts the source files that had to be hashed.
+	FilesRead int `json:"files_read"`
+	// Converted lists the files that a converter was run on.
+	Converted    []string `json:"converted,omitempty"`
+	Blocks       int      `json:"blocks"`
+	BlocksReused int      `json:"blocks_reused"`
+
+	Deployed *Deployment `json:"deployed,omitempty"`
+	Plan     *Plan       `json:"plan,omitempty"`
+	Seconds  float64     `json:"seconds"`
+}
+
+// A Change is a file in an output that differs from the last build's.
+type Change struct {
+	Path string `json:"path"`
+	// Kind is "added", "changed" or "removed".
+	Kind string `json:"kind"`
+}
+
+// A Deployment tells what was done in a target's deploy folder.
+type Deployment struct {
+	To      string   `json:"to"`
+	Written []string `json:"written,omitempty"`
+	Removed []string `json:"removed,omitempty"`
+	// Held lists the files that another program has open, and are out of date.
+	Held []string `json:"held,omitempty"`
+}
+
+// A Plan is what a dry run found.
+type Plan struct {
+	Packed  []Packed  `json:"packed"`
+	LeftOut []LeftOut `json:"left_out"`
+}
+
+// Packed is a file that would be in an output.
+type Packed struct {
+	Path string `json:"path"`
+	From string `json:"from"`
+	// Size is that of the source, which a converter may change.
+	Size int64 `json:"size"`
+}
+
+// LeftOut is a source file or folder that would not be in an output.
+type LeftOut struct {
+	Path   string `json:"path"`
+	Reason string `json:"reason"`
+}

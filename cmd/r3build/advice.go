@@ -1,0 +1,35 @@
+package main
+
+import (
+	"errors"
+	"io/fs"
+	"strings"
+	"syscall"
+
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/internal/filestat"
+)
+
+// explain adds what to do to the errors that do not say so themselves.
+func explain(err error) string {
+	advice := ""
+	switch {
+	case strings.Contains(err.Error(), "; "):
+	case errors.Is(err, formats.ErrDamaged):
+		advice = "download it again, or build it again"
+	case errors.Is(err, syscall.ENOSPC), isDiskFull(err):
+		advice = "free some space on that disk, and try again; r3build clean empties the cache"
+	case filestat.Held(err):
+		advice = "close the program that has the file open, and try again"
+	case errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.EROFS):
+		advice = "check that you may read and write there, or choose another place"
+	case filestat.Absent(err):
+		advice = "check the path"
+	case errors.Is(err, syscall.ENAMETOOLONG):
+		advice = "shorten the name, or move the folder nearer the top of its disk"
+	}
+	if advice == "" {
+		return err.Error()
+	}
+	return err.Error() + "\n  " + advice
+}

@@ -1,0 +1,45 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/internal/human"
+)
+
+func (a *app) applyCommand() *cobra.Command {
+	var opts build.UpdateOptions
+	command := &cobra.Command{
+		Use:     "apply DELTA OLD -o NEW",
+		Short:   "Make the new release's folder from a delta and the old one",
+		Example: "  r3build apply update.nx mod -o mod-new\n  r3build apply update.nx mod --replace",
+		Args:    arguments(0, "DELTA", "OLD"),
+		RunE: func(command *cobra.Command, args []string) error {
+			opts.Common = a.common()
+			result, err := build.Apply(command.Context(), args[0], args[1], opts)
+			if err == nil {
+				a.sayUpdated(args[1], result)
+			}
+			return err
+		},
+	}
+	destinationFlags(command, &opts)
+	return command
+}
+
+func destinationFlags(command *cobra.Command, opts *build.UpdateOptions) {
+	command.Flags().StringVarP(&opts.Output, "output", "o", "", "the `NEW` folder to make")
+	command.Flags().BoolVar(&opts.Replace, "replace", false, "put it where OLD is, and keep that as OLD.old")
+}
+
+func (a *app) sayUpdated(old string, result *build.Updated) {
+	keep(a.terminal, result)
+	if result.Path == "" {
+		a.say("%s is up to date: %s %s is current", old, result.ID, result.Version)
+		return
+	}
+	a.say("%s: %s %s, %s", result.Path, result.ID, result.Version, human.Count(result.Files, "file"))
+	if result.Kept != "" {
+		a.say("the old folder is kept as %s", result.Kept)
+	}
+}

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/internal/human"
+)
+
+func (a *app) diffCommand() *cobra.Command {
+	var opts build.DiffOptions
+	var output string
+	command := &cobra.Command{
+		Use:     "diff OLD NEW -o DELTA",
+		Short:   "Write the delta between two packages or package folders",
+		Example: "  r3build diff mod-1.0.0.nx mod-1.1.0.nx -o update.nx\n  r3build diff old new -o update.nx --id my.mod --old-version 1.0.0 --new-version 1.1.0",
+		Args:    arguments(0, "OLD", "NEW"),
+		RunE: func(command *cobra.Command, args []string) error {
+			opts.Common = a.common()
+			delta, err := build.Diff(command.Context(), args[0], args[1], output, opts)
+			if err != nil {
+				return err
+			}
+			if keep(a.terminal, delta); !a.quiet {
+				a.print("%s", output)
+				a.printDelta(delta)
+			}
+			return nil
+		},
+	}
+	outputFlag(command, &output, "the `DELTA` to write")
+	profileFlag(command, &opts.Profile, "release")
+	flags := command.Flags()
+	flags.StringVar(&opts.ID, "id", "", "the package's `ID`, where there is no package.toml")
+	flags.StringVar(&opts.OldVersion, "old-version", "", "the old version `V`, likewise")
+	flags.StringVar(&opts.NewVersion, "new-version", "", "the new version `V`, likewise")
+	return command
+}
+
+func (a *app) printDelta(d *build.Delta) {
+	known := func(t build.Tally) string {
+		if t.Bytes == 0 {
+			return human.Count(t.Files, "file")
+		}
+		return tally(t)
+	}
+	a.row("delta", d.ID+" from "+d.From+" to "+d.Version)
+	a.row("copied", known(d.Copied))
+	a.row("patched", known(d.Patched))
+	a.row("added", known(d.Added))
+	size := share(d.Size, d.Full)
+	if unpacked := d.Copied.Bytes + d.Patched.Bytes; d.Full == 0 && unpacked > 0 {
+		size += ", for a full release of " + human.Bytes(unpacked+d.Added.Bytes) + " unpacked"
+	}
+	a.row("size", size)
+}

@@ -1,0 +1,51 @@
+package main
+
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/internal/human"
+)
+
+func (a *app) infoCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "info FILE",
+		Short:   "Describe an archive: its header, its package and its size by file type",
+		Example: "  r3build info mod.nx",
+		Args:    arguments(0, "FILE"),
+		RunE: func(command *cobra.Command, args []string) error {
+			info, err := build.Inspect(command.Context(), args[0], a.common())
+			if err != nil {
+				return err
+			}
+			keep(a.terminal, info)
+			a.print("%s", info.Path)
+			a.row("format", info.Format)
+			if info.Package != nil {
+				a.row("package", info.Package.ID+" "+info.Package.Version)
+			}
+			if info.Delta != nil {
+				a.printDelta(info.Delta)
+			} else {
+				a.row("size", human.Bytes(info.Size))
+			}
+			a.row("content", tally(info.Content))
+			for _, fact := range info.Facts {
+				a.row(fact.Name, fact.Value)
+			}
+			if info.Delta == nil && len(info.Types) > 0 {
+				a.print("by type")
+				for _, t := range info.Types {
+					a.row(cmp.Or(t.Extension, "(none)"), tally(t.Tally))
+				}
+			}
+			return nil
+		},
+	}
+}
+
+func (a *app) row(name, value string) { a.print("  %-16s %s", name, value) }
+
+func tally(t build.Tally) string { return human.Count(t.Files, "file") + ", " + human.Bytes(t.Bytes) }

@@ -1,0 +1,55 @@
+// Command r3build builds game mods into the archives that games and mod managers
+// load, and keeps them up to date. Run r3build --help.
+package main
+
+import (
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/r3build/r3build/manifest"
+)
+
+// The exit statuses.
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C is not waited on
+	status := exitDone
+	if !greetDoubleClick() {
+		status = run(ctx, os.Args[1:])
+	}
+	holdWindowOpen(status)
+	os.Exit(status)
+}
+
+func run(ctx context.Context, args []string) int {
+	a := &app{terminal: newTerminal()}
+	root := a.rootCommand()
+	root.SetArgs(args)
+	command, err := root.ExecuteContextC(ctx)
+	if err != nil && !a.started {
+		err = &manifest.Error{Message: err.Error(), Hint: "see " + command.CommandPath() + " --help"}
+	}
+	status := exitFailed
+	switch _, isUsage := errors.AsType[*manifest.Error](err); {
+	case err == nil:
+		status = exitDone
+	case ctx.Err() != nil:
+		status, err = exitInterrupted, errors.New("interrupted")
+	case isUsage:
+		status = exitUsage
+	}
+	if !a.finish(err) && status == exitDone {
+		return exitFailed
+	}
+	return status
+}

@@ -1,0 +1,66 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/internal/human"
+)
+
+func (a *app) releaseCommand() *cobra.Command {
+	var opts build.ReleaseOptions
+	command := &cobra.Command{
+		Use:               "release [TARGET...]",
+		Short:             "Build a version into releases, with deltas and an index",
+		Example:           "  r3build release\n  r3build release --version v1.2.0 --from https://example.com/mod/releases.json",
+		ValidArgsFunction: a.completeTargets,
+		RunE: func(command *cobra.Command, args []string) error {
+			project, err := a.project()
+			if err != nil {
+				return err
+			}
+			opts.Common, opts.Targets, opts.HookOutput = a.common(), args, a.hookOutput()
+			release, err := project.Release(command.Context(), opts)
+			if release != nil {
+				a.sayReleased(release)
+			}
+			return err
+		},
+	}
+	flags := command.Flags()
+	flags.StringVar(&opts.Version, "version", "", "release as `V`, a version or a tag such as v1.2.0")
+	flags.StringArrayVar(&opts.From, "from", nil, "make deltas from `OLD`: a package, a glob, or a releases.json; may be repeated")
+	flags.BoolVar(&opts.Force, "force", false, "replace a version that was released with other bytes")
+	flags.BoolVar(&opts.Rehash, "rehash", false, "read every source file, whatever the cache says of it")
+	return command
+}
+
+func (a *app) sayReleased(release *build.Release) {
+	state := "was released already, with the same bytes"
+	for i := range release.Outputs {
+		out := &release.Outputs[i]
+		if a.sayBuilt(out, false); out.Zip != "" {
+			a.say("%s: %s", out.Target, out.Zip)
+		}
+		if out.Changes = nil; out.Written {
+			state = "is released"
+		}
+	}
+	for _, d := range release.Deltas {
+		if d.Path != "" {
+			a.say("delta from %s: %s, %s", d.From, d.Path, share(d.Size, d.Full))
+		}
+	}
+	a.say("version %s %s: %s", release.Version, state, release.Index)
+	keep(a.terminal, release)
+}
+
+// share gives a size against that of the full package, if that is known.
+func share(size, full int64) string {
+	if full == 0 {
+		return human.Bytes(size)
+	}
+	return fmt.Sprintf("%s, %.1f%% of the full package's %s", human.Bytes(size), 100*float64(size)/float64(full), human.Bytes(full))
+}

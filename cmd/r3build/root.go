@@ -1,0 +1,145 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+
+	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/rdar"
+)
+
+// version is set by the linker in a released binary.
+var version string
+
+func versionText() string {
+	text := version
+	if info, ok := debug.ReadBuildInfo(); ok && text == "" && info.Main.Version != "(devel)" {
+		text = info.Main.Version
+	}
+	encoder, _ := formats.Encoder()
+	return fmt.Sprintf("%s (%s, %s/%s)", cmp.Or(text, "development build"), encoder, runtime.GOOS, runtime.GOARCH)
+}
+
+// An app holds the flags that every command takes.
+type app struct {
+	*terminal
+	dir, config, kraken string
+	jobs                int
+	// started is set once the command line has been accepted.
+	started bool
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	cobra.EnableCommandSorting, cobra.MousetrapHelpText = false, ""
+	root := &cobra.Command{
+		Use:     "r3build",
+		Short:   "r3build packs game mods, and packs them again each time you save.",
+		Example: "  r3build init      # once, in the mod's folder\n  r3build watch     # while you work\n  r3build release   # to publish",
+		Version: versionText(), SilenceErrors: true, SilenceUsage: true,
+		PersistentPreRunE: a.start,
+	}
+	root.SetVersionTemplate("r3build {{.Version}}\n")
+	flags := root.PersistentFlags()
+	flags.StringVarP(&a.dir, "directory", "C", "", "work in `DIR`")
+	flags.StringVar(&a.config, "config", "", "read this `FILE`, not the nearest r3build.toml")
+	flags.IntVarP(&a.jobs, "jobs", "j", 0, "use `N` cores (default all)")
+	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
+	flags.BoolVarP(&a.quiet, "quiet", "q", false, "print only warnings, errors and what was asked for")
+	flags.StringVar(&a.kraken, "kraken", "", "the Kraken `LIBRARY` for .archive files (or R3BUILD_KRAKEN)")
+	for _, group := range []struct {
+		title    string
+		commands []*cobra.Command
+	}{
+		{"Projects:", []*cobra.Command{a.initCommand(), a.buildCommand(), a.watchCommand(), a.releaseCommand(), a.cleanCommand()}},
+		{"Archives:", []*cobra.Command{a.packCommand(), a.listCommand(), a.infoCommand(), a.extractCommand(), a.verifyCommand()}},
+		{"Updates:", []*cobra.Command{a.diffCommand(), a.applyCommand(), a.updateCommand()}},
+	} {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
+		for _, command := range group.commands {
+			command.GroupID = group.title
+			root.AddCommand(command)
+		}
+	}
+	return root
+}
+
+func (a *app) start(command *cobra.Command, _ []string) error {
+	if err := command.ValidateRequiredFlags(); err != nil {
+		return err
+	}
+	if a.jobs < 0 || a.jobs > 4096 {
+		return fmt.Errorf("--jobs cannot be %d", a.jobs)
+	}
+	if a.dir != "" {
+		if err := os.Chdir(a.dir); err != nil {
+			return err
+		}
+	}
+	a.here, _ = os.Getwd()
+	a.started = true
+	return nil
+}
+
+func (a *app) common() build.Common {
+	common := build.Common{Jobs: a.jobs, Events: a.event, Settings: make(map[string]string)}
+	if library := cmp.Or(a.kraken, os.Getenv("R3BUILD_KRAKEN")); library != "" {
+		common.Settings[rdar.SettingKraken], _ = filepath.Abs(library)
+	}
+	return common
+}
+
+func (a *app) project() (*build.Project, error) { return build.Load(cmp.Or(a.config, ".")) }
+
+func (a *app) hookOutput() io.Writer {
+	if a.quiet {
+		return nil
+	}
+	return os.Stderr
+}
+
+// arguments accepts the named arguments, and up to more further ones.
+func arguments(more int, names ...string) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		switch {
+		case len(args) < len(names):
+			return fmt.Errorf("%s is missing: r3build %s", names[len(args)], command.Use)
+		case len(args)-len(names) > more:
+			return fmt.Errorf("%q is one argument too many; put quotes around a path with spaces", args[len(names)+more])
+		}
+		return nil
+	}
+}
+
+// many is as many further arguments as anyone gives.
+const many = 1 << 30
+
+func outputFlag(command *cobra.Command, value *string, usage string) {
+	command.Flags().StringVarP(value, "output", "o", "", usage)
+	_ = command.MarkFlagRequired("output") // it has just been defined
+}
+
+func choiceFlag(command *cobra.Command, value *string, name, initial, usage string, choices ...string) {
+	command.Flags().StringVar(value, name, initial, usage)
+	_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)) // as above
+}
+
+func profileFlag(command *cobra.Command, value *string, initial string) {
+	choiceFlag(command, value, "profile", initial, "how hard to compress: dev, release or another `NAME`", "dev", "release")
+}
+
+func (a *app) completeTargets(*cobra.Command, []string, string) (names []string, _ cobra.ShellCompDirective) {
+	if project, err := build.Load(filepath.Join(a.dir, cmp.Or(a.config, "."))); err == nil {
+		for _, target := range project.Config().Targets {
+			names = append(names, target.Name)
+		}
+	}
+	return names, cobra.ShellCompDirectiveNoFileComp
+}

@@ -1,0 +1,115 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/mattn/go-runewidth"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/internal/human"
+)
+
+func (a *app) watchCommand() *cobra.Command {
+	var opts build.Options
+	command := &cobra.Command{
+		Use:               "watch [TARGET...]",
+		Short:             "Build and deploy, and do so again after every change",
+		Example:           "  r3build watch\n  r3build watch mod --poll",
+		ValidArgsFunction: a.completeTargets,
+		RunE: func(command *cobra.Command, args []string) error {
+			project, err := a.project()
+			if err != nil {
+				return err
+			}
+			opts.Common, opts.Targets, opts.HookOutput = a.common(), args, a.hookOutput()
+			opts.Events = (&watchLog{app: a}).event
+			return project.Watch(command.Context(), opts)
+		},
+	}
+	profileFlag(command, &opts.Profile, "dev")
+	command.Flags().BoolVar(&opts.Poll, "poll", false, "look for changes, for a network drive or the like that does not tell of them")
+	command.Flags().BoolVar(&opts.Rehash, "rehash", false, "read every source file at the start")
+	return command
+}
+
+// A watchLog shows a watch's events.
+type watchLog struct {
+	*app
+	watching bool // the first pass is over
+}
+
+func (w *watchLog) event(e build.Event) {
+	if e.Err != nil {
+		e.Message = explain(e.Err)
+	}
+	if w.json {
+		if e.Message = human.Redact(e.Message); e.Kind != build.Progress {
+			_, _ = w.out.Write(marshal(e)) // the last Flush reports a failure
+			w.out.Flush()
+		}
+		return
+	}
+	switch e.Kind {
+	case build.Built:
+		if w.watching {
+			w.sayRebuilt(e.Time, e.Output)
+		} else {
+			w.sayBuilt(e.Output, false)
+		}
+	case build.Failed:
+		w.tell(paint(os.Stderr, red, e.Time.Format(time.TimeOnly)+" error:"), e.Message)
+	case build.Recovered:
+		w.line(e.Time, paint(os.Stdout, green, "fixed: the errors are gone"))
+	case build.Idle:
+		if !w.watching {
+			w.say("watching for changes; Ctrl-C stops")
+		}
+		w.watching = true
+	default:
+		w.app.event(e)
+		w.warnings = nil
+	}
+}
+
+// line takes text that is fit to show already.
+func (w *watchLog) line(at time.Time, text string) {
+	if !w.quiet {
+		w.progress.end()
+		fmt.Fprintln(w.out, paint(os.Stdout, faint, at.Format(time.TimeOnly)), text)
+		w.out.Flush()
+	}
+}
+
+func (w *watchLog) sayRebuilt(at time.Time, out *build.Output) {
+	verb, path, end := "rebuilt", filepath.Base(out.Path), ""
+	if len(out.Changes) > 0 {
+		verb, path = out.Changes[0].Kind, out.Changes[0].Path
+	} else if !out.Written {
+		verb = "kept"
+	}
+	if len(out.Changes) > 1 {
+		end = fmt.Sprintf(" and %d more", len(out.Changes)-1)
+	}
+	if d := out.Deployed; d != nil && len(d.Written)+len(d.Removed) > 0 {
+		if out.Written {
+			end += ", deployed"
+		} else {
+			verb = "deployed"
+		}
+	}
+	start, path := w.tidy(out.Target)+": "+verb+" ", w.tidy(path)
+	end += " (" + seconds(out.Seconds) + ")"
+	// In a narrow window the path gives way, from its start.
+	if width, _, err := term.GetSize(int(os.Stdout.Fd())); err == nil && width > 0 {
+		room := max(12, width-len(time.TimeOnly)-2-runewidth.StringWidth(start+end))
+		if over := runewidth.StringWidth(path) - room; over > 0 {
+			path = runewidth.TruncateLeft(path, over+3, "...")
+		}
+	}
+	w.line(at, start+path+end)
+}

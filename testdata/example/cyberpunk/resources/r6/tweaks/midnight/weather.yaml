@@ -1,0 +1,2 @@
+Weather.Midnight:
+  brightness: 0.1
