@@ -158,7 +158,7 @@ func (c *Config) Target(name string) (*Target, error) {
 // Profiles returns the built-in profiles, dev and release.
 func Profiles() map[string]Profile {
 	return map[string]Profile{
-		"dev":     {Name: "dev", Compression: "zstd", Level: 1, BlockSize: 1 << 20, ChunkSize: 1 << 20, Padding: true},
+		"dev":     {Name: "dev", Compression: "zstd", Level: 2, BlockSize: 1 << 20, ChunkSize: 1 << 20, Padding: true},
 		"release": {Name: "release", Compression: "zstd", Level: 22, BlockSize: 16 << 20, ChunkSize: 16 << 20, Padding: true, Smallest: true},
 	}
 }

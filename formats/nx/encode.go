@@ -19,7 +19,7 @@ type encoder struct {
 func newEncoder(opts formats.Options) *encoder {
 	switch opts.Compression {
 	case formats.Zstd:
-		return &encoder{methodZstd, opts.Level, fmt.Sprintf("nx 1, %s, level %d", codec.ZstdName(), opts.Level)}
+		return &encoder{methodZstd, opts.Level, fmt.Sprintf("nx 2, %s, level %d", codec.ZstdName(), opts.Level)}
 	case formats.LZ4:
 		return &encoder{methodLZ4, opts.Level, fmt.Sprintf("nx 1, %s, level %d", codec.LZ4Name(), opts.Level)}
 	default:
@@ -61,6 +61,12 @@ const quickLevel = 12
 func (e *encoder) compress(room, plain []byte) ([]byte, error) {
 	switch e.method {
 	case methodZstd:
+		// The highest levels take seconds on Ogg or PNG, for a few parts in a thousand.
+		if e.level > quickLevel && len(plain) > 1<<20 {
+			if quick, err := codec.Probe(room, plain); err != nil || len(quick) > len(plain)-len(plain)/32 {
+				return quick, err
+			}
+		}
 		return codec.Zstd(room, plain, e.level)
 	case methodLZ4:
 		return codec.LZ4(room, plain, e.level)

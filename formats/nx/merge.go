@@ -49,7 +49,7 @@ func (p *planner) copyTask(source *Reader, groups [][]int, wanted map[int]int) {
 		if files[n] < 0 {
 			return // an overridden file would ride along
 		}
-		_, known := p.homes[p.contentOf(files[n])]
+		_, known := p.home(files[n])
 		anyNew = anyNew || !known
 		size = max(size, source.locations[group[0]].offset+p.files[files[n]].Size)
 	}

@@ -3,7 +3,6 @@ package nx
 import (
 	"cmp"
 	"fmt"
-	"path"
 	"slices"
 	"strings"
 
@@ -33,13 +32,8 @@ type planner struct {
 	placed    []bool
 	// runs holds where each run of blocks that must stay together starts.
 	runs []int
-	// homes holds where each content was put, so that it is stored once.
-	homes map[content]location
-}
-
-type content struct {
-	hash uint64
-	size int64
+	// homes holds, by hash, the file that each content is stored for.
+	homes map[uint64]int32
 }
 
 // NewPlan plans an archive of files, which are sorted by path. Its entries come
@@ -62,13 +56,14 @@ func NewPlan(files []formats.File, opts formats.Options, rules Rules) (*formats.
 	}
 	p := &planner{
 		files: files, opts: opts, rules: rules, encoder: newEncoder(opts),
-		locations: make([]location, len(files)), placed: make([]bool, len(files)), homes: make(map[content]location, len(files)),
+		locations: make([]location, len(files)), placed: make([]bool, len(files)), homes: make(map[uint64]int32, len(files)),
 	}
+	t := newTable(files, opts, rules.Extensions)
 	p.placeAll()
 	if len(p.blocks) > maxBlocks {
 		return nil, fmt.Errorf("the files need %d blocks, and NX holds %d; raise block_size and chunk_size", len(p.blocks), maxBlocks)
 	}
-	t := newTable(p)
+	t.locations, t.runs = p.locations, append(p.runs, len(p.blocks))
 	return &formats.Plan{Blocks: p.blocks, Layout: t.layout, Amend: t.amend}, nil
 }
 
@@ -106,7 +101,8 @@ func (p *planner) placeAll() {
 	}
 	p.copyBlocks()
 
-	var small, large []int
+	var large []int
+	small := make([]int, 0, len(p.files))
 	for i := range p.files {
 		switch {
 		case p.placed[i]:
@@ -135,24 +131,29 @@ func (p *planner) placeAll() {
 	}
 }
 
-func (p *planner) contentOf(i int) content { return content{p.files[i].Hash, p.files[i].Size} }
+// home finds a placed file with the same content.
+func (p *planner) home(i int) (int, bool) {
+	home, ok := p.homes[p.files[i].Hash]
+	return int(home), ok && p.files[home].Size == p.files[i].Size
+}
 
 // share points a file at an identical one, if that has been placed.
 func (p *planner) share(i int) bool {
-	p.locations[i], p.placed[i] = p.homes[p.contentOf(i)]
-	return p.placed[i]
+	home, ok := p.home(i)
+	p.locations[i], p.placed[i] = p.locations[home], ok
+	return ok
 }
 
 func (p *planner) place(i int, at location) {
 	p.locations[i], p.placed[i] = at, true
-	p.homes[p.contentOf(i)] = at
+	p.homes[p.files[i].Hash] = int32(i)
 }
 
 func (p *planner) addChunks(i int, e *encoder) {
 	p.runs = append(p.runs, len(p.blocks))
 	p.place(i, location{block: len(p.blocks)})
 	if p.rules.alone(p.files[i].Path) {
-		delete(p.homes, p.contentOf(i)) // it must not become a stored file's home
+		delete(p.homes, p.files[i].Hash) // it must not become a stored file's home
 	}
 	for _, piece := range split.Chunks(p.files, i, p.opts.ChunkSize) {
 		p.blocks = append(p.blocks, e.block([]formats.Piece{piece}))
@@ -177,38 +178,3 @@ func (p *planner) addSolid(group []int) {
 	}
 }
 
-// groupBySimilarity fills blocks with files that are likely to be alike: those
-// of one type, and within it those of one name. It leaves out duplicates.
-func groupBySimilarity(files []formats.File, small []int, limit int64) [][]int {
-	type candidate struct {
-		file       int
-		kind, name string
-	}
-	var sorted []candidate
-	seen := make(map[content]bool, len(small))
-	for _, i := range small {
-		if c := (content{files[i].Hash, files[i].Size}); !seen[c] {
-			seen[c] = true
-			sorted = append(sorted, candidate{i, strings.ToLower(path.Ext(files[i].Path)), path.Base(files[i].Path)})
-		}
-	}
-	slices.SortStableFunc(sorted, func(a, b candidate) int {
-		return cmp.Or(strings.Compare(a.kind, b.kind), strings.Compare(a.name, b.name))
-	})
-	items := make([]split.Item, len(sorted))
-	order := make([]int, len(sorted))
-	for n, c := range sorted {
-		rank := split.Rank(files[c.file].Path) >> 1
-		if n > 0 && c.kind != sorted[n-1].kind {
-			rank = split.Rank(c.kind) | 1<<63
-		}
-		order[n], items[n] = c.file, split.Item{Size: files[c.file].Size, Rank: rank}
-	}
-	var groups [][]int
-	start := 0
-	for _, end := range split.Runs(items, limit) {
-		groups = append(groups, order[start:end])
-		start = end
-	}
-	return groups
-}

@@ -23,21 +23,19 @@ type table struct {
 
 type headerText struct{ pool, userData []byte }
 
-func newTable(p *planner) *table {
-	files, extensions := p.files, p.rules.Extensions
+func newTable(files []formats.File, opts formats.Options, extensions []Extension) *table {
 	level := 1
-	if p.opts.Smallest {
+	if opts.Smallest {
 		level = 16 // higher levels take seconds on a long list, and gain little
 	}
-	return &table{
-		files: files, opts: p.opts, locations: p.locations, runs: append(p.runs, len(p.blocks)),
-		text: sync.OnceValues(func() (text headerText, err error) {
-			if text.pool, err = buildPool(files, level); err == nil {
-				text.userData, err = buildUserData(extensions, max(level, p.opts.Level))
-			}
-			return text, err
-		}),
-	}
+	text := sync.OnceValues(func() (text headerText, err error) {
+		if text.pool, err = buildPool(files, level); err == nil {
+			text.userData, err = buildUserData(extensions, max(level, opts.Level))
+		}
+		return text, err
+	})
+	go text() //nolint:errcheck // this only starts it early; the layout gets its error
+	return &table{files: files, opts: opts, text: text}
 }
 
 func (t *table) layout(stored []formats.Stored) ([]formats.Extent, error) {

@@ -26,7 +26,7 @@ func Get(size int) *Buffer {
 	}
 	b, _ := pools[class].Get().(*Buffer)
 	if b == nil {
-		b = &Buffer{make([]byte, classSize(class)), class}
+		b = &Buffer{Large(classSize(class)), class}
 	}
 	b.Bytes = b.Bytes[:size]
 	return b
@@ -57,7 +57,7 @@ func Copy(w io.Writer, r io.Reader) (int64, error) {
 	return io.CopyBuffer(struct{ io.Writer }{w}, struct{ io.Reader }{r}, b.Bytes)
 }
 
-// Large allocates a slice that is about to be filled, and is not given back.
+// Large allocates a slice that is about to be filled.
 func Large(size int) []byte {
 	b := make([]byte, size)
 	if size >= 4<<20 {

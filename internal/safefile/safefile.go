@@ -116,6 +116,9 @@ func (f *File) Commit() error {
 	if err := f.Close(); err != nil {
 		return err
 	}
+	if replaceLarge(f.Name(), f.dest) {
+		return nil
+	}
 	err := Rename(f.Name(), f.dest)
 	if errors.Is(err, fs.ErrNotExist) {
 		if err = os.MkdirAll(filepath.Dir(f.dest), 0o777); err == nil {

@@ -5,6 +5,17 @@ import (
 	"path/filepath"
 )
 
+// replaceLarge is a quicker rename over a large file, where there is one. Asked to
+// rename over a file, ext4 first writes the new one out, and makes the caller wait.
+func replaceLarge(temp, dest string) bool {
+	info, err := os.Lstat(dest)
+	if err != nil || !info.Mode().IsRegular() || info.Size() < 8<<20 || attempt("rename", dest, func() error { return exchange(temp, dest) }) != nil {
+		return false
+	}
+	_ = os.Remove(temp) // what is left, Sweep clears
+	return true
+}
+
 // Swap puts the file at temp in place as dest, with no moment at which dest is
 // missing. Where the file system allows, what was at dest is then at temp.
 func Swap(temp, dest string) error {

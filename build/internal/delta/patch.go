@@ -137,13 +137,12 @@ func bestPatch(oldFile, newFile []byte, opts formats.Options) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Trying harder cannot gain much on a patch that is a speck of its file.
-	if speck := len(patch) < len(newFile)/1000; speck && len(patch) > 1<<10 && opts.Compression != formats.None {
-		if plain, err := looksRepetitive(newFile, len(patch)); err != nil || !plain {
+	// Trying harder cannot gain much on a patch that is a speck of its file, unless
+	// the file would be as small alone.
+	if len(patch) < len(newFile)/1000 {
+		if repetitive, err := looksRepetitive(newFile, len(patch)); err != nil || !repetitive {
 			return patch, err
 		}
-	} else if speck {
-		return patch, nil
 	}
 	alone, err := r3dt.MakePatch(nil, newFile, quickLevel)
 	if err != nil || !worthIt(len(patch), len(alone)) {
@@ -162,7 +161,7 @@ func bestPatch(oldFile, newFile []byte, opts formats.Options) ([]byte, error) {
 // looksRepetitive reports whether a file might compress alone to less than
 // limit, which its first megabytes nearly always rule out.
 func looksRepetitive(file []byte, limit int) (bool, error) {
-	start, err := r3dt.MakePatch(nil, file[:min(len(file), 16*limit)], 1)
+	start, err := r3dt.MakePatch(nil, file[:min(len(file), max(16*limit, 64<<10))], 1)
 	return len(start) <= limit, err
 }
 

@@ -11,10 +11,11 @@ import (
 	"github.com/r3build/r3build/internal/filestat"
 )
 
-// A lone save is acted on almost at once. While events keep coming the quiet
+// A lone save is acted on after a pause that nobody notices, but that covers an
+// editor's several steps, or its saving several files. While events keep coming the quiet
 // that is waited for grows, but a steady stream cannot put off a build for ever.
 const (
-	minQuiet = 4 * time.Millisecond
+	minQuiet = 25 * time.Millisecond
 	maxQuiet = 100 * time.Millisecond
 	// blindQuiet is the least where a file that is being written cannot be told.
 	blindQuiet = 75 * time.Millisecond

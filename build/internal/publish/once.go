@@ -18,7 +18,7 @@ func Encode(ctx context.Context, job *encode.Job, format formats.Format, opts fo
 	for _, warning := range job.Plan.Warnings {
 		job.Warn("%s", warning)
 	}
-	if slices.ContainsFunc(job.Files, func(f *content.File) bool { return f.Origin != nil }) {
+	if spool != nil && slices.ContainsFunc(job.Files, func(f *content.File) bool { return f.Origin != nil }) {
 		// What the plan does not copy as it is stored must be decoded after all.
 		var needed []*content.File
 		for _, block := range job.Plan.Blocks {

@@ -30,6 +30,8 @@ type Tree struct {
 	top     node
 	stale   bool // the root itself must be looked at again
 	changes int
+	// lastCount is a guess at how many files a view has.
+	lastCount int
 
 	hashes  func() *cache.Hashes
 	unsaved bool
@@ -90,7 +92,7 @@ func (v View) Files(ctx context.Context, env work.Env) ([]*content.File, error) 
 	if err := v.refresh(ctx, env.Jobs); err != nil {
 		return nil, err
 	}
-	var files []*content.File
+	files := make([]*content.File, 0, v.lastCount)
 	var unhashed []*file
 	var collect func(n *node) error
 	collect = func(n *node) error {
@@ -116,6 +118,7 @@ func (v View) Files(ctx context.Context, env work.Env) ([]*content.File, error) 
 	if err := collect(&v.top); err != nil {
 		return nil, err
 	}
+	v.lastCount = len(files)
 	return files, v.hash(ctx, env, unhashed)
 }
 

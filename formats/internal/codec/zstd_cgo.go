@@ -4,10 +4,19 @@ package codec
 
 /*
 #include <stddef.h>
+#include <stdlib.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 // github.com/DataDog/zstd links all of libzstd but wraps little of it.
 typedef struct ZSTD_CCtx_s ZSTD_CCtx;
-ZSTD_CCtx *ZSTD_createCCtx(void);
+typedef struct {
+	void *(*allocate)(void *, size_t);
+	void (*release)(void *, void *);
+	void *opaque;
+} ZSTD_customMem;
+ZSTD_CCtx *ZSTD_createCCtx_advanced(ZSTD_customMem);
 size_t ZSTD_freeCCtx(ZSTD_CCtx *);
 size_t ZSTD_CCtx_reset(ZSTD_CCtx *, int);
 size_t ZSTD_CCtx_setParameter(ZSTD_CCtx *, int, int);
@@ -19,19 +28,45 @@ const char *ZSTD_versionString(void);
 
 enum {
 	reset_all = 3,
-	c_level = 100, c_window_log = 101, c_long_matching = 160, c_checksum = 201,
+	c_level = 100, c_window_log = 101, c_target_length = 106, c_long_matching = 160, c_checksum = 201,
 	// Without this, the result depends on whether the prefix happens to lie
 	// just before the input in memory.
 	c_deterministic_prefix = 1012,
 };
 
+// High levels jump about in tables of hundreds of megabytes, and with small pages
+// spend much of their time translating addresses.
+static void *r3_allocate(void *opaque, size_t size) {
+#ifdef MADV_HUGEPAGE
+	const size_t huge = 2 << 20;
+	void *memory;
+	if (size >= 4 * huge && posix_memalign(&memory, huge, size) == 0) {
+		madvise(memory, size, MADV_HUGEPAGE);
+		return memory;
+	}
+#endif
+	return malloc(size);
+}
+
+static void r3_release(void *opaque, void *memory) { free(memory); }
+
+static ZSTD_CCtx *r3_create(void) {
+	return ZSTD_createCCtx_advanced((ZSTD_customMem){r3_allocate, r3_release, NULL});
+}
+
 // One call does it all, so that C keeps no pointer into Go's memory.
 static size_t r3_compress(ZSTD_CCtx *c, void *dst, size_t room, const void *src, size_t size,
-                          const void *prefix, size_t prefix_size, int level, int patch_window) {
+                          const void *prefix, size_t prefix_size, int level, int far_window, int is_patch) {
 	ZSTD_CCtx_setParameter(c, c_level, level);
-	if (patch_window) {
-		ZSTD_CCtx_setParameter(c, c_window_log, patch_window);
+	if (far_window) {
+		ZSTD_CCtx_setParameter(c, c_window_log, far_window);
 		ZSTD_CCtx_setParameter(c, c_long_matching, 1);
+	} else if (level > 20) {
+		// Weighing matches of up to 999 bytes takes half as long again on models,
+		// and saves three parts in ten thousand.
+		ZSTD_CCtx_setParameter(c, c_target_length, 256);
+	}
+	if (is_patch) {
 		ZSTD_CCtx_setParameter(c, c_checksum, 1);
 		ZSTD_CCtx_setParameter(c, c_deterministic_prefix, 1);
 		ZSTD_CCtx_refPrefix(c, prefix, prefix_size);
@@ -65,30 +100,37 @@ const quickLevel = 5
 // Zstd compresses src into dst, which has room for Bound(len(src)), as one
 // frame that states its content size.
 func Zstd(dst, src []byte, level int) ([]byte, error) {
-	return compress(dst, src, nil, level, 0)
+	return compress(dst, src, nil, level, 0, 0)
 }
+
+// Probe is Zstd at a quick level that still finds repeats anywhere in src.
+func Probe(dst, src []byte) ([]byte, error) {
+	return compress(dst, src, nil, 3, windowFor(len(src)), 0)
+}
+
+func windowFor(size int) int { return min(31, max(10, bits.Len(uint(size)))) }
 
 // Patch is like Zstd, but refers to old as a prefix and adds a checksum.
 func Patch(dst, old, src []byte, level int) ([]byte, error) {
-	return compress(dst, src, old, level, min(31, max(10, bits.Len(uint(len(old)+len(src))))))
+	return compress(dst, src, old, level, windowFor(len(old)+len(src)), 1)
 }
 
-func compress(dst, src, prefix []byte, level, patchWindow int) ([]byte, error) {
+func compress(dst, src, prefix []byte, level, farWindow, isPatch int) ([]byte, error) {
 	var context *C.ZSTD_CCtx
 	pool := idle
-	if level > quickLevel || patchWindow > 20 {
+	if level > quickLevel || farWindow > 20 {
 		pool = nil
 	}
 	select {
 	case context = <-pool:
 	default:
-		if context = C.ZSTD_createCCtx(); context == nil {
+		if context = C.r3_create(); context == nil {
 			return nil, errors.New("zstd: out of memory")
 		}
 	}
 	start := func(b []byte) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(b)) }
 	n := C.r3_compress(context, start(dst), C.size_t(len(dst)), start(src), C.size_t(len(src)),
-		start(prefix), C.size_t(len(prefix)), C.int(level), C.int(patchWindow))
+		start(prefix), C.size_t(len(prefix)), C.int(level), C.int(farWindow), C.int(isPatch))
 	select {
 	case pool <- context:
 	default:

@@ -40,6 +40,9 @@ func Zstd(dst, src []byte, level int) ([]byte, error) {
 	return encoder.EncodeAll(src, dst[:0]), nil
 }
 
+// Probe is Zstd at a quick level.
+func Probe(dst, src []byte) ([]byte, error) { return Zstd(dst, src, 7) }
+
 // Patch is like Zstd, but refers to old as a prefix and adds a checksum.
 func Patch(dst, old, src []byte, level int) ([]byte, error) {
 	// The best encoder's tables take long to set up and reach far; the default
