@@ -298,11 +298,14 @@ func (w *watcher) tidy(ctx context.Context) {
 	}
 }
 
+// safetyInterval is the least time between scans that no event asked for.
+var safetyInterval = 2 * time.Second
+
 // wait returns when a pass is due.
 func (w *watcher) wait(ctx context.Context) cause {
 	// Events can be lost without a word, so everything is looked at now and then,
 	// though seldom enough to leave the machine idle.
-	limit := max(2*time.Second, 250*w.scanTime)
+	limit := max(safetyInterval, 250*w.scanTime)
 	if w.monitor.Polling() {
 		limit = max(250*time.Millisecond, 10*w.scanTime)
 	}

@@ -1,0 +1,135 @@
+package build
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/r3build/r3build/internal/testtree"
+)
+
+const dirTarget = "[target.mod]\nformat = 'dir'\nsource = 'mod'\ndeploy = 'game'\n"
+
+func TestPlayersFileOutlivesEverything(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, dirTarget, tree{"data/a": "a", "own/b": "b", "config.ini": "ours"})
+	players := tree{"data/save": "theirs", "config.ini": "the game's"}
+	p.write(players.Under("game"))
+	deploy := func(want tree) {
+		t.Helper()
+		p.build(Options{Deploy: true})
+		players.With(want).Expect(t, p.folder("game"))
+	}
+	deploy(tree{"data/a": "a", "own/b": "b", "config.ini": "ours", "config.ini.r3build-backup": "the game's"})
+	p.expectEvent(Warning, "config.ini.r3build-backup")
+
+	p.rename("mod/data/a", "mod/data/A")
+	p.remove("mod/config.ini")
+	deploy(tree{"data/A": "a", "own/b": "b"})
+
+	_, err := p.load().Clean(t.Context(), Common{})
+	check(t, err)
+	p.remove("mod/own")
+	p.write(tree{"mod/own": "a file now"})
+	deploy(tree{"data/A": "a", "own": "a file now"})
+
+	p.write(tree{"game/data/A": "edited by the player"})
+	p.remove("mod/data")
+	p.remove("mod/own")
+	deploy(tree{"data/A": "edited by the player"})
+	p.expectEvent(Warning, "left alone")
+}
+
+func TestLastVersionsArchiveIsRemoved(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "[target.mod]\nformat = 'r3pk'\nsource = 'mod'\ndeploy = '${GAME}/Mods'", packageTOML("1.0.0"))
+	p.build(Options{})
+	_, err := p.tryBuild(Options{Deploy: true})
+	refused(t, err, "GAME", "r3build.local.toml")
+
+	p.write(tree{"r3build.local.toml": "[vars]\nGAME = 'game'", "game/Mods/other.nx": "other"})
+	p.build(Options{Deploy: true})
+	p.write(packageTOML("1.1.0").Under("mod"))
+	p.build(Options{Deploy: true})
+	built := tree{"game.mod-1.1.0.nx": p.read("dist/dev/game.mod-1.1.0.nx")}
+	built.Expect(t, p.folder("dist/dev"))
+	built.With(tree{"other.nx": "other"}).Expect(t, p.folder("game/Mods"))
+}
+
+func TestLooseFilesAreTouchedOnlyWhenChanged(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, dirTarget, tree{"a": "a", "b": "b"})
+	p.build(Options{Deploy: true})
+	before := [2]any{stamps(p, "game")["a"], stamps(p, "dist/dev/mod")["a"]}
+	p.write(tree{"mod/b": "new"})
+	if d := p.build(Options{Deploy: true}).Deployed; len(d.Written) != 1 || before != [2]any{stamps(p, "game")["a"], stamps(p, "dist/dev/mod")["a"]} {
+		t.Errorf("an unchanged file was touched: %+v", d)
+	}
+}
+
+func converting(args ...string) string {
+	return nxTarget + "[[target.mod.convert]]\nmatch = '*.png'\nextension = 'dds'\nrun = " + tool(append([]string{"upper", "{in}", "{out}"}, args...)...)
+}
+
+func TestConverterRunsOncePerChangedFile(t *testing.T) {
+	t.Parallel()
+	source, want := tree{"$(x); y {out}.png": "odd", "plain.txt": "plain"}, tree{"$(x); y {out}.dds": "ODD", "plain.txt": "plain"}
+	for i := range 99 {
+		source[fmt.Sprint(i, ".png")], want[fmt.Sprint(i, ".dds")] = fmt.Sprint("p", i), fmt.Sprint("P", i)
+	}
+	p := newProject(t, converting(), source)
+	expect := func(runs int) {
+		t.Helper()
+		want.Expect(t, contents(t, p.build(Options{}).Path))
+		if got := len(p.read("runs")); got != runs {
+			t.Fatalf("the tool has run %d times, want %d", got, runs)
+		}
+	}
+	expect(100)
+	p.write(tree{"mod/7.png": "edited"})
+	want["7.dds"] = "EDITED"
+	expect(101)
+	p.rename("mod/8.png", "mod/moved.png")
+	want["moved.dds"] = "P8"
+	delete(want, "8.dds")
+	expect(101)
+
+	p.write(tree{"mod/9.png": "bad"})
+	_, err := p.tryBuild(Options{})
+	refused(t, err, "converting "+p.path("mod/9.png"), "the tool cannot read 9.png")
+	want.Expect(t, contents(t, p.path("dist/dev/mod.nx")))
+}
+
+func TestChangedToolConvertsAgain(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, converting("script.py"), tree{"a.png": "a"})
+	for _, script := range []string{"one", "one", "other"} {
+		p.write(tree{"script.py": script})
+		p.build(Options{})
+	}
+	if runs := len(p.read("runs")); runs != 2 {
+		t.Errorf("the tool ran %d times", runs)
+	}
+}
+
+func TestHooks(t *testing.T) {
+	t.Parallel()
+	config := "[target.mod]\nformat = 'r3pk'\nsource = 'mod'\nbefore = " + tool("append", "mod/made", "$R3BUILD_TARGET $R3BUILD_PROFILE $R3BUILD_VERSION") +
+		"\nafter = " + tool("append", "log", "$R3BUILD_OUTPUT") + "\n"
+	p := newProject(t, config, packageTOML("1.0.0"))
+	built, released := p.build(Options{}).Path, p.release("v2.0.0").Outputs[0].Path
+	if got := contents(t, released)["made"]; got != "mod dev 1.0.0\nmod release 2.0.0\n" {
+		t.Errorf("before wrote %q", got)
+	}
+	if got := p.read("log"); got != built+"\n"+released+"\n" {
+		t.Errorf("after wrote %q", got)
+	}
+
+	p.write(tree{"r3build.toml": strings.Replace(config, "'append'", "'upper'", 1), "mod/made": "bad"})
+	_, err := p.tryBuild(Options{})
+	refused(t, err, "before hook", "the tool cannot read made")
+	p.write(tree{"r3build.toml": nxTarget + "before = ['no-such-program']"})
+	_, err = p.tryBuild(Options{})
+	refused(t, err, "no-such-program", "install it")
+	testtree.NoLitter(t, p.dir)
+}

@@ -1,0 +1,42 @@
+package codec
+
+import (
+	"bytes"
+	"io"
+	"strings"
+	"testing"
+
+	"github.com/r3build/r3build/internal/testtree"
+)
+
+func TestLZ4StreamAgreesWithTheLibrary(t *testing.T) {
+	for _, plain := range []string{"a", strings.Repeat("a", 70000), testtree.Text(1, 300000), testtree.Noise(1, 5000) + testtree.Noise(1, 5000)} {
+		for _, level := range []int{1, 12} {
+			block, err := LZ4(make([]byte, Bound(len(plain))), []byte(plain), level)
+			testtree.Check(t, err)
+			if got, _ := io.ReadAll(NewLZ4Reader(bytes.NewReader(block))); string(got) != plain {
+				t.Errorf("%d bytes at level %d come back as %d others", len(plain), level, len(got))
+			}
+		}
+	}
+}
+
+func TestZstdDoesNotDependOnEarlierInput(t *testing.T) {
+	compress := func(plain string) string {
+		frame, err := Zstd(make([]byte, Bound(len(plain))), []byte(plain), 3)
+		testtree.Check(t, err)
+		return string(frame)
+	}
+	first := compress(testtree.Text(1, 200000))
+	for seed := range 5 {
+		if compress(testtree.Text(seed, 1000<<seed)); compress(testtree.Text(1, 200000)) != first {
+			t.Fatal("the same input gave other bytes")
+		}
+	}
+}
+
+func TestUnpatchRefusesAnImpossibleSize(t *testing.T) {
+	// A frame's header that states 1 GiB, with a checksum to come.
+	_, err := Unpatch(nil, []byte("\x28\xb5\x2f\xfd\xa4\x00\x00\x00\x40\x01\x00\x00"))
+	testtree.Refused(t, err, "claims to make")
+}

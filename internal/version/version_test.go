@@ -1,0 +1,36 @@
+package version
+
+import (
+	"cmp"
+	"testing"
+)
+
+func TestOrder(t *testing.T) {
+	ordered := []string{"0.0.0.1.9", "0.0.0.1.10", "0.1.0", "1.0.0-alpha", "1.0.0-beta.2", "1.0.0-beta.11", "1.0.0", "1.0.0+a", "1.9.0", "1.10.0"}
+	for i, a := range ordered {
+		if err := Check(a); err != nil {
+			t.Error(err)
+		}
+		for j, b := range ordered {
+			if Compare(a, b) != cmp.Compare(i, j) {
+				t.Errorf("%s and %s are out of order", a, b)
+			}
+		}
+	}
+}
+
+func TestCheckRefuses(t *testing.T) {
+	for _, v := range []string{"", "1", "1.2", "v1.2.0", "1.2.0 ", "0.0.0./../x", "../1.0.0"} {
+		if Check(v) == nil {
+			t.Errorf("%q passes", v)
+		}
+	}
+}
+
+func TestFromTag(t *testing.T) {
+	for _, tag := range []string{"1.2.0", "v1.2.0", "V1.2.0", "refs/tags/v1.2.0"} {
+		if got := FromTag(tag); got != "1.2.0" {
+			t.Errorf("%s gives %s", tag, got)
+		}
+	}
+}
