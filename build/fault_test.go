@@ -33,7 +33,7 @@ func failEach(t *testing.T, prepare func() *project, run func(*project) error, f
 	state := func(p *project) tree {
 		all := p.folder(".")
 		for path := range all {
-			if strings.Contains(path, ".r3build") || !slices.ContainsFunc(folders, func(f string) bool { return strings.HasPrefix(path, f) }) {
+			if strings.Contains(path, "/.r3build") || !slices.ContainsFunc(folders, func(f string) bool { return strings.HasPrefix(path, f) }) {
 				delete(all, path)
 			}
 		}

@@ -34,7 +34,7 @@ func (p *Publisher) commit(ctx context.Context) error {
 	}
 	folders := make(map[string]bool)
 	for _, path := range paths {
-		if err := p.place(path); err != nil {
+		if err := p.place(ctx, path); err != nil {
 			return err
 		}
 		for dir := filepath.Dir(p.disk(path)); names.Within(dir, p.Dir); dir = filepath.Dir(dir) {
@@ -74,9 +74,9 @@ func (p *Publisher) withdraw() error {
 	return p.writeLists(x)
 }
 
-func (p *Publisher) place(path string) error {
+func (p *Publisher) place(ctx context.Context, path string) error {
 	disk := p.disk(path)
-	if _, err := os.Lstat(disk); err == nil && !slices.Contains(p.replaced, path) {
+	if _, err := os.Lstat(disk); err == nil && !slices.Contains(p.replaced, path) && !p.leftByKilledRun(ctx, path) {
 		backup := safefile.BackupName(disk)
 		if err := safefile.Rename(disk, backup); err != nil {
 			return err
@@ -87,6 +87,13 @@ func (p *Publisher) place(path string) error {
 		return err
 	}
 	return safefile.Rename(p.staged[path], disk)
+}
+
+// leftByKilledRun reports whether what is at path is just what is staged for it.
+func (p *Publisher) leftByKilledRun(ctx context.Context, path string) bool {
+	staged, err := p.measure(ctx, p.staged[path])
+	staged.URL = index.URLFor(path)
+	return err == nil && p.holds(ctx, &staged)
 }
 
 // write leaves alone a file that is right already.

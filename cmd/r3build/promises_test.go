@@ -1,0 +1,198 @@
+package main
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/spf13/pflag"
+
+	"github.com/r3build/r3build/internal/testtree"
+)
+
+var promise = flag.Bool("promise", false, "add what is new to testdata/promised.txt")
+
+func commandLines() (lines []string) {
+	root := (&app{terminal: newTerminal()}).rootCommand()
+	for _, c := range append(root.Commands(), root) {
+		lines = append(lines, "command "+c.CommandPath())
+		c.LocalFlags().VisitAll(func(f *pflag.Flag) {
+			if lines = append(lines, "flag "+c.CommandPath()+" --"+f.Name); f.Shorthand != "" {
+				lines = append(lines, "flag "+c.CommandPath()+" -"+f.Shorthand)
+			}
+		})
+	}
+	return lines
+}
+
+// keyLines reads the schema, which another test holds to the code.
+func keyLines(t *testing.T) (lines []string) {
+	type table struct{ Properties, Definitions map[string]table }
+	var root table
+	check(t, json.Unmarshal([]byte(testtree.ReadFile(t, testtree.Repository("docs/r3build.schema.json"))), &root))
+	root.Definitions["top"] = root
+	for name, table := range root.Definitions {
+		for key := range table.Properties {
+			lines = append(lines, "key "+name+"."+key)
+		}
+	}
+	return lines
+}
+
+// sources returns the Go files but tests, by their folder.
+func sources(t *testing.T) map[string][]*ast.File {
+	files, root := make(map[string][]*ast.File), testtree.Repository()
+	check(t, fs.WalkDir(os.DirFS(root), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && name != "." && entry.Name()[0] == '.' {
+			return fs.SkipDir
+		}
+		if err != nil || path.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go") {
+			return err
+		}
+		file, err := parser.ParseFile(token.NewFileSet(), filepath.Join(root, name), nil, parser.ParseComments)
+		files[path.Dir(name)] = append(files[path.Dir(name)], file)
+		return err
+	}))
+	return files
+}
+
+// exportedLines lists a file's exported names with their types and JSON names.
+func exportedLines(dir string, file *ast.File) (lines []string) {
+	add := func(owner string, names []*ast.Ident, kind ast.Expr, tag *ast.BasicLit) {
+		for _, name := range names {
+			line := "go " + dir + "." + owner + name.Name
+			if kind != nil {
+				line += " " + types.ExprString(kind)
+			}
+			if tag != nil {
+				line += " " + tag.Value
+			}
+			if name.IsExported() && (owner == "" || ast.IsExported(owner)) {
+				lines = append(lines, line)
+			}
+		}
+	}
+	members := func(owner string, fields *ast.FieldList) {
+		for _, f := range fields.List {
+			if embedded := types.ExprString(f.Type); f.Names == nil {
+				f.Names = []*ast.Ident{{Name: embedded[strings.LastIndexAny(embedded, "*.")+1:]}}
+			}
+			add(owner+".", f.Names, f.Type, f.Tag)
+		}
+	}
+	ast.Inspect(file, func(node ast.Node) bool {
+		switch n := node.(type) {
+		case *ast.FuncDecl:
+			owner := ""
+			if n.Recv != nil {
+				owner = strings.TrimPrefix(types.ExprString(n.Recv.List[0].Type), "*") + "."
+			}
+			add(owner, []*ast.Ident{n.Name}, n.Type, nil)
+		case *ast.ValueSpec:
+			add("", n.Names, n.Type, nil)
+		case *ast.TypeSpec:
+			add("", []*ast.Ident{n.Name}, nil, nil)
+			if s, ok := n.Type.(*ast.StructType); ok {
+				members(n.Name.Name, s.Fields)
+			} else if i, ok := n.Type.(*ast.InterfaceType); ok {
+				members(n.Name.Name, i.Methods)
+			}
+		default:
+			return true
+		}
+		return false
+	})
+	return lines
+}
+
+func TestProgramsKeepWorking(t *testing.T) {
+	offered := append(commandLines(), keyLines(t)...)
+	for dir, files := range sources(t) {
+		for _, file := range files {
+			if !strings.Contains(dir, "internal") && file.Name.Name != "main" {
+				offered = append(offered, exportedLines(dir, file)...)
+			}
+		}
+	}
+	list := testtree.Repository("testdata/promised.txt")
+	promised := strings.FieldsFunc(testtree.ReadFile(t, list), func(r rune) bool { return r == '\n' })
+	if *promise {
+		promised = slices.Compact(slices.Sorted(slices.Values(append(promised, offered...))))
+		check(t, os.WriteFile(list, []byte(strings.Join(promised, "\n")+"\n"), 0o666))
+	}
+	for _, line := range promised {
+		if !slices.Contains(offered, line) {
+			t.Errorf("promised, and gone or changed: %s", line)
+		}
+	}
+	for _, line := range offered {
+		if !slices.Contains(promised, line) {
+			t.Errorf("new: %s; if it is to be kept for good, run this test with -promise", line)
+		}
+	}
+}
+
+func TestImportsRunOneWay(t *testing.T) {
+	allowed := map[string][]string{
+		"cmd":   {"build", "manifest", "formats", "internal"},
+		"build": {"manifest", "cache", "formats", "internal"}, "manifest": {"internal"}, "cache": {"internal"}, "formats": {"internal"},
+	}
+	for dir, files := range sources(t) {
+		layer, _, _ := strings.Cut(dir, "/")
+		if files[0].Name.Name == "main" {
+			layer = "cmd"
+		}
+		for _, file := range files {
+			for _, spec := range file.Imports {
+				imported, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), "github.com/r3build/r3build/")
+				if other, _, _ := strings.Cut(imported, "/"); ours && other != layer && !slices.Contains(allowed[layer], other) {
+					t.Errorf("%s imports %s", dir, imported)
+				}
+			}
+		}
+		if !slices.ContainsFunc(files, func(f *ast.File) bool { return f.Doc != nil }) {
+			t.Errorf("%s has no package comment", dir)
+		}
+	}
+}
+
+// Each folder in testdata/stored is a project as one released version left it:
+// mod is at 1.1.0, and old holds the files of 1.0.0.
+func TestStoredDataKeepsOpening(t *testing.T) {
+	t.Parallel()
+	versions, err := os.ReadDir(testtree.Repository("testdata/stored"))
+	check(t, err)
+	for _, version := range versions {
+		dir := testtree.ReadDir(t, testtree.Repository("testdata/stored", version.Name())).Temp(t)
+		folder := func(name string) tree { return testtree.ReadDir(t, filepath.Join(dir, name)) }
+		want := folder("mod")
+		for i, line := range []string{
+			"extract releases/stored-1.1.0.nx", "extract releases/stored-1.1.0.nx.zip",
+			"apply releases/stored-1.1.0-update-from-1.0.0.nx releases/stored-1.0.0.nx", "update old releases/releases.json",
+		} {
+			said := r3build(t, dir, append(strings.Fields(line), "-o", fmt.Sprint(i))...)
+			if want.Expect(t, folder(fmt.Sprint(i))); i == 3 && !strings.Contains(said, "by delta") {
+				t.Error(said)
+			}
+		}
+		if said := r3build(t, dir, "release", "mod", "--version", "2.0.0"); strings.Count(said, "delta from") != 2 {
+			t.Error(said)
+		}
+
+		// The deploy record says which of the game's files are ours to remove.
+		remove(t, dir, "mod/modfiles")
+		r3build(t, dir, "build", "loose", "--deploy")
+		folder("mod").With(tree{"players.txt": "theirs\n"}).Expect(t, folder("game"))
+	}
+}
