@@ -3,7 +3,7 @@ run:
   build-tags: [long]
 linters:
   default: standard
-  enable: [bodyclose, copyloopvar, errorlint, gocritic, intrange, nilerr, nolintlint, revive, unconvert, unparam, usestdlibvars, usetesting]
+  enable: [bodyclose, copyloopvar, errorlint, gocritic, intrange, nilerr, nolintlint, revive, unconvert, usestdlibvars, usetesting]
   settings:
     errcheck:
       # Files that are written are closed through safefile, which is checked.

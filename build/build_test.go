@@ -45,7 +45,7 @@ func TestIncrementalEqualsClean(t *testing.T) {
 			for range 20 {
 				e.save(e.newPath(), e.content())
 			}
-			for range 20 {
+			for range testtree.Rounds(20) {
 				for range 1 + e.IntN(3) {
 					e.change()
 				}
@@ -106,7 +106,7 @@ func TestOneSmallFileCostsAtMostThreeBlocks(t *testing.T) {
 	if out := p.build(Options{}); out.Blocks < 8 {
 		t.Fatalf("%d blocks are too few to show anything", out.Blocks)
 	}
-	for i := range 30 {
+	for i := range testtree.Rounds(30) {
 		path := fmt.Sprintf("d%d/f%d.txt", i*19%7, i*19)
 		switch i % 3 {
 		case 0:

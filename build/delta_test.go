@@ -41,7 +41,7 @@ func roundTrip(t *testing.T, oldPath, newPath string, want tree) (*Delta, string
 
 func TestApplyUndoesDiff(t *testing.T) {
 	t.Parallel()
-	for seed := range 24 {
+	for seed := range testtree.Rounds(24) {
 		r, a := rand.New(rand.NewPCG(uint64(seed), 2)), packageTOML("1.0.0")
 		for i := range 20 {
 			a[fmt.Sprintf("d%d/f%d", i%3, i)] = testtree.Text(seed*100+i%17, r.IntN(20_000))
@@ -76,9 +76,6 @@ func TestDeltasAreSmall(t *testing.T) {
 	for i := range 1500 {
 		many[0][fmt.Sprint("f", i)] = testtree.Noise(i, 600)
 		many[1][fmt.Sprint("f", i)] = testtree.Noise(i, 600) + "!"
-	}
-	if _, native := formats.Encoder(); !native {
-		t.Skip("the pure Go encoder finds less")
 	}
 	for name, c := range map[string]struct {
 		a, b                   tree

@@ -58,9 +58,10 @@ func ExampleProject_Watch() {
 	defer stop()
 	var opts build.Options
 	opts.Events = func(e build.Event) {
-		if e.Kind == build.Built {
+		switch e.Kind {
+		case build.Built:
 			fmt.Println(e.Target, e.Output.Changes)
-		} else if e.Kind == build.Idle {
+		case build.Idle:
 			stop()
 		}
 	}

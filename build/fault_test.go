@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -42,11 +43,11 @@ func failEach(t *testing.T, prepare func() *project, run func(*project) error, f
 	p, operations := prepare(), new(atomic.Int64)
 	before := state(p)
 	check(t, withFault(func(string, string) error { operations.Add(1); return nil }, func() error { return run(p) }))
-	after, failures := state(p), 0
-	for n := range 2 * operations.Load() {
+	after, total, failures := state(p), int(operations.Load()), 0
+	for _, n := range rand.New(rand.NewPCG(1, 1)).Perm(2 * total)[:testtree.Rounds(2*total)] {
 		p, count := prepare(), new(atomic.Int64)
 		err := withFault(func(string, string) error {
-			if i := count.Add(1) - 1; i == n/2 || i > n/2 && n%2 == 1 {
+			if i := int(count.Add(1)) - 1; i == n/2 || i > n/2 && n%2 == 1 {
 				return syscall.ENOSPC
 			}
 			return nil
@@ -74,7 +75,7 @@ func failEach(t *testing.T, prepare func() *project, run func(*project) error, f
 		after.Expect(t, state(p))
 		testtree.NoLitter(t, p.dir)
 	}
-	if t.Logf("%d operations, %d failed runs", operations.Load(), failures); failures == 0 {
+	if t.Logf("%d operations, %d failed runs", total, failures); failures == 0 {
 		t.Error("no fault had any effect")
 	}
 }
@@ -194,7 +195,7 @@ func TestAnyDamageIsMendedByTheNextBuild(t *testing.T) {
 		if !strings.HasPrefix(path, ".r3build/") && !strings.HasPrefix(path, "dist/") {
 			continue
 		}
-		for kind := range 6 {
+		for kind := range testtree.Rounds(6) {
 			data, _ := os.ReadFile(p.path(path))
 			switch {
 			case len(data) == 0 || kind == 5:
@@ -226,7 +227,7 @@ func TestProjectsShareACache(t *testing.T) {
 			t.Run("", func(t *testing.T) {
 				t.Parallel()
 				e := newEditor(p, 1, 100_000)
-				for range 15 {
+				for range testtree.Rounds(15) {
 					e.change()
 					p.build(Options{})
 					e.files.Expect(t, contents(t, p.path("dist/dev/plain.nx")))

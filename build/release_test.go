@@ -114,6 +114,11 @@ func TestEveryFormatIsReleased(t *testing.T) {
 	first := p.folder("releases")
 	p.write(tree{"mod/a.json": "2"})
 	p.release("1.1.0")
+	for _, out := range p.release("1.1.0").Outputs {
+		if out.Written {
+			t.Errorf("%s was released twice", out.Target)
+		}
+	}
 	p.expectValidReleases()
 	delete(first, index.FileName)
 	delete(first, index.SumsName)

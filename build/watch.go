@@ -252,7 +252,7 @@ func (w *watcher) rebuild(ctx context.Context, t *target, policy hookPolicy, cau
 		}
 	}
 	if ctx.Err() != nil {
-		return nil, nil
+		return nil, ctx.Err()
 	}
 	t.failed = out == nil
 	held := ""

@@ -287,7 +287,7 @@ func TestWatchBesideBuild(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, everyFormat, packageTOML("1.0.0"))
 	stop, e := p.watch(notify.Open), newEditor(p, 5, 50_000)
-	for range 15 {
+	for range testtree.Rounds(15) {
 		e.change()
 		p.build(Options{})
 	}

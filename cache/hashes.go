@@ -2,6 +2,7 @@ package cache
 
 import (
 	"encoding/binary"
+	"errors"
 	"io"
 
 	"github.com/zeebo/xxh3"
@@ -29,7 +30,7 @@ func Sum(r io.Reader) (Digest, error) {
 	var whole *xxh3.Hasher
 	for {
 		n, err := fill(r, buffer.Bytes)
-		if err != nil && err != io.EOF {
+		if err != nil && !errors.Is(err, io.EOF) {
 			return Digest{}, err
 		}
 		data := buffer.Bytes[:n]

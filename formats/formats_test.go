@@ -47,7 +47,7 @@ func TestToldBySignatureAndReadAsAFileSystem(t *testing.T) {
 
 func TestEveryCutIsNoticed(t *testing.T) {
 	eachFormat(t, func(t *testing.T, _ formats.Format, data []byte) {
-		for size := range len(data) {
+		for size := range data {
 			if archive, err := formattest.Open(data[:size], formats.Options{}); err == nil && len(archive.Describe().Faults) == 0 {
 				t.Fatalf("%d of %d bytes pass", size, len(data))
 			}

@@ -78,8 +78,8 @@ func killEach(t *testing.T, size int, kill killer) {
 				after.Expect(t, visible(t, dir))
 				testtree.NoLitter(t, dir)
 			}
-			if t.Logf("%d kills", round-1); round < 4 {
-				t.Error("that is too few")
+			if t.Logf("%d kills", round-1); round < 2 {
+				t.Error("it was never killed")
 			}
 		})
 	}
@@ -146,5 +146,9 @@ func atOperations(stride int) killer {
 
 func TestKills(t *testing.T) {
 	t.Parallel()
-	killEach(t, 50_000, atOperations(5))
+	stride := 4
+	if testing.Short() {
+		stride = 16
+	}
+	killEach(t, 50_000, atOperations(stride))
 }

@@ -45,7 +45,7 @@ func TestLongSoak(t *testing.T) {
 	output, err := cmd.StdoutPipe()
 	check(t, err)
 	check(t, cmd.Start())
-	defer cmd.Process.Kill()
+	defer func() { _ = cmd.Process.Kill() }()
 	passes := make(chan struct{}, 1<<16)
 	go func() {
 		for lines := bufio.NewScanner(output); lines.Scan(); {

@@ -121,7 +121,7 @@ type decodeErrors struct {
 func (d *decodeErrors) Read(p []byte) (int, error) {
 	n, err := d.decoder.Read(p)
 	switch {
-	case err == nil || err == io.EOF:
+	case err == nil || err == io.EOF: //nolint:errorlint // a wrapped one is a cut-off frame
 	case d.source.err != nil:
 		err = d.source.err
 	default:

@@ -63,7 +63,8 @@ func NewPlan(files []formats.File, opts formats.Options, rules Rules) (*formats.
 	if len(p.blocks) > maxBlocks {
 		return nil, fmt.Errorf("the files need %d blocks, and NX holds %d; raise block_size and chunk_size", len(p.blocks), maxBlocks)
 	}
-	t.locations, t.runs = p.locations, append(p.runs, len(p.blocks))
+	p.runs = append(p.runs, len(p.blocks))
+	t.locations, t.runs = p.locations, p.runs
 	return &formats.Plan{Blocks: p.blocks, Layout: t.layout, Amend: t.amend}, nil
 }
 
@@ -177,4 +178,3 @@ func (p *planner) addSolid(group []int) {
 		p.blocks = append(p.blocks, p.encoder.block(pieces))
 	}
 }
-

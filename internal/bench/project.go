@@ -123,9 +123,10 @@ func (w *watch) await(kind build.EventKind) {
 		}
 		line, err := w.events.ReadBytes('\n')
 		check(errors.Join(err, json.Unmarshal(line, &e)))
-		if e.Event == build.Failed {
+		switch e.Event {
+		case build.Failed:
 			check(errors.New(e.Message))
-		} else if e.Event == kind {
+		case kind:
 			return
 		}
 	}

@@ -55,7 +55,7 @@ func isDevice(stem string) bool {
 	case is(head, "CON"):
 		return tail == "" || is(tail, "IN$") || is(tail, "OUT$")
 	case is(head, "COM"), is(head, "LPT"):
-		return utf8.RuneCountInString(tail) == 1 && strings.Contains("123456789¹²³", tail)
+		return utf8.RuneCountInString(tail) == 1 && strings.ContainsAny(tail, "123456789¹²³")
 	}
 	return tail == "" && (is(head, "PRN") || is(head, "AUX") || is(head, "NUL"))
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/r3build/r3build/internal/filestat"
 )
 
-// Fault, when a test sets it, is asked before each operation on a path. An
+// Fault is asked before each operation on a path, when a test has set it. An
 // error from it stands in for the system's.
 var Fault atomic.Pointer[func(op, path string) error]
 

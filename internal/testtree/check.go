@@ -32,6 +32,15 @@ func Refused(t testing.TB, err error, words ...string) {
 	}
 }
 
+// Rounds returns how often to repeat a random trial: n, or with -short, as under
+// Wine, where each use of a file is slow, an eighth of that.
+func Rounds(n int) int {
+	if testing.Short() {
+		return (n + 7) / 8
+	}
+	return n
+}
+
 // Eventually waits until pending, which says what is still amiss, returns "".
 func Eventually(t testing.TB, pending func() string) {
 	t.Helper()

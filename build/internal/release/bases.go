@@ -67,7 +67,8 @@ func expand(from string) (locations []string, isGlob bool, err error) {
 	}
 	// The part that exists is no pattern, whatever its name holds.
 	dir := filepath.Dir(from)
-	for ; !source.IsFolder(dir) && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+	for !source.IsFolder(dir) && dir != filepath.Dir(dir) {
+		dir = filepath.Dir(dir)
 	}
 	pattern, _ := filepath.Rel(dir, from)
 	matches, err := doublestar.Glob(os.DirFS(dir), filepath.ToSlash(pattern))

@@ -147,7 +147,8 @@ func (p *Publisher) describe(ctx context.Context, out *Output) (files []index.Fi
 		if f.Download, err = p.measure(ctx, filepath.Join(out.Dir, path)); err != nil {
 			return nil, err
 		}
-		f.URL, files = index.URLFor(path), append(files, f)
+		f.URL = index.URLFor(path)
+		files = append(files, f)
 	}
 	return files, nil
 }

@@ -122,7 +122,7 @@ func (b *body) persist(step func() error) error {
 		if err == nil {
 			err = step()
 		}
-		if err == nil || err == io.EOF {
+		if err == nil || errors.Is(err, io.EOF) {
 			return err
 		}
 		b.Close()
@@ -214,7 +214,7 @@ func (b *body) Read(p []byte) (n int, err error) {
 		if err == nil {
 			n, err = b.receive(p)
 		}
-		if err == io.EOF && (b.replyAt < b.at || b.replyAt < b.file.size) {
+		if errors.Is(err, io.EOF) && (b.replyAt < b.at || b.replyAt < b.file.size) {
 			return passingError{errors.New("the server's reply was too short")}
 		}
 		return err

@@ -118,7 +118,7 @@ func listing(dir string) (paths []string) {
 		case entry.Name()[0] != '.':
 			paths = append(paths, path)
 		}
-		return nil
+		return nil //nolint:nilerr // as above
 	})
 	return paths
 }

@@ -2,6 +2,7 @@ package scan
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/pattern"
@@ -40,7 +41,7 @@ func NewFilter(prefix string, include, exclude []string, alsoLitter ...string) (
 	if f.exclude, err = pattern.Compile(exclude); err != nil {
 		return nil, err
 	}
-	f.litter = append(more, litter...)
+	f.litter = slices.Concat(more, litter)
 	f.named = f.include.Naming(f.litter)
 	return f, nil
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"unsafe"
 
@@ -94,7 +95,7 @@ func (l *Library) Compress(plain []byte) ([]byte, error) {
 
 // Decompress returns the size bytes that stream holds.
 func (l *Library) Decompress(stream []byte, size int) ([]byte, error) {
-	in := append(stream[:len(stream):len(stream)], make([]byte, overrun)...)
+	in := slices.Concat(stream, make([]byte, overrun))
 	out := make([]byte, size+overrun)
 	src, dst := unsafe.Pointer(&in[0]), unsafe.Pointer(&out[0])
 	var n uintptr
