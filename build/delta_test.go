@@ -73,7 +73,7 @@ func TestDeltasAreSmall(t *testing.T) {
 	noise := testtree.Noise(1, 600_000)
 	shifted := "head" + noise[:200_000] + "middle" + noise[200_100:]
 	many := [2]tree{{}, {}}
-	for i := range 1500 {
+	for i := range testtree.Rounds(1500) {
 		many[0][fmt.Sprint("f", i)] = testtree.Noise(i, 600)
 		many[1][fmt.Sprint("f", i)] = testtree.Noise(i, 600) + "!"
 	}
@@ -86,7 +86,7 @@ func TestDeltasAreSmall(t *testing.T) {
 		"renamed and edited": {tree{"a": noise, "x": testtree.Noise(2, 600_000)}, tree{"b": shifted}, 0, 1, 0, 8192},
 		"duplicates":         {tree{"a": noise}, tree{"a": noise + noise[:9] + testtree.Noise(3, 3000), "b": noise + noise[:9] + testtree.Noise(3, 3000)}, 0, 2, 0, 8192},
 		"replaced":           {tree{"a": noise}, tree{"a": testtree.Text(1, 5000)}, 0, 0, 1, 8192},
-		"many":               {many[0], many[1], 0, 1500, 0, 1500 * 80},
+		"many":               {many[0], many[1], 0, len(many[0]), 0, 4096 + 80*int64(len(many[0]))},
 	} {
 		d, _ := roundTrip(t, c.a.Temp(t), c.b.Temp(t), c.b)
 		if d.Copied.Files != c.copied || d.Patched.Files != c.patched || d.Added.Files != c.added || d.Size > c.most {

@@ -23,7 +23,8 @@ func TestPlayersFileOutlivesEverything(t *testing.T) {
 	deploy(tree{"data/a": "a", "own/b": "b", "config.ini": "ours", "config.ini.r3build-backup": "the game's"})
 	p.expectEvent(Warning, "config.ini.r3build-backup")
 
-	p.rename("mod/data/a", "mod/data/A")
+	p.rename("mod/data/a", "moving") // Wine ignores a rename that changes only case
+	p.rename("moving", "mod/data/A")
 	p.remove("mod/config.ini")
 	deploy(tree{"data/A": "a", "own/b": "b"})
 

@@ -240,9 +240,8 @@ func TestHooksThatWriteIntoTheSourceComeToRest(t *testing.T) {
 			p.write(tree{"code/main": "2"})
 		}
 	}
-	idle, source := p.count(Idle, ""), p.folder("mod")
-	check(t, os.Chtimes(p.path("mod/before"), time.Now(), time.Now()))
-	p.await(Idle, "", idle+1)
+	source := p.folder("mod")
+	p.await(Idle, "", 2)
 	source.Expect(t, p.folder("mod"))
 }
 

@@ -31,7 +31,13 @@ func (u *Updater) Apply(ctx context.Context, d *r3dt.Reader, name string, old *s
 }
 
 // byDeltas returns nothing if no chain of deltas fits and is worth fetching.
-func (u *Updater) byDeltas(ctx context.Context, site *index.Site, to string, pkg *index.File) (folder *unpack.Folder, err error) {
+func (u *Updater) byDeltas(ctx context.Context, site *index.Site, to string, pkg *index.File) (made *unpack.Folder, err error) {
+	var folder *unpack.Folder // the furthest release so far
+	defer func() {
+		if folder != nil && made == nil {
+			folder.Discard()
+		}
+	}()
 	var unfit []index.Step
 	for old := u.Old; ; {
 		steps, cost := site.Chain(pkg.ID, old.Package.Version, to, func(s index.Step) bool { return !slices.Contains(unfit, s) })

@@ -177,6 +177,7 @@ func (u *Updater) fromPackage(ctx context.Context, file *source.File, listed *in
 		return nil, err
 	}
 	if err := outcome.Folder.Fill(ctx, u.Env, "updating", files); err != nil {
+		outcome.Folder.Discard()
 		return nil, fmt.Errorf("%s: %w", file.Name, err)
 	}
 	return outcome, nil
