@@ -305,7 +305,7 @@ var safetyInterval = 2 * time.Second
 func (w *watcher) wait(ctx context.Context) cause {
 	// Events can be lost without a word, so everything is looked at now and then,
 	// though seldom enough to leave the machine idle.
-	limit := max(safetyInterval, 250*w.scanTime)
+	limit := max(safetyInterval, 400*w.scanTime)
 	if w.monitor.Polling() {
 		limit = max(250*time.Millisecond, 10*w.scanTime)
 	}

@@ -40,6 +40,14 @@ func groupBySimilarity(files []formats.File, small []int, limit int64) (groups [
 			sorted = append(sorted, candidate{i, strings.ToLower(path.Ext(f.Path)), path.Base(f.Path), sizeClass(f.Size)})
 		}
 	}
+	// Files of one name are likely to be editions of one thing, whatever their sizes.
+	classOf := make(map[string]int)
+	for _, c := range sorted {
+		classOf[c.name] = max(classOf[c.name], c.class)
+	}
+	for n := range sorted {
+		sorted[n].class = classOf[sorted[n].name]
+	}
 	slices.SortStableFunc(sorted, func(a, b candidate) int {
 		return cmp.Or(strings.Compare(a.kind, b.kind), a.class-b.class, strings.Compare(a.name, b.name))
 	})
