@@ -91,6 +91,8 @@ func (d *document) explain(err error) error {
 	switch line := d.line(n); {
 	case straighten.Replace(line) != line:
 		return d.errorAt(n, "this line has curly quotes, as a word processor makes them, and TOML takes only straight ones", "write: "+straighten.Replace(line))
+	case strings.HasPrefix(line, "```"):
+		return d.errorAt(n, "these backticks came with an example that was copied from a page", "remove the line")
 	case strings.Contains(syntax.Message, "already"):
 		return d.errorAt(n, syntax.Message, "remove or rename one of the two")
 	case quotedBackslash.MatchString(line):

@@ -72,6 +72,7 @@ func TestMistakesShowTheLineAndTheCure(t *testing.T) {
 		{least + "deploy = \"Caf\xe9\"", 4, []string{"code page", "UTF-8"}},
 		{least + "deploy =\u00a0'a'", 4, []string{"non-breaking"}},
 		{least + "deploy = Mods", 4, []string{"in quotes", `deploy = "Mods"`}},
+		{"```toml\n" + least, 1, []string{"backticks"}},
 		{least + "source = 'b'", 4, []string{"already"}},
 		{least + "zip = 'yes'", 4, []string{"true or false"}},
 		{least + "names = 'flat'", 4, []string{"key of mix targets"}},
