@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/r3build/r3build/manifest"
 )
@@ -22,7 +23,9 @@ const (
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	context.AfterFunc(ctx, stop) // a second Ctrl-C is not waited on
+	// A later Ctrl-C ends it outright. One that follows at once is only a wrapper
+	// passing on what it got too.
+	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, stop) })
 	status := exitDone
 	if !greetDoubleClick() {
 		status = run(ctx, os.Args[1:])
