@@ -68,6 +68,19 @@ func TestLooseFilesAreTouchedOnlyWhenChanged(t *testing.T) {
 	}
 }
 
+func TestFileTakenByAHotReloaderIsNotDeployedAgain(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, nxTarget+"deploy = 'hot'\n[target.other]\nformat = 'nx'\nsource = 'other'", tree{"a": "1"})
+	p.write(tree{"other/b": "1"})
+	p.watch(nil)
+	p.remove("hot/mod.nx")
+	p.write(tree{"other/b": "2"})
+	p.awaitArchive("dist/dev/other.nx", tree{"b": "2"})
+	tree{}.Expect(t, p.folder("hot"))
+	p.write(tree{"mod/a": "2"})
+	p.awaitArchive("hot/mod.nx", tree{"a": "2"})
+}
+
 func converting(args ...string) string {
 	return nxTarget + "[[target.mod.convert]]\nmatch = '*.png'\nextension = 'dds'\nrun = " + tool(append([]string{"upper", "{in}", "{out}"}, args...)...)
 }

@@ -134,6 +134,16 @@ func TestWatchHearsEveryKindOfSave(t *testing.T) {
 	}
 }
 
+func TestWatchInAProjectReachedThroughALink(t *testing.T) {
+	eventsAlone(t)
+	p := newProject(t, nxTarget, tree{"a/b": "1"})
+	testtree.Symlink(t, p.dir, p.dir+" link")
+	p.dir += " link"
+	p.watch(notify.Open)
+	p.write(tree{"mod/a/b": "2"})
+	p.awaitPacked(tree{"a/b": "2"})
+}
+
 // A deafBackend tells of nothing by itself.
 type deafBackend struct {
 	queue *notify.Queue

@@ -153,7 +153,11 @@ func TestLongManyFiles(t *testing.T) {
 			tree{fmt.Sprintf("mod/d%d/f%d.json", written/500, written): testtree.Text(written, 100)}.Write(t, dir)
 		}
 		t.Logf("%d files", count)
-		thereAndBack(t, dir, "dev", "nx", "zip", "mix", "rdar")
+		thereAndBack(t, dir, "dev", "nx", "zip", "rdar")
+	}
+	// Among so many names, some share a 32-bit key.
+	if said, err := command(dir, "pack", "mod", "--names", "paths", "-o", "a.mix").CombinedOutput(); err == nil || !strings.Contains(string(said), "share the key") {
+		t.Errorf("got %s", said)
 	}
 }
 
@@ -161,7 +165,7 @@ func TestLongEdgeSizes(t *testing.T) {
 	for profile, block := range map[string]int{"dev": 1 << 20, "release": 16 << 20} {
 		edges := make(tree)
 		for i, size := range []int{block - 1, block, block + 1, 2*block - 1, 2 * block, 2*block + 1} {
-			edges[fmt.Sprint(i, ".mesh")] = testtree.Noise(i, size/2) + strings.Repeat("a", size-size/2)
+			edges[fmt.Sprintf("f%d.mesh", i)] = testtree.Noise(i, size/2) + strings.Repeat("a", size-size/2)
 		}
 		for _, files := range []tree{{}, {"a.mesh": "", "b/c.mesh": ""}, edges} {
 			dir := t.TempDir()
