@@ -158,6 +158,13 @@ add = [{from = "LICENSE", to = "package/license.md"}, {from = "extra"}]
 	want.Expect(t, contents(t, p.path("dist/dev/game.mod-2.0.0.nx")))
 }
 
+func TestIncludeKeepsThePackagesMetadata(t *testing.T) {
+	t.Parallel()
+	want := packageTOML("1.0.0").With(tree{"modfiles/a": "a"})
+	p := newProject(t, packageTarget+"include = 'modfiles/'", want.With(tree{"other": ""}))
+	want.Expect(t, contents(t, p.build(Options{}).Path))
+}
+
 func TestOwnFoldersAreNeverPacked(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, "[target.mod]\nformat = 'nx'\nsource = '.'\ndeploy = 'game'\n[package]\nversion = '1.0.0'", tree{"a": "a"})
@@ -186,6 +193,9 @@ func TestBadInputKeepsTheLastOutput(t *testing.T) {
 		"one output twice": {func(p *project) {
 			p.write(tree{"r3build.toml": nxTarget + "[target.b]\nformat = 'zip'\nsource = 'mod'\noutput = 'MOD.nx'"})
 		}, []string{"would both write"}},
+		"over the source": {func(p *project) {
+			p.write(tree{"dev/mod/a": "a", "r3build.toml": "build.out = '.'\ntarget.mod = {format = 'dir', source = 'dev/mod'}"})
+		}, []string{"its own source"}},
 		"case":          {func(p *project) { unix(p); p.write(tree{"mod/A": ""}) }, []string{"A and a differ only in case"}},
 		"device name":   {func(p *project) { unix(p); p.write(tree{"mod/aux.txt": ""}) }, []string{"aux.txt", "Windows"}},
 		"question mark": {func(p *project) { unix(p); p.write(tree{"mod/why?": ""}) }, []string{"why?", "Windows"}},

@@ -20,7 +20,7 @@ func (p *Project) Clean(ctx context.Context, opts Common) (removed []string, err
 	if err := s.lock(ctx); err != nil {
 		return nil, err
 	}
-	folder := filepath.Join(p.config.Out, recordsFolder)
+	folder := recordsFolder(p.config)
 	records, _ := os.ReadDir(folder)
 	for _, record := range records {
 		profile, ok := strings.CutSuffix(record.Name(), ".jsonl")
@@ -39,7 +39,9 @@ func (p *Project) Clean(ctx context.Context, opts Common) (removed []string, err
 	for profile := range p.config.Profiles {
 		removeIfEmpty(filepath.Join(p.config.Out, profile))
 	}
-	removeIfEmpty(folder)
+	for ; folder != p.config.Out; folder = filepath.Dir(folder) {
+		removeIfEmpty(folder)
+	}
 	removeIfEmpty(p.config.Out)
 	err = s.cache.Clear()
 	s.unlock()

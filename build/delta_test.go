@@ -95,6 +95,19 @@ func TestDeltasAreSmall(t *testing.T) {
 	}
 }
 
+func TestDiffLeavesOutLitter(t *testing.T) {
+	t.Parallel()
+	want := tree{"a": "a"}
+	roundTrip(t, t.TempDir(), want.With(tree{".git/config": "secret", "r3build.local.toml": "mine"}).Temp(t), want)
+}
+
+func TestFolderOfModsIsNotReplaced(t *testing.T) {
+	t.Parallel()
+	mods := packageTOML("1.0.0").Under("Mods/one").Temp(t)
+	_, err := Update(t.Context(), filepath.Join(mods, "Mods"), pack(t, packageTOML("2.0.0"), "a.nx"), UpdateOptions{Replace: true})
+	refused(t, err, "has packages in it")
+}
+
 func TestDeltaThatDoesNotFit(t *testing.T) {
 	t.Parallel()
 	text := testtree.Text(1, 9000)

@@ -46,7 +46,7 @@ func (s *session) deployMirror(t *target) (*mirror.Mirror, error) {
 	if runtime.GOOS == "windows" {
 		key = names.Fold(key)
 	}
-	m := mirror.New(t.deployTo, filepath.Join(s.config.Dir(), deployRecords, fmt.Sprintf("%016x.jsonl", xxh3.HashString(key))), label)
+	m := mirror.New(t.deployTo, filepath.Join(s.config.Dir(), deployRecords, ownName(s.config), fmt.Sprintf("%016x.jsonl", xxh3.HashString(key))), label)
 	m.Guest, m.Exists = true, s.configured
 	s.deploys[resolved] = m
 	return m, nil

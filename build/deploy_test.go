@@ -57,6 +57,21 @@ func TestLastVersionsArchiveIsRemoved(t *testing.T) {
 	built.With(tree{"other.nx": "other"}).Expect(t, p.folder("game/Mods"))
 }
 
+func TestConfigurationsLeaveEachOthersFiles(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, dirTarget, tree{"a": "a"})
+	p.build(Options{Deploy: true})
+	p.write(tree{"other.toml": "target.other = {format = 'nx', source = 'mod', deploy = 'game'}"})
+	other, err := Load(p.path("other.toml"))
+	check(t, err)
+	_, err = other.Build(t.Context(), Options{Deploy: true})
+	check(t, err)
+	tree{"a": "a", "other.nx": p.read("dist/dev/other.nx")}.Expect(t, p.folder("game"))
+	_, err = other.Clean(t.Context(), Common{})
+	check(t, err)
+	tree{"mod/a": "a"}.Expect(t, p.folder("dist/dev"))
+}
+
 func TestLooseFilesAreTouchedOnlyWhenChanged(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, dirTarget, tree{"a": "a", "b": "b"})

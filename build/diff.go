@@ -85,7 +85,7 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 	}
 	defer scratch.Close()
 	env := newReporter(opts.Common).env("")
-	loader := source.Loader{Env: work.Env{Jobs: env.Jobs}, Client: &remote.Client{}, Spool: scratch.Spool}
+	loader := source.Loader{Env: work.Env{Jobs: env.Jobs}, Client: &remote.Client{}, Spool: scratch.Spool, AsPacked: true}
 	var sides [2]*source.Release
 	err = parallel.Do(ctx, opts.Jobs, 2, func(i int) (err error) {
 		sides[i], err = loader.Load(ctx, paths[i])

@@ -76,7 +76,9 @@ func (s *session) gather(ctx context.Context, t *target) (files []*content.File,
 			return nil, err
 		}
 		for _, pattern := range in.view.Unmatched(found) {
-			t.env.Warn("include %q of target %s matches nothing in %s", pattern, t.Name, in.From)
+			if pattern != metadataRule || t.format.Name != packageFormat {
+				t.env.Warn("include %q of target %s matches nothing in %s", pattern, t.Name, in.From)
+			}
 		}
 		if name := filepath.Base(in.From); in.view.IsFile() {
 			files = append(files, found[0].At(pathFor(in.Add, name)))
@@ -109,6 +111,7 @@ func (s *session) gather(ctx context.Context, t *target) (files []*content.File,
 	}
 	if t.format.Name != packageFormat {
 		t.pkg = s.peekPackage(ctx, t)
+		s.stampLooseMetadata(ctx, t, files)
 	} else if files, err = s.addMetadata(ctx, t, files); err != nil {
 		return nil, err
 	}

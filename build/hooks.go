@@ -17,6 +17,22 @@ type hookPolicy struct {
 	always        bool // after runs even if the output was up to date
 }
 
+// A streak counts how often in a row a target's hooks have run under watch. A
+// change made while they run may be the user's save or their own doing, and
+// nothing says which. Hooks that came to rest the last time get the benefit of the doubt.
+type streak struct {
+	runs        int
+	cut, rested bool
+}
+
+func (s *streak) mayGoOn() bool { return s.runs < 2 || s.rested && s.runs < 20 }
+
+func (s *streak) end() {
+	if s.runs > 0 {
+		*s = streak{rested: !s.cut}
+	}
+}
+
 func (s *session) runBefore(ctx context.Context, t *target) error {
 	if len(t.Before) == 0 {
 		return nil

@@ -42,6 +42,16 @@ func (s *session) addMetadata(ctx context.Context, t *target, files []*content.F
 	return files, nil
 }
 
+// stampLooseMetadata gives a release's version to a package that is in a zip or a
+// folder. A package.toml that is not Reloaded3's is left alone.
+func (s *session) stampLooseMetadata(ctx context.Context, t *target, files []*content.File) {
+	if at, found := content.Find(files, r3pk.MetadataPath); found && s.stamp != (manifest.Stamp{}) {
+		if metadata, err := s.parseMetadata(ctx, t, files[at]); err == nil {
+			files[at] = content.FromBytes(r3pk.MetadataPath, metadata.Data, files[at].Source())
+		}
+	}
+}
+
 func warnOfMetadata(env work.Env, metadata *manifest.Metadata, files []*content.File) {
 	has := func(path string) bool {
 		_, found := content.Find(files, path)
@@ -96,7 +106,7 @@ func (s *session) generateMetadata(t *target, files []*content.File) (*manifest.
 	}
 	return nil, &manifest.Error{
 		File: s.config.Path, Message: fmt.Sprintf("target %s is a Reloaded3 package, and %s has no package.toml", t.Name, cmp.Or(t.Source, "it")),
-		Hint: metadataHint(files, "add one, or a [package] table with id and version"),
+		Hint: metadataHint(files, "add one that is not excluded, or a [package] table with id and version"),
 	}
 }
 

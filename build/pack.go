@@ -2,6 +2,7 @@ package build
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -34,7 +35,8 @@ type PackOptions struct {
 	Include, Exclude []string
 	// Recompress decodes what could be copied from an archive as it is stored.
 	Recompress bool
-	// Force lets the dir format overwrite files. An archive always is.
+	// Force lets the dir format overwrite files, and an archive a source file
+	// that is not one.
 	Force bool
 }
 
@@ -179,9 +181,17 @@ func (p *packer) read(ctx context.Context, location string) ([]*content.File, er
 		return nil, misuse("", "%v", err)
 	}
 	files, err := scan.Once(ctx, p.env, location, filter)
+	if err == nil && len(files) == 0 {
+		p.env.Warn("there is no file to pack in %s", location)
+	}
 	// The last run's output may be among them.
 	root, _ := filepath.Abs(location)
 	own, _ := filepath.Rel(filestat.Resolve(root), filestat.Resolve(p.output))
+	if at, found := content.Find(files, filepath.ToSlash(own)); found && files[at].Size > 0 && !p.Force {
+		if _, err := Inspect(ctx, p.output, Common{}); errors.Is(err, formats.ErrUnknown) {
+			return nil, misuse("name another file, or use --force", "%s is one of the source files", p.output)
+		}
+	}
 	return slices.DeleteFunc(files, func(f *content.File) bool { return names.Within(f.Path, filepath.ToSlash(own)) }), err
 }
 

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"time"
 
@@ -121,10 +122,16 @@ func (s *session) publish(ctx context.Context, scratch *work.Scratch, outputs []
 		if err != nil {
 			return nil, err
 		}
+		if at := slices.IndexFunc(built, func(o *release.Output) bool { return o.ID != "" && o.ID == out.ID }); at >= 0 {
+			return nil, &manifest.Error{
+				File: s.config.Path, Message: fmt.Sprintf("targets %s and %s are both the package %s, so updates could not tell them apart", built[at].Target, t.Name, out.ID),
+				Hint: "give each its own Id in its package.toml",
+			}
+		}
 		built = append(built, out)
 	}
-	if len(opts.From) > 0 && len(s.packageTargets()) == 0 {
-		s.report.env("").Warn("only r3pk targets have deltas, so --from does nothing here")
+	if !slices.ContainsFunc(built, func(o *release.Output) bool { return o.ID != "" }) {
+		built[0].From = opts.From // there are no deltas to make, but an index still has releases to carry on
 	}
 	publisher := &release.Publisher{
 		Env: s.report.env(""), Dir: s.config.Releases, Scratch: scratch, Options: formatOptions(s.profile, nil), Force: opts.Force,

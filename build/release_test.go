@@ -3,6 +3,7 @@ package build
 import (
 	"crypto/sha256"
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 	"testing"
@@ -93,10 +94,11 @@ func TestReleasingAgain(t *testing.T) {
 
 func TestVersionAndDateAreStamped(t *testing.T) {
 	t.Setenv("SOURCE_DATE_EPOCH", "86400")
-	p := newProject(t, packageTarget, packageTOML("0.0.0"))
+	p := newProject(t, packageTarget+"[target.zip]\nformat = 'zip'\nsource = 'mod'", packageTOML("0.0.0"))
 	want := tree{"package.toml": packageTOML("1.2.0")["package.toml"] + "Published = 1970-01-02T00:00:00Z\n"}
 	p.release("v1.2.0")
 	want.Expect(t, contents(t, p.path("releases/game.mod-1.2.0.nx")))
+	want.Expect(t, contents(t, p.path("releases/zip.zip")))
 	packageTOML("0.0.0").Expect(t, p.folder("mod"))
 
 	if got := deltasFrom(p.release("v1.3.0")); got != nil {
@@ -126,6 +128,51 @@ func TestEveryFormatIsReleased(t *testing.T) {
 	if now.With(first).Expect(t, now); now["1.1.0/loose/a.json"] != "2" || now["1.1.0/map.mix"] == "" {
 		t.Errorf("got %q", now.Paths())
 	}
+}
+
+func TestEmptyCheckoutsNeverOverwriteTheServer(t *testing.T) {
+	t.Parallel()
+	const config = "package.version = '1.0.0'\ntarget.map = {format = 'mix', source = 'mod'}\ntarget.loose = {format = 'dir', source = 'mod'}"
+	server := released(t, config, "1.0.0")
+	url := serve(t, server, func(_ http.ResponseWriter, r *http.Request, file *string) bool {
+		*file = server.folder("releases")[r.URL.Path[1:]]
+		return false
+	})
+	for _, version := range []string{"1.1.0", "1.2.0"} {
+		p := newProject(t, config, edition(version))
+		_, err := p.tryRelease(ReleaseOptions{Version: "1.0.0", From: []string{url}})
+		refused(t, err, "released already")
+		p.release(version, url)
+		uploaded := server.folder("releases")
+		for path := range p.folder("releases") {
+			if uploaded[path] != "" && path != index.FileName && path != index.SumsName {
+				t.Errorf("%s would overwrite %s", version, path)
+			}
+		}
+		server.write(p.folder("releases").Under("releases"))
+	}
+	if listed := strings.Count(server.read("releases/releases.json"), "map.mix"); listed != 3 {
+		t.Errorf("%d releases are listed", listed)
+	}
+}
+
+func TestRenamingChangesNoRelease(t *testing.T) {
+	t.Parallel()
+	p := released(t, nxTarget, "1.0.0")
+	p.write(tree{"r3build.toml": nxTarget + "output = 'new.nx'"})
+	if p.release(""); strings.Count(p.read("releases/releases.json"), `.nx"`) != 2 {
+		t.Error("the first name is no longer listed")
+	}
+	p.write(tree{"r3build.toml": "target.renamed = {format = 'nx', source = 'mod', output = 'mod.nx'}", "mod/new": ""})
+	_, err := p.tryRelease(ReleaseOptions{})
+	refused(t, err, "released already")
+}
+
+func TestTwoTargetsCannotReleaseOnePackage(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, packageTarget+"[target.lite]\nformat = 'r3pk'\nsource = 'mod'\noutput = 'lite.nx'", packageTOML("1.0.0"))
+	_, err := p.tryRelease(ReleaseOptions{})
+	refused(t, err, "mod and lite", "game.mod")
 }
 
 func TestDeltasFromElsewhere(t *testing.T) {

@@ -15,6 +15,7 @@ import (
 	"github.com/r3build/r3build/build/internal/scan"
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/safefile"
 	"github.com/r3build/r3build/manifest"
 )
@@ -40,11 +41,22 @@ type session struct {
 	held      *cache.Lock
 }
 
-// recordsFolder, in the output folder, lists what was written for each profile.
-const recordsFolder = ".r3build"
+// recordsFolder lists what was written in the output folder for each profile.
+func recordsFolder(config *manifest.Config) string {
+	return filepath.Join(config.Out, ".r3build", ownName(config))
+}
+
+// ownName keeps apart the records of several configurations in one folder, so
+// that one does not remove the files of another. It is empty for the usual one.
+func ownName(config *manifest.Config) string {
+	if name := names.Fold(filepath.Base(config.Path)); name != manifest.FileName {
+		return name
+	}
+	return ""
+}
 
 func outMirror(config *manifest.Config, profile string) *mirror.Mirror {
-	return mirror.New(filepath.Join(config.Out, profile), filepath.Join(config.Out, recordsFolder, profile+".jsonl"), profile)
+	return mirror.New(filepath.Join(config.Out, profile), filepath.Join(recordsFolder(config), profile+".jsonl"), profile)
 }
 
 // newSession touches nothing on disk.
@@ -113,6 +125,7 @@ func (s *session) lock(ctx context.Context) (err error) {
 			return errReentered
 		}
 		s.report.send(Event{Kind: Note, Message: "waiting for another r3build in this project to finish"})
+		s.forest.Invalidate() // or an older scan could undo what that one builds
 		return nil
 	})
 	if err != nil && ctx.Err() == nil && !errors.Is(err, errReentered) {
@@ -190,8 +203,17 @@ func (s *session) doubt(f *content.File) {
 	}
 }
 
-// checkOutputFree refuses a name that another target's output has, or is in.
+// checkOutputFree refuses a name that another target's output has or is in, or that
+// the target's own source has.
 func (s *session) checkOutputFree(t *target) error {
+	for _, in := range t.inputs {
+		if in.inner == nil && names.Within(in.From, s.outputPath(t.name)) {
+			return &manifest.Error{
+				File: s.config.Path, Message: fmt.Sprintf("target %s would write over its own source, %s", t.Name, in.From),
+				Hint: "set out in [build] to another folder",
+			}
+		}
+	}
 	for _, other := range s.targets {
 		if other != t && other.name != "" && overlaps(t, other) {
 			return &manifest.Error{

@@ -16,6 +16,7 @@ import (
 	"github.com/r3build/r3build/build/internal/scan"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/manifest"
 )
@@ -55,6 +56,9 @@ type input struct {
 	inner *target
 }
 
+// metadataRule is in every package's include, since there is no package without it.
+const metadataRule = "/" + r3pk.MetadataPath
+
 func (s *session) newTarget(spec *manifest.Target, earlier []*target) (*target, error) {
 	format, err := formatNamed(spec.Format)
 	if err != nil {
@@ -74,7 +78,7 @@ func (s *session) newTarget(spec *manifest.Target, earlier []*target) (*target, 
 		}
 	}
 	// The configuration may go by another name than the usual one.
-	ownName := strings.NewReplacer("[", "[[]", "{", "[{]").Replace(filepath.Base(s.config.Path))
+	configName := strings.NewReplacer("[", "[[]", "{", "[{]").Replace(filepath.Base(s.config.Path))
 	adds := spec.Add
 	if spec.Source != "" {
 		adds = slices.Insert(slices.Clone(adds), 0, manifest.Add{From: spec.Source, To: "/"})
@@ -86,9 +90,11 @@ func (s *session) newTarget(spec *manifest.Target, earlier []*target) (*target, 
 		} else {
 			var include []string
 			if i == 0 && spec.Source != "" {
-				include = spec.Include
+				if include = spec.Include; len(include) > 0 && format.Name == packageFormat {
+					include = slices.Concat([]string{metadataRule}, include)
+				}
 			}
-			filter, err := scan.NewFilter(folderFor(add, filepath.Base(add.From)), include, spec.Exclude, ownName)
+			filter, err := scan.NewFilter(folderFor(add, filepath.Base(add.From)), include, spec.Exclude, configName)
 			if err != nil {
 				return nil, err
 			}

@@ -5,7 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
+	"strings"
 
+	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/remote"
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/unpack"
@@ -13,6 +16,7 @@ import (
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
+	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/safefile"
@@ -54,6 +58,9 @@ type Updated struct {
 // Apply makes a release's folder from a delta and the old folder or package. The
 // new folder appears whole or not at all, and no old file is changed.
 func Apply(ctx context.Context, delta, old string, opts UpdateOptions) (*Updated, error) {
+	if source.IsFolder(delta) {
+		return nil, misuse("name the delta first, and then the old release", "%s is a folder, not a delta", delta)
+	}
 	return renew(ctx, old, opts, func(u *update.Updater) (*update.Outcome, error) {
 		file, err := source.Open(ctx, u.Client, delta)
 		if err != nil {
@@ -76,6 +83,7 @@ func Apply(ctx context.Context, delta, old string, opts UpdateOptions) (*Updated
 			return outcome, nil
 		}
 		outcome.Folder, err = u.Apply(ctx, d, file.Name, u.Old)
+		u.Old.Package.Version = d.Delta.OldVersion // which a folder with no package.toml does not say
 		return outcome, err
 	})
 }
@@ -104,6 +112,9 @@ func renew(ctx context.Context, old string, opts UpdateOptions, run func(*update
 		return nil, err
 	}
 	defer u.Old.Close()
+	if opts.Replace && holdsPackages(u.Old) {
+		return nil, misuse("name the package's own folder", "%s is no package, but has packages in it", old)
+	}
 	u.Client = &remote.Client{} // which counts the source alone
 	outcome, err := run(u)
 	if err != nil {
@@ -130,6 +141,15 @@ func renew(ctx context.Context, old string, opts UpdateOptions, run func(*update
 		return nil, err
 	}
 	return result, safefile.SyncFolder(filepath.Dir(dest))
+}
+
+// holdsPackages tells a folder of mods from a mod.
+func holdsPackages(r *source.Release) bool {
+	_, isPackage := content.Find(r.Files, r3pk.MetadataPath)
+	return !isPackage && slices.ContainsFunc(r.Files, func(f *content.File) bool {
+		_, rest, _ := strings.Cut(f.Path, "/")
+		return rest == r3pk.MetadataPath
+	})
 }
 
 // renewedPath checks the request, and returns where the new release goes.

@@ -71,6 +71,7 @@ type progress struct {
 	triggers uint64 // stands for the watched files when it last ran
 	pending  bool   // it is worth trying again with no change
 	held     string
+	streak   streak
 }
 
 // A cause is why a pass runs.
@@ -155,14 +156,16 @@ func (w *watcher) pass(ctx context.Context, cause cause) {
 	w.reload(ctx, cause)
 	defer func() { w.unlock() }()
 
-	// A hook may write into what is watched. That gets a round of its own, with
-	// hooks in case it was the user's save, and then one without, which ends it.
+	// What changes while a hook runs gets another round.
 	worked := false
-	for round := 0; round < 3 && ctx.Err() == nil; round++ {
-		built, hooked := w.round(ctx, cause, round < 2)
+	for ctx.Err() == nil {
+		built, hooked := w.round(ctx, cause)
 		if worked = worked || built; !hooked || w.forest.Refresh(ctx, w.opts.Jobs) != nil {
 			break
 		}
+	}
+	for _, p := range w.progress {
+		p.streak.end()
 	}
 	if ctx.Err() != nil {
 		return
@@ -180,7 +183,7 @@ func (w *watcher) pass(ctx context.Context, cause cause) {
 }
 
 // round builds the targets that need it.
-func (w *watcher) round(ctx context.Context, cause cause, hooks bool) (built, hooked bool) {
+func (w *watcher) round(ctx context.Context, cause cause) (built, hooked bool) {
 	fresh := make(map[*target]bool)
 	for _, t := range w.targets {
 		p := w.progress[t]
@@ -198,19 +201,28 @@ func (w *watcher) round(ctx context.Context, cause cause, hooks bool) (built, ho
 			continue
 		}
 		if w.held == nil {
-			if err := w.lock(ctx); err != nil {
+			_, err := os.Stat(w.config.Dir()) // locking would make a project that has moved anew
+			if err == nil {
+				err = w.lock(ctx)
+			}
+			if err != nil {
 				w.fail(t.Name, err, cause)
 				return built, false
 			}
 		}
+		hooks := p.streak.mayGoOn()
 		policy := hookPolicy{before: hooks && (triggered || !p.hooked), after: hooks}
-		if triggered && !hooks {
-			t.env.Warn("the before hook of %s keeps changing the files in its watch list, so it waits for the next save", t.Name)
-		}
 		p.triggers = triggers
 		out, err := w.rebuild(ctx, t, policy, cause)
 		built, fresh[t] = true, out != nil
-		hooked = hooked || policy.before && len(t.Before) > 0 || len(t.After) > 0 && out != nil && out.Written
+		switch afterIsDue := len(t.After) > 0 && out != nil && out.Written; {
+		case policy.before && len(t.Before) > 0 || hooks && afterIsDue:
+			hooked = true
+			p.streak.runs++
+		case triggered || afterIsDue:
+			p.streak.cut = true
+			t.env.Warn("files have changed each time that the hooks of %s ran, so in case the hooks cause that, they wait for the next save", t.Name)
+		}
 		if _, isTool := errors.AsType[*command.Error](err); isTool {
 			p.triggers = w.sum(ctx, w.triggersOf(t)...) // what a failed hook wrote is no reason to run it
 		}

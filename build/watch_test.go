@@ -255,6 +255,27 @@ func TestHooksThatWriteIntoTheSourceComeToRest(t *testing.T) {
 	source.Expect(t, p.folder("mod"))
 }
 
+func TestSavesMadeWhileHooksRunAreNotLost(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, nxTarget+"after = "+tool("upper", "mod/a", "seen"), tree{"a": "0"})
+	ctx, stop := context.WithTimeout(t.Context(), time.Minute)
+	defer stop()
+	saves := 0
+	// A target is reported after its hooks and before the look at what changed
+	// meanwhile, so a save from here counts as made while they ran.
+	check(t, p.load().Watch(ctx, Options{Common: Common{Events: func(e Event) {
+		if e.Kind == Idle && saves == 0 || e.Kind == Built && saves > 0 && saves < 5 {
+			saves++
+			p.write(tree{"mod/a": fmt.Sprint(saves)})
+		} else if e.Kind == Idle {
+			stop()
+		}
+	}}}))
+	if seen := p.read("seen"); seen != "5" {
+		t.Errorf("the hook last saw save %s", seen)
+	}
+}
+
 func TestLargeArchiveIsAmendedUnderWatch(t *testing.T) {
 	t.Parallel()
 	source := tree{"large": testtree.Noise(1, 9<<20), "small": "0"}
@@ -295,17 +316,17 @@ func TestLargeArchiveIsAmendedUnderWatch(t *testing.T) {
 func TestWatchBesideBuild(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, everyFormat, packageTOML("1.0.0"))
-	stop, e := p.watch(notify.Open), newEditor(p, 5, 50_000)
+	p.watch(notify.Open)
+	e := newEditor(p, 5, 50_000)
 	for range testtree.Rounds(15) {
 		e.change()
 		p.build(Options{})
 	}
 	e.save("last.json", "last")
-	p.awaitArchive("dist/dev/plain.nx", e.files)
+	clean := newProject(t, everyFormat, e.files)
+	clean.build(Options{})
 	testtree.Eventually(t, func() string {
-		got, _ := testtree.Read(os.DirFS(p.path("dist/dev/loose")))
-		return e.files.Diff(got)
+		got, _ := testtree.Read(os.DirFS(p.path("dist/dev")))
+		return clean.folder("dist/dev").Diff(got)
 	})
-	stop()
-	p.expectClean("dev")
 }

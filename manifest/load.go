@@ -50,6 +50,11 @@ func Load(path string, formats []Format) (*Config, error) {
 	c.readPackage(root.table("package").allow(packageKeys...))
 	c.readBuild(root.table("build").allow(buildKeys...))
 	c.readProfiles(root.table("profile"))
+	for name := range c.Profiles {
+		if folder := filepath.Join(c.Out, name); names.Within(names.Fold(c.Releases), names.Fold(folder)) {
+			root.table("build").fail("releases", "choose a folder outside it", "builds in %s would overwrite the releases", folder)
+		}
+	}
 	c.readTargets(root.table("target"), formats)
 	if doc.err != nil {
 		return nil, doc.err

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -88,6 +89,7 @@ func TestMistakesShowTheLineAndTheCure(t *testing.T) {
 		{least + "[target.mod.delta]\nlast = 1", 4, []string{"only r3pk"}},
 		{least + "[profile.dev]\nlevel = 23", 5, []string{"22"}},
 		{least + "[profile.dev]\nchunk_size = '3MiB'", 5, []string{"power of two"}},
+		{least + "[build]\nreleases = 'dist/Release'", 5, []string{"overwrite the releases"}},
 		{least + "[build]\ncache_size = 'lots'", 5, []string{"GiB"}},
 		{least + "[package]\nversion = 1.0", 5, []string{"in quotes"}},
 		{least + "[package]\nid = 'a/b'", 5, []string{"valid file name"}},
@@ -140,6 +142,9 @@ func TestVariables(t *testing.T) {
 	testtree.Check(t, err)
 	if got, err := c.Expand(`${GAME}\${OTHER}/Mods`); err != nil || got != filepath.Join(dir, "local", "other", "Mods") {
 		t.Errorf("got %s, %v", got, err)
+	}
+	if _, err := c.Expand(`C:\Games`); (err == nil) != (runtime.GOOS == "windows") {
+		t.Errorf("a drive letter gave %v", err)
 	}
 	_, err = c.Expand("${R3BUILD_UNSET}/Mods")
 	testtree.Refused(t, err, "R3BUILD_UNSET", LocalFileName, "[vars]")

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 )
 
 func (c *Config) readVars() error {
@@ -32,7 +33,10 @@ func (c *Config) readVars() error {
 	return doc.err
 }
 
-var variable = regexp.MustCompile(`\$\{([^{}]*)\}`)
+var (
+	variable = regexp.MustCompile(`\$\{([^{}]*)\}`)
+	drive    = regexp.MustCompile(`^[A-Za-z]:[/\\]`)
+)
 
 // Expand turns a target's Deploy, or a setting that is a path, into an absolute
 // path. Each ${NAME} comes from Vars, else from the environment.
@@ -52,6 +56,9 @@ func (c *Config) Expand(path string) (string, error) {
 	})
 	if err != nil {
 		return "", err
+	}
+	if runtime.GOOS != "windows" && drive.MatchString(expanded) {
+		return "", &Error{File: c.Path, Message: fmt.Sprintf("%s is a Windows path, and this is not Windows", expanded), Hint: "give the folder's path on this system"}
 	}
 	return c.resolve(expanded), nil
 }

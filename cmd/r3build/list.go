@@ -25,9 +25,12 @@ func (a *app) listCommand() *cobra.Command {
 				Files  []build.Entry    `json:"files"`
 			}{info.Format, info.Hash, info.Entries})
 			for _, e := range info.Entries {
-				if e.Action == "" {
+				switch e.Action {
+				case "":
 					a.print("%12d  %s  %s", e.Size, e.Hash, e.Path)
-				} else {
+				case "copy":
+					a.print("%-5s %12s  %s  %s", e.Action, "-", e.Hash, e.Path)
+				default:
 					a.print("%-5s %12d  %s  %s", e.Action, e.Size, e.Hash, e.Path)
 				}
 			}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 	"time"
 
@@ -40,6 +41,7 @@ func run(ctx context.Context, args []string) int {
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
 	if err != nil && !a.started {
+		a.json = a.json || slices.Contains(args, "--json") // parsing may have stopped short of it
 		err = &manifest.Error{Message: err.Error(), Hint: "see " + command.CommandPath() + " --help"}
 	}
 	status := exitFailed

@@ -44,6 +44,6 @@ func (a *app) packCommand() *cobra.Command {
 	flags.StringArrayVar(&opts.Include, "include", nil, "from folders, take only what matches `PATTERN`; may be repeated")
 	flags.StringArrayVar(&opts.Exclude, "exclude", nil, "from folders, leave out what matches `PATTERN`; may be repeated")
 	flags.BoolVar(&opts.Recompress, "recompress", false, "compress again what could be copied from an archive as it is")
-	flags.BoolVar(&opts.Force, "force", false, "with --format dir, overwrite files")
+	flags.BoolVar(&opts.Force, "force", false, "overwrite files with --format dir, or a source file that is no archive")
 	return command
 }

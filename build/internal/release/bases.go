@@ -28,15 +28,15 @@ type base struct {
 }
 
 func (p *Publisher) loader() source.Loader {
-	return source.Loader{Env: p.Env, Client: &p.client, Spool: p.Scratch.Spool}
+	return source.Loader{Env: p.Env, Client: &p.client, Spool: p.Scratch.Spool, AsPacked: true}
 }
 
 // findBases returns the earlier releases of a package, newest first.
 func (p *Publisher) findBases(ctx context.Context, out *Output, all []*Output) (bases []base, err error) {
-	if out.ID == "" {
-		return nil, nil
-	}
 	if len(out.From) == 0 {
+		if out.ID != "" && len(p.index.Releases) == 0 {
+			p.warnOfUnlisted(out)
+		}
 		return p.listedBases(out, p.index), nil
 	}
 	for _, from := range out.From {
@@ -59,6 +59,15 @@ func (p *Publisher) findBases(ctx context.Context, out *Output, all []*Output) (
 	}
 	slices.SortStableFunc(bases, func(a, b base) int { return version.Compare(b.version, a.version) })
 	return slices.CompactFunc(bases, func(a, b base) bool { return a.version == b.version }), nil
+}
+
+func (p *Publisher) warnOfUnlisted(out *Output) {
+	entries, _ := os.ReadDir(p.Dir)
+	for _, entry := range entries {
+		if name := entry.Name(); strings.HasPrefix(name, out.ID) && strings.HasSuffix(name, ".nx") && !strings.Contains(name, out.Version) {
+			p.Warn("there is no %s that lists %s, so it gives no delta; name it with --from", index.FileName, p.disk(name))
+		}
+	}
 }
 
 func expand(from string) (locations []string, isGlob bool, err error) {

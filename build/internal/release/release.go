@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/remote"
@@ -94,6 +95,9 @@ func (p *Publisher) Publish(ctx context.Context, outputs []*Output) (deltas []De
 	}
 	p.withdrawn = p.index.Marshal()
 	for i, out := range outputs {
+		if last := outputs[len(outputs)-1]; out.Version != last.Version {
+			p.Note("target %s has a version of its own, %s", out.Target, out.Version)
+		}
 		p.add(ctx, out, files[i])
 	}
 	for i, out := range outputs {
@@ -154,7 +158,8 @@ func (p *Publisher) describe(ctx context.Context, out *Output) (files []index.Fi
 }
 
 func (out *Output) owns(f index.File) bool {
-	return f.Target == out.Target || out.ID != "" && f.ID == out.ID
+	named := f.URL == index.URLFor(out.Name) || f.URL == index.URLFor(out.Version+"/"+out.Name)
+	return named || f.Target == out.Target || out.ID != "" && f.ID == out.ID
 }
 
 // checkEarlier refuses to change what has been released, or else withdraws it.
@@ -174,7 +179,7 @@ func (p *Publisher) checkEarlier(out *Output, files []index.File) error {
 		return nil
 	}
 	if !p.Force {
-		return fmt.Errorf("version %s of target %s is released already, with other bytes; raise the version, or replace it with --force", out.Version, out.Target)
+		return fmt.Errorf("version %s of target %s is released already, with other bytes or files; raise the version, or replace it with --force", out.Version, out.Target)
 	}
 	withdraw := func(d *index.Download) bool {
 		if path, local := d.Path(); local {
@@ -209,31 +214,40 @@ func (p *Publisher) taken() map[string]bool {
 	return taken
 }
 
-// add lists an output's files, and stages those that the folder lacks.
-func (p *Publisher) add(ctx context.Context, out *Output, files []index.File) {
-	r, taken := p.index.Ensure(out.Version), p.taken()
-	listed := make(map[string]int)
-	for i, f := range r.Files {
-		if path, _ := f.Path(); out.owns(f) {
-			delete(taken, names.Fold(path))
-			listed[f.URL] = i
+// nameIsTaken reports whether another release or target has an output's name. An
+// address on a server counts, since this folder may be uploaded over it.
+func (p *Publisher) nameIsTaken(out *Output) bool {
+	name := names.Fold(out.Name)
+	for _, r := range p.index.Releases {
+		for _, f := range r.Files {
+			path, local := f.Path()
+			switch path = names.Fold(path); {
+			case r.Version == out.Version && out.owns(f):
+			case names.Within(path, name), path == name+".zip" && len(out.Paths) == 2, !local && strings.Contains(path+"/", "/"+name+"/"):
+				return true
+			}
 		}
 	}
-	_, nested := listed[index.URLFor(out.Version+"/")+firstURL(files)]
-	for path := range taken {
-		nested = nested || names.Within(path, names.Fold(out.Name)) || path == names.Fold(out.Name)+".zip" && len(out.Paths) == 2
+	return name == index.FileName || name == names.Fold(index.SumsName)
+}
+
+// add lists an output's files, and stages those that the folder lacks.
+func (p *Publisher) add(ctx context.Context, out *Output, files []index.File) {
+	r, listed := p.index.Ensure(out.Version), make(map[string]bool)
+	for _, f := range r.Files {
+		listed[f.URL] = out.owns(f)
 	}
-	if nested {
+	if first := firstURL(files); !listed[first] && (listed[index.URLFor(out.Version+"/")+first] || p.nameIsTaken(out)) {
 		out.Prefix = out.Version + "/"
-		p.Note("an earlier release has the name %s, so this one is in the folder %s; put {version} in output to avoid that", out.Name, out.Version)
+		p.Note("an earlier release has the name %s, so this one is in the folder %s", out.Name, out.Version)
 	}
 	for i, f := range files {
 		path := out.Prefix + out.Paths[i]
 		f.URL = index.URLFor(path)
-		if _, known := listed[f.URL]; !known {
-			// It may be listed under another name, or on a server.
+		if !listed[f.URL] {
+			// It may be listed on a server. Under another name it stays listed.
 			r.Files = slices.DeleteFunc(r.Files, func(old index.File) bool {
-				return out.owns(old) && old.Same(&f.Download) && (out.Format != "dir" || old.EndsIn(files[i].URL))
+				return out.owns(old) && old.Same(&f.Download) && old.EndsIn(files[i].URL)
 			})
 			r.Files, out.Written = append(r.Files, f), true
 		}

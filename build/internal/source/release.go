@@ -34,12 +34,18 @@ type Loader struct {
 	work.Env
 	Client *remote.Client
 	Spool  *content.Spool
+	// AsPacked leaves out of a folder the litter that packing it would.
+	AsPacked bool
 }
 
 // Load opens the release in a folder or an archive.
 func (l Loader) Load(ctx context.Context, location string) (*Release, error) {
 	if IsFolder(location) {
-		files, err := scan.Once(ctx, l.Env, location, &scan.Filter{})
+		filter := &scan.Filter{}
+		if l.AsPacked {
+			filter, _ = scan.NewFilter("", nil, nil) // there is no pattern to be wrong
+		}
+		files, err := scan.Once(ctx, l.Env, location, filter)
 		if err != nil {
 			return nil, err
 		}

@@ -56,7 +56,7 @@ func CheckMerge(dest string, paths []string, force bool) error {
 		}
 	}
 	if len(taken) > 0 {
-		return fmt.Errorf("%s exists already, so nothing was written; use --force to overwrite", human.Some(taken, 3))
+		return fmt.Errorf("nothing was written, because of what exists already: %s; use --force to overwrite", human.Some(taken, 3))
 	}
 	return nil
 }

@@ -142,7 +142,9 @@ func (u *Updater) fromSite(ctx context.Context, site *index.Site) (*Outcome, err
 // fromPackage takes from a package the files that the old release lacks.
 func (u *Updater) fromPackage(ctx context.Context, file *source.File, listed *index.File) (*Outcome, error) {
 	latest, err := u.LoadFile(ctx, file)
-	if err != nil {
+	if errors.Is(err, formats.ErrUnknown) && listed == nil {
+		return nil, fmt.Errorf("%w; give the whole address of a %s or of a package", err, index.FileName)
+	} else if err != nil {
 		return nil, err
 	}
 	pkg := latest.Package
