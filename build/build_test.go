@@ -169,8 +169,9 @@ func TestOwnFoldersAreNeverPacked(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, "[target.mod]\nformat = 'nx'\nsource = '.'\ndeploy = 'game'\n[package]\nversion = '1.0.0'", tree{"a": "a"})
 	p.release("")
-	p.build(Options{Deploy: true})
-	tree{"mod/a": "a"}.Expect(t, contents(t, p.build(Options{}).Path))
+	opts := Options{Deploy: true, Depfile: p.path("mod.d")}
+	p.build(opts)
+	tree{"mod/a": "a"}.Expect(t, contents(t, p.build(opts).Path))
 }
 
 func TestBadInputKeepsTheLastOutput(t *testing.T) {

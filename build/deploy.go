@@ -83,6 +83,13 @@ func (s *session) deploy(ctx context.Context, t *target, out *Output) error {
 	var changes mirror.Changes
 	if s.watching { // which tries again by itself
 		changes, err = m.Sync(ctx, t.Name, items, s.opts.Jobs)
+		// Once the save has landed, there is time to see whether the rest is still there.
+		if err == nil && t.isDir() && out.Written {
+			var mended mirror.Changes
+			m.Doubt()
+			mended, err = m.Sync(ctx, t.Name, items, s.opts.Jobs)
+			changes.Add(mended)
+		}
 	} else {
 		changes, err = syncPatiently(ctx, m, t.Name, items, s.opts.Jobs)
 	}

@@ -169,5 +169,5 @@ func syncPatiently(ctx context.Context, m *mirror.Mirror, owner string, items []
 }
 
 func heldError(held []string) error {
-	return fmt.Errorf("another program, perhaps the game, has %s open; close it, and try again", human.Some(held, 5))
+	return fmt.Errorf("another program, perhaps the game, has %s open, or it is read-only; close the program, and try again", human.Some(held, 5))
 }

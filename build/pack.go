@@ -226,7 +226,7 @@ func (p *packer) nameIfPackage(ctx context.Context, files []*content.File) (form
 		return p.format, misuse(metadataHint(files, "add one, or use --format nx"), "a Reloaded3 package needs a package.toml, and the sources have none")
 	}
 	if err := p.scratch.Spool.Decode(ctx, files[at:at+1], 1); err != nil {
-		return p.format, err
+		return p.format, fmt.Errorf("%s: %w", files[at].Source(), err)
 	}
 	data, err := source.ReadMetadata(ctx, files[at])
 	if err != nil {

@@ -71,6 +71,9 @@ func newSession(config *manifest.Config, opts Options, report *reporter) (*sessi
 	}
 	s.out.Exists = s.configured
 	s.forest.Exclude(config.Out, config.Releases, config.Cache)
+	if depfile, err := filepath.Abs(opts.Depfile); err == nil && opts.Depfile != "" {
+		s.forest.Exclude(depfile)
+	}
 	for name := range config.Profiles {
 		s.forest.Exclude(filepath.Join(config.Out, name))
 	}

@@ -119,6 +119,18 @@ func TestUpdateTakesTheCheapestWay(t *testing.T) {
 	expectUpdate(t, latest, serve(t, p, nil), "current", nil)
 }
 
+func TestUpdateFromADamagedPackage(t *testing.T) {
+	t.Parallel()
+	p := released(t, packageTarget, "1.0.0", "1.1.0")
+	old := []byte(p.read("releases/game.mod-1.0.0.nx"))
+	old[len(old)/2] ^= 1
+	p.write(tree{"old.nx": string(old)})
+	_, err := Update(t.Context(), p.path("old.nx"), p.path("releases"), UpdateOptions{Output: p.path("new"), Common: Common{Events: p.record}})
+	check(t, err)
+	edition("1.1.0").Expect(t, p.folder("new"))
+	p.expectEvent(Warning, "old.nx is damaged")
+}
+
 func TestBadServers(t *testing.T) {
 	t.Parallel()
 	p := released(t, packageTarget, "1.0.0", "1.1.0")

@@ -136,7 +136,7 @@ func (w *watcher) reload(ctx context.Context, cause cause) {
 	}
 	if cause != started {
 		w.report.forget()
-		w.report.send(Event{Kind: Note, Message: "read " + filepath.Base(config.Path) + " again"})
+		w.report.send(Event{Kind: Note, Message: "read the configuration again"})
 	}
 	clear(w.failures)
 	if sum() != now { // which also has the new session watch them
@@ -278,7 +278,7 @@ func (w *watcher) rebuild(ctx context.Context, t *target, policy hookPolicy, cau
 		}
 	}
 	if held != "" && held != p.held {
-		message := fmt.Sprintf("another program, perhaps the game, has %s open; it is deployed as soon as that lets go", held)
+		message := fmt.Sprintf("another program, perhaps the game, has %s open, or it is read-only; it is deployed as soon as it can be", held)
 		w.report.send(Event{Kind: Warning, Target: t.Name, Message: message})
 	}
 	_, isTool := errors.AsType[*command.Error](err)

@@ -54,6 +54,14 @@ func (p *project) awaitArchive(path string, want tree) {
 	})
 }
 
+func (p *project) awaitFolder(path string, want tree) {
+	p.t.Helper()
+	testtree.Eventually(p.t, func() string {
+		got, _ := testtree.Read(os.DirFS(p.path(path)))
+		return want.Diff(got)
+	})
+}
+
 func (p *project) awaitPacked(want tree) { p.t.Helper(); p.awaitArchive("dist/dev/mod.nx", want) }
 
 // eventsAlone puts off the scan that makes up for lost events, which would hide
@@ -234,6 +242,26 @@ func TestWatchOutlivesAFailedConverter(t *testing.T) {
 	p.awaitPacked(tree{"a.dds": "GOOD"})
 }
 
+func TestWatchAwaitsAMissingScript(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, strings.Replace(converting(), "'{in}'", "'script.py'", 1), tree{"a.png": ""})
+	p.watch(notify.Open)
+	p.expectEvent(Failed, "script.py")
+	p.write(tree{"script.py": "here"})
+	p.awaitPacked(tree{"a.dds": "HERE"})
+}
+
+func TestSaveMendsTheWholeDeployFolder(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, dirTarget, tree{"a": "1", "b": "1"})
+	p.watch(notify.Open)
+	p.remove("game")
+	p.write(tree{"mod/a": "2"})
+	p.awaitFolder("game", tree{"a": "2", "b": "1"})
+	p.remove("mod/b")
+	p.awaitFolder("game", tree{"a": "2"})
+}
+
 func TestHooksThatWriteIntoTheSourceComeToRest(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, nxTarget+"watch = 'code'\nbefore = "+tool("append", "mod/before", "b")+"\nafter = "+tool("append", "mod/after", "a"), nil)
@@ -325,8 +353,5 @@ func TestWatchBesideBuild(t *testing.T) {
 	e.save("last.json", "last")
 	clean := newProject(t, everyFormat, e.files)
 	clean.build(Options{})
-	testtree.Eventually(t, func() string {
-		got, _ := testtree.Read(os.DirFS(p.path("dist/dev")))
-		return clean.folder("dist/dev").Diff(got)
-	})
+	p.awaitFolder("dist/dev", clean.folder("dist/dev"))
 }

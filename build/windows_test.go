@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/notify"
-	"github.com/r3build/r3build/internal/testtree"
 )
 
 // os.Open shares no right to delete, which is how a game holds its files.
@@ -19,18 +18,11 @@ func TestHeldFileIsDeployedOnceReleased(t *testing.T) {
 	game, err := os.Open(p.path("game/held"))
 	check(t, err)
 	defer game.Close()
-	awaitGame := func(want tree) {
-		t.Helper()
-		testtree.Eventually(t, func() string {
-			got, _ := testtree.Read(os.DirFS(p.path("game")))
-			return want.Diff(got)
-		})
-	}
 	p.write(tree{"mod/held": "2", "mod/free": "2"})
 	p.await(Warning, p.path("game/held"), 1)
-	awaitGame(tree{"held": "1", "free": "2"})
+	p.awaitFolder("game", tree{"held": "1", "free": "2"})
 	game.Close()
-	awaitGame(tree{"held": "2", "free": "2"})
+	p.awaitFolder("game", tree{"held": "2", "free": "2"})
 }
 
 func TestPathSpellings(t *testing.T) {

@@ -45,13 +45,13 @@ func TestInterruptEndsHooksToo(t *testing.T) {
 
 func TestDepfile(t *testing.T) {
 	t.Parallel()
-	const recipe = "echo >> runs && r3build build -q --depfile mod.d && touch dist/dev/mod.nx"
+	const recipe = "echo >> runs && r3build build -q --depfile mod.d"
 	for tool, script := range map[string]tree{
-		"make":  {"Makefile": "dist/dev/mod.nx:\n\t" + recipe + "\n-include mod.d\n"},
-		"ninja": {"build.ninja": "rule r3build\n  command = " + recipe + "\n  depfile = mod.d\nbuild dist/dev/mod.nx: r3build\n"},
+		"make":  {"Makefile": "dist/dev/mod.nx:\n\t" + recipe + " && touch $@\n-include mod.d\n"},
+		"ninja": {"build.ninja": "rule r3build\n  command = " + recipe + "\n  depfile = mod.d\n  deps = gcc\n  restat = true\nbuild dist/dev/mod.nx: r3build\n"},
 	} {
 		t.Run(tool, func(t *testing.T) {
-			dir := script.With(tree{"r3build.toml": nxTarget, "mod/a b#c$.txt": "1", "mod/sub/b": "2"}).Temp(t)
+			dir := script.With(tree{"r3build.toml": "[target.first]\nformat = 'zip'\nsource = 'mod'\n" + nxTarget, "mod/a b#c$.txt": "1", "mod/sub/b": "2"}).Temp(t)
 			for runs, change := range []func(){
 				func() {},
 				func() { tree{"mod/a b#c$.txt": "edited"}.Write(t, dir) },

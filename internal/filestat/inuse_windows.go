@@ -25,9 +25,10 @@ func OpenAlone(path string) (*os.File, error) {
 
 // Replaceable returns the error that replacing a file would meet, if it can tell.
 func Replaceable(path string) error {
-	f, err := open(path, windows.DELETE)
+	// Even a reader that allows deletion keeps a file from being renamed over.
+	handle, err := OpenHandle(path, windows.DELETE, windows.FILE_SHARE_DELETE, 0)
 	if err == nil {
-		return f.Close()
+		return windows.CloseHandle(handle)
 	}
 	if Held(err) {
 		return err

@@ -19,7 +19,6 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/cache"
-	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/parallel"
 	"github.com/r3build/r3build/internal/pattern"
 	"github.com/r3build/r3build/manifest"
@@ -144,7 +143,7 @@ var scripts = []string{".py", ".sh", ".js", ".mjs", ".ts", ".ps1", ".bat", ".cmd
 func (c *Converter) recipe(ctx context.Context, rule *manifest.Convert) (string, error) {
 	program, err := command.Find(c.Dir, rule.Run[0])
 	if err != nil {
-		return "", err
+		return "", errors.New(err.Error()) // no tool has run, so it is worth trying again
 	}
 	tools := []string{program}
 	for _, arg := range rule.Run[1:] {
@@ -152,8 +151,11 @@ func (c *Converter) recipe(ctx context.Context, rule *manifest.Convert) (string,
 		if !filepath.IsAbs(disk) {
 			disk = filepath.Join(c.Dir, disk)
 		}
-		extension := strings.ToLower(filepath.Ext(disk))
-		if stamp, err := filestat.Stat(disk); err == nil && stamp.Kind == filestat.Regular && slices.Contains(scripts, extension) {
+		if !slices.Contains(scripts, strings.ToLower(filepath.Ext(disk))) {
+			continue
+		}
+		// Asking for one that is absent has it watched for.
+		if _, err := c.Hash(ctx, disk); err == nil {
 			tools = append(tools, disk)
 		}
 	}

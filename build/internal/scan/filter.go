@@ -10,8 +10,8 @@ import (
 
 // litter is left out unless a target names it.
 var litter, _ = pattern.Compile([]string{
-	// Version control and editors' settings.
-	".git", ".hg/", ".svn/", ".bzr/", ".jj/", ".gitignore", ".gitattributes", ".gitmodules", ".gitkeep", ".idea/", ".vs/", ".vscode/",
+	// Version control and tools' own files.
+	".git", ".hg/", ".svn/", ".bzr/", ".jj/", ".gitignore", ".gitattributes", ".gitmodules", ".gitkeep", ".idea/", ".vs/", ".vscode/", ".ninja_*",
 	// What editors leave while saving.
 	"*~", "*.swp", "*.swo", "*.swx", "4913", ".#*", `\#*\#`, "~$*", ".~lock.*", "*.tmp", "*.crswap", "*.kate-swp", ".goutputstream-*",
 	"*___jb_tmp___", "*___jb_old___", "*.blend1", "*.blend2", "*.blend@",

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/r3build/r3build/cache"
@@ -30,11 +31,18 @@ type Forest struct {
 	reads  int
 }
 
-// Exclude names folders that are never entered.
-func (f *Forest) Exclude(folders ...string) {
-	for _, folder := range folders {
-		f.skip = append(f.skip, filestat.Resolve(folder))
+// Exclude names folders and files that are never taken.
+func (f *Forest) Exclude(paths ...string) {
+	for _, path := range paths {
+		f.skip = append(f.skip, filestat.Resolve(path))
 	}
+}
+
+func (f *Forest) excludes(d *dir, n *node) bool {
+	return slices.ContainsFunc(f.skip, func(path string) bool {
+		// The name rules out most files without building their paths.
+		return (n.isFolder || strings.HasSuffix(path, n.name)) && path == d.resolve(n)
+	})
 }
 
 // View returns what a filter takes from root.

@@ -219,7 +219,7 @@ func (t *Tree) judge(d *dir, folder string, n *node, e *entry) (included uint64)
 	switch {
 	case e.Kind == filestat.Special:
 		n.skipped = "not an ordinary file"
-	case safefile.IsTemp(n.name), n.isFolder && slices.Contains(t.forest.skip, d.resolve(n)):
+	case safefile.IsTemp(n.name), t.forest.excludes(d, n):
 		n.skipped = "r3build writes there"
 	default:
 		name := fold(n.name)

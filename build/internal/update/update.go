@@ -169,20 +169,36 @@ func (u *Updater) fromPackage(ctx context.Context, file *source.File, listed *in
 			}
 		}
 	}
-	files, byHash := slices.Clone(latest.Files), u.Old.ByHash()
-	for i, f := range files {
-		if kept := byHash[f.Hash]; kept != nil && kept.Same(f) {
-			files[i] = kept.At(f.Path)
+	outcome.Folder, err = u.assemble(ctx, latest, u.Old.ByHash())
+	if errors.Is(err, formats.ErrDamaged) && u.Old.Size > 0 {
+		// An old package's table says what it should hold, not what it does.
+		if outcome.Folder, err = u.assemble(ctx, latest, nil); err == nil {
+			u.Warn("%s is damaged, so every file was fetched", u.Old.Name)
 		}
 	}
-	if outcome.Folder, err = unpack.New(u.Dir, u.Dest); err != nil {
-		return nil, err
-	}
-	if err := outcome.Folder.Fill(ctx, u.Env, "updating", files); err != nil {
-		outcome.Folder.Discard()
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file.Name, err)
 	}
 	return outcome, nil
+}
+
+// assemble writes a release, taking what it can from the files at hand.
+func (u *Updater) assemble(ctx context.Context, latest *source.Release, atHand map[uint64]*content.File) (*unpack.Folder, error) {
+	files := slices.Clone(latest.Files)
+	for i, f := range files {
+		if kept := atHand[f.Hash]; kept != nil && kept.Same(f) {
+			files[i] = kept.At(f.Path)
+		}
+	}
+	folder, err := unpack.New(u.Dir, u.Dest)
+	if err != nil {
+		return nil, err
+	}
+	if err := folder.Fill(ctx, u.Env, "updating", files); err != nil {
+		folder.Discard()
+		return nil, err
+	}
+	return folder, nil
 }
 
 // isCurrent lets a release of the same version have files of the player's own.
