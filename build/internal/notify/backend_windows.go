@@ -60,7 +60,7 @@ func (b *recursive) Add(dir string, whole bool) error {
 	}
 	stamp, err := filestat.Stat(dir)
 	if err != nil {
-		return nil //nolint:nilerr // listing it reports this
+		return nil // listing it reports this
 	}
 	if w := b.watches[dir]; w != nil {
 		if w.running() && w.id == stamp.ID && (w.whole || !whole) {
