@@ -191,7 +191,7 @@ func (s *session) close() {
 	}
 	s.unlock()
 	if s.tempCache != "" {
-		_ = os.RemoveAll(s.tempCache) // what is left, a sweep clears
+		_ = safefile.RemoveAll(s.tempCache) // what is left, a sweep clears
 	}
 }
 

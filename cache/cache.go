@@ -114,7 +114,7 @@ const minNotes = 16 << 20
 func (c *Cache) Clear() error {
 	var errs []error
 	for _, folder := range []string{blobsFolder, notesFolder} {
-		if err := os.RemoveAll(c.path(folder)); !errors.Is(err, fs.ErrNotExist) {
+		if err := safefile.RemoveAll(c.path(folder)); !errors.Is(err, fs.ErrNotExist) {
 			errs = append(errs, err)
 		}
 	}

@@ -54,7 +54,7 @@ func Sweep(dir string) {
 	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries {
 		if IsTemp(entry.Name()) && abandoned(entry.Name()) {
-			_ = os.RemoveAll(filepath.Join(dir, entry.Name())) // the next sweep tries again
+			_ = removeAllNow(filepath.Join(dir, entry.Name())) // the next sweep tries again
 		}
 	}
 }

@@ -144,14 +144,6 @@ func RenameNow(from, to string) error {
 	return attempt("rename", to, func() error { return os.Rename(from, to) })
 }
 
-// Remove deletes a file or an empty folder. One that is absent is no error.
-func Remove(path string) error {
-	if err := filestat.Retry(func() error { return os.Remove(path) }); !filestat.Absent(err) {
-		return err
-	}
-	return nil
-}
-
 // SyncFile waits until a file's content is on the disk.
 func SyncFile(path string) error {
 	return attempt("sync", path, func() error {

@@ -40,6 +40,17 @@ func TestLargeFileIsReplacedWithoutLitter(t *testing.T) {
 	testtree.Tree{"f": "new"}.Expect(t, testtree.ReadDir(t, dir))
 }
 
+func TestRemovingByNameStaysInside(t *testing.T) {
+	kept := testtree.Tree{"outside/f": "the user's"}
+	dir := kept.With(testtree.Tree{"temp/f": "", "temp/a/b/f": ""}).Temp(t)
+	testtree.Symlink(t, filepath.Join(dir, "outside"), filepath.Join(dir, "temp", "a", "link"))
+	testtree.Check(t, removeByName(filepath.Join(dir, "temp")))
+	kept.Expect(t, testtree.ReadDir(t, dir))
+	if _, err := os.Lstat(filepath.Join(dir, "temp")); !errors.Is(err, os.ErrNotExist) {
+		t.Errorf("the folder is still there: %v", err)
+	}
+}
+
 func TestSweepTakesOnlyWhatIsAbandoned(t *testing.T) {
 	kept := testtree.Tree{
 		filepath.Base(TempName("")):                 "ours",

@@ -22,6 +22,8 @@ func running(pid int) bool {
 // CrossesVolumes reports whether err is from a rename to another volume.
 func CrossesVolumes(err error) bool { return errors.Is(err, syscall.EXDEV) }
 
+func cannotRemoveByHandle(error) bool { return false }
+
 // NoPoll is a flag for opening ordinary files. It spares the system calls with
 // which package os would try to make them non-blocking.
 const NoPoll = syscall.O_NONBLOCK

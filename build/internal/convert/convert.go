@@ -21,6 +21,7 @@ import (
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/internal/parallel"
 	"github.com/r3build/r3build/internal/pattern"
+	"github.com/r3build/r3build/internal/safefile"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -200,7 +201,7 @@ func (c *Converter) run(ctx context.Context, j job) (digest cache.Digest, err er
 	if err != nil {
 		return digest, err
 	}
-	defer os.RemoveAll(dir)
+	defer func() { _ = safefile.RemoveAll(dir) }() // what is left, a sweep clears
 	out := filepath.Join(dir, path.Base(j.path))
 	// One pass, so that a name which holds "{out}" stays a name.
 	fill := strings.NewReplacer("{in}", filepath.Clean(j.input.Disk), "{out}", out, "{outdir}", dir)

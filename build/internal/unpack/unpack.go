@@ -61,7 +61,7 @@ func New(dir, dest string) (*Folder, error) {
 // Discard removes the temporary folder, if it is still there.
 func (f *Folder) Discard() {
 	f.root.Close()
-	_ = os.RemoveAll(f.Dir) // what is left, a sweep clears
+	_ = safefile.RemoveAll(f.Dir) // what is left, a sweep clears
 }
 
 // Write puts what r gives at each of the paths, which passed CheckPaths.

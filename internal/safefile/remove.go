@@ -1,0 +1,45 @@
+package safefile
+
+import (
+	"cmp"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/r3build/r3build/internal/filestat"
+)
+
+// Remove deletes a file or an empty folder. One that is absent is no error.
+func Remove(path string) error {
+	if err := filestat.Retry(func() error { return os.Remove(path) }); !filestat.Absent(err) {
+		return err
+	}
+	return nil
+}
+
+// RemoveAll is os.RemoveAll that waits out a short hold by another program, such
+// as a virus scanner reading what was just written.
+func RemoveAll(path string) error {
+	return filestat.Retry(func() error { return removeAllNow(path) })
+}
+
+func removeAllNow(path string) error {
+	if err := os.RemoveAll(path); !cannotRemoveByHandle(err) {
+		return err
+	}
+	return removeByName(path)
+}
+
+// removeByName removes what it can, and returns the first error. It enters only
+// plain folders, as a link may also claim to be one.
+func removeByName(path string) (first error) {
+	entries, _ := os.ReadDir(path)
+	for _, entry := range entries {
+		remove := os.Remove
+		if entry.Type() == fs.ModeDir {
+			remove = removeByName
+		}
+		first = cmp.Or(first, remove(filepath.Join(path, entry.Name())))
+	}
+	return cmp.Or(first, os.Remove(path))
+}
