@@ -4,6 +4,7 @@ package buffers
 import (
 	"io"
 	"math/bits"
+	"runtime"
 	"sync"
 )
 
@@ -59,6 +60,9 @@ func Copy(w io.Writer, r io.Reader) (int64, error) {
 
 // Large allocates a slice that is about to be filled.
 func Large(size int) []byte {
+	if size >= 64<<20 {
+		runtime.GC() // so that one which was just dropped is used again, and not held beside it
+	}
 	b := make([]byte, size)
 	if size >= 4<<20 {
 		adviseHuge(b)

@@ -40,3 +40,20 @@ func TestUnpatchRefusesAnImpossibleSize(t *testing.T) {
 	_, err := Unpatch(nil, []byte("\x28\xb5\x2f\xfd\xa4\x00\x00\x00\x40\x01\x00\x00"))
 	testtree.Refused(t, err, "claims to make")
 }
+
+func TestPatchSpendsLittleOnUnchangedBlocks(t *testing.T) {
+	if !Native {
+		t.Skip("the pure Go encoder finds no distant matches")
+	}
+	// Content that keeps changing its kind invites zstd to split blocks.
+	var old []byte
+	for seed := range 200 {
+		old = append(old, testtree.Text(seed, 20<<10)+testtree.Noise(seed, 20<<10)...)
+	}
+	edited := append([]byte("an edit"), old...)
+	patch, err := Patch(make([]byte, Bound(len(edited))), old, edited, 3)
+	testtree.Check(t, err)
+	if limit := 20 * len(edited) / (128 << 10); len(patch) > limit {
+		t.Errorf("the patch has %d bytes, want at most %d", len(patch), limit)
+	}
+}

@@ -32,6 +32,7 @@ enum {
 	// Without this, the result depends on whether the prefix happens to lie
 	// just before the input in memory.
 	c_deterministic_prefix = 1012,
+	c_block_splitter = 1017, never_split = 1,
 };
 
 // High levels jump about in tables of hundreds of megabytes, and with small pages
@@ -70,6 +71,11 @@ static size_t r3_compress(ZSTD_CCtx *c, void *dst, size_t room, const void *src,
 		ZSTD_CCtx_setParameter(c, c_checksum, 1);
 		ZSTD_CCtx_setParameter(c, c_deterministic_prefix, 1);
 		ZSTD_CCtx_refPrefix(c, prefix, prefix_size);
+	}
+	if (prefix_size) {
+		// The splitter looks at the new file alone, so it cuts up blocks that are one
+		// long match, and each piece costs a header.
+		ZSTD_CCtx_setParameter(c, c_block_splitter, never_split);
 	}
 	size_t result = ZSTD_compress2(c, dst, room, src, size);
 	ZSTD_CCtx_reset(c, reset_all);
