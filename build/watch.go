@@ -146,8 +146,11 @@ func (w *watcher) reload(ctx context.Context, cause cause) {
 
 // pass deals with everything that has changed.
 func (w *watcher) pass(ctx context.Context, cause cause) {
-	wasFailing, start := len(w.failures) > 0, time.Now()
-	if w.forest.Refresh(ctx, w.opts.Jobs) != nil {
+	wasFailing, start, jobs := len(w.failures) > 0, time.Now(), w.opts.Jobs
+	if cause == timed && !w.monitor.Polling() {
+		jobs = 1 // such scans are paced by how long they take, so more cores would mean more of them
+	}
+	if w.forest.Refresh(ctx, jobs) != nil {
 		return
 	}
 	if cause == timed {
@@ -317,7 +320,7 @@ var safetyInterval = 2 * time.Second
 func (w *watcher) wait(ctx context.Context) cause {
 	// Events can be lost without a word, so everything is looked at now and then,
 	// though seldom enough to leave the machine idle.
-	limit := max(safetyInterval, 400*w.scanTime)
+	limit := max(safetyInterval, 800*w.scanTime)
 	if w.monitor.Polling() {
 		limit = max(250*time.Millisecond, 10*w.scanTime)
 	}
