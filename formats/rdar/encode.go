@@ -8,6 +8,7 @@ import (
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/kraken"
+	"github.com/r3build/r3build/formats/internal/split"
 	"github.com/r3build/r3build/formats/internal/wire"
 	"github.com/r3build/r3build/internal/buffers"
 )
@@ -42,14 +43,30 @@ type fileEncoder struct {
 	library *kraken.Library // or nil, to store
 }
 
-func fileBlock(files []formats.File, i int, library *kraken.Library) formats.Block {
-	e := fileEncoder{files[i].Path, files[i].Size, library}
-	block := formats.Block{Pieces: []formats.Piece{{File: i, Size: e.size}}, Recipe: "rdar 1", Encode: e.encode}
-	if library != nil {
-		block.Recipe = fmt.Sprintf("rdar 1, kraken %s, only resources %t", library.ID, neverCompressed(e.path))
-		block.Memory = 2 * e.size
+// storedBlock's note is those of its files, joined.
+func storedBlock(files []formats.File, run []int) formats.Block {
+	encode := func(w io.Writer, input io.Reader) (notes []byte, _ error) {
+		for _, i := range run {
+			e := fileEncoder{path: files[i].Path, size: files[i].Size}
+			note, err := e.encode(w, io.LimitReader(input, e.size))
+			if err != nil {
+				return nil, err
+			}
+			notes = append(notes, note...)
+		}
+		return notes, nil
 	}
-	return block
+	return formats.Block{Pieces: split.Whole(files, run), Recipe: "rdar 1", Encode: encode}
+}
+
+func compressedBlock(files []formats.File, i int, library *kraken.Library) formats.Block {
+	e := fileEncoder{files[i].Path, files[i].Size, library}
+	return formats.Block{
+		Pieces: []formats.Piece{{File: i, Size: e.size}},
+		Recipe: fmt.Sprintf("rdar 1, kraken %s, only resources %t", library.ID, neverCompressed(e.path)),
+		Encode: e.encode,
+		Memory: 2 * e.size,
+	}
 }
 
 func (e fileEncoder) encode(w io.Writer, input io.Reader) ([]byte, error) {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/internal/split"
 	"github.com/r3build/r3build/formats/internal/wire"
 	"github.com/r3build/r3build/internal/human"
 )
@@ -18,7 +19,11 @@ import (
 // time of packing, which would make every build differ.
 const timestamp = 132539328000000000
 
-// A member is one file, and one block, of the archive being written.
+// Neighbouring small members that are stored share a block of up to this size,
+// since a cache file for each would cost more than making them.
+const runSize = 256 << 10
+
+// A member is one file of the archive being written.
 type member struct {
 	file    int
 	hash    uint64
@@ -39,18 +44,38 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 		library = nil
 	}
 	p := &formats.Plan{
-		Blocks:   make([]formats.Block, len(members)),
 		Layout:   func(stored []formats.Stored) ([]formats.Extent, error) { return layout(members, stored) },
 		Warnings: warnings(files),
 	}
-	for n, m := range members {
-		if origin := files[m.file].Origin; origin != nil {
-			p.Blocks[n] = origin.Archive.(*Reader).copyBlock(origin.Entry)
-		} else {
-			p.Blocks[n] = fileBlock(files, m.file, library)
+	for _, run := range runs(files, members, library != nil) {
+		switch origin := files[run[0]].Origin; {
+		case origin != nil:
+			p.Blocks = append(p.Blocks, origin.Archive.(*Reader).copyBlock(origin.Entry))
+		case library != nil:
+			p.Blocks = append(p.Blocks, compressedBlock(files, run[0], library))
+		default:
+			p.Blocks = append(p.Blocks, storedBlock(files, run))
 		}
 	}
 	return p, nil
+}
+
+// runs returns the files of each block, in the members' order. A member that is
+// compressed, copied or may need padding before it has a block to itself.
+func runs(files []formats.File, members []member, compressing bool) (runs [][]int) {
+	order, alone := make([]int, len(members)), make([]bool, len(files))
+	for n, m := range members {
+		order[n], alone[m.file] = m.file, compressing || m.aligned || files[m.file].Origin != nil
+	}
+	for _, group := range split.Groups(files, order, runSize) {
+		start := 0
+		for end := 1; end <= len(group); end++ {
+			if end == len(group) || alone[group[end-1]] || alone[group[end]] {
+				runs, start = append(runs, group[start:end]), end
+			}
+		}
+	}
+	return runs
 }
 
 func sortedMembers(files []formats.File) ([]member, error) {
@@ -111,13 +136,19 @@ func layout(members []member, stored []formats.Stored) ([]formats.Extent, error)
 
 	var records, segments wire.Builder
 	count := uint32(0)
-	for n, m := range members {
-		note := &wire.Cursor{Data: stored[n].Note}
+	note := &wire.Cursor{}
+	for _, m := range members {
+		startsBlock := note.At == len(note.Data)
+		if startsBlock {
+			note = &wire.Cursor{Data: stored[0].Note}
+		}
 		sum, isResource, parts := note.Take(sha1.Size), note.U8() == 1, note.U32()
 		if m.aligned && !isResource {
 			align()
 		}
-		extents = append(extents, formats.Extent{Stored: stored[n], Fill: filler})
+		if startsBlock {
+			extents, stored = append(extents, formats.Extent{Stored: stored[0], Fill: filler}), stored[1:]
+		}
 		records.U64(m.hash)
 		records.U64(timestamp)
 		records.U32(max(2, parts) - 2) // the buffers, less one

@@ -74,6 +74,25 @@ func TestResourcesAreSplit(t *testing.T) {
 	testtree.Oracle(t, "rdar", "--strict", "--loose", tree.Temp(t), formattest.Save(t, data))
 }
 
+func TestSmallFilesShareBlocks(t *testing.T) {
+	tree := testtree.Tree{"a.wem": "sound", "b.wem": "more sound", "empty.json": "", "large.json": testtree.Noise(0, runSize+1)}
+	for i := range 300 {
+		tree[fmt.Sprint(i, "x.mesh")] = resource(400, testtree.Noise(i, 10*i))
+	}
+	var files []formats.File
+	for path, text := range tree {
+		files = append(files, formats.File{Path: path, Size: int64(len(text))})
+	}
+	p, err := plan(files, formats.Options{})
+	testtree.Check(t, err)
+	if len(p.Blocks) > 20 {
+		t.Errorf("%d files make %d blocks", len(files), len(p.Blocks))
+	}
+	data := formattest.Write(t, Format(), tree, formats.Options{})
+	formattest.Expect(t, open(t, data, formats.Options{}), tree)
+	testtree.Oracle(t, "rdar", "--strict", "--loose", tree.Temp(t), formattest.Save(t, data))
+}
+
 func plainSizes(r record) (sizes string) {
 	for _, s := range r.segments {
 		sizes += fmt.Sprint(s.plain, " ")
