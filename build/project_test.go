@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/testtree"
 )
 
@@ -90,12 +91,18 @@ func (p *project) path(path ...string) string { return filepath.Join(p.dir, file
 func (p *project) write(files tree)           { p.t.Helper(); files.Write(p.t, p.dir) }
 func (p *project) read(path string) string    { p.t.Helper(); return testtree.ReadFile(p.t, p.dir, path) }
 func (p *project) folder(path string) tree    { p.t.Helper(); return testtree.ReadDir(p.t, p.path(path)) }
-func (p *project) remove(path string)         { p.t.Helper(); check(p.t, os.RemoveAll(p.path(path))) }
+
+// remove and rename wait out a brief hold: Windows can refuse either while a
+// watch is reading the file.
+func (p *project) remove(path string) {
+	p.t.Helper()
+	check(p.t, filestat.Retry(func() error { return os.RemoveAll(p.path(path)) }))
+}
 
 func (p *project) rename(from, to string) {
 	p.t.Helper()
 	check(p.t, os.MkdirAll(filepath.Dir(p.path(to)), 0o777))
-	check(p.t, os.Rename(p.path(from), p.path(to)))
+	check(p.t, filestat.Retry(func() error { return os.Rename(p.path(from), p.path(to)) }))
 }
 
 func (p *project) load() *Project {

@@ -46,7 +46,8 @@ func open(path string, access uint32) (*os.File, error) {
 	return os.NewFile(uintptr(handle), path), nil
 }
 
-// Open opens a file for reading, leaving an editor free to save over it.
+// Open opens a file for reading, leaving an editor free to write, rename or
+// delete it. Windows still refuses to move another file onto it until it is closed.
 func Open(path string) (f *os.File, err error) {
 	err = Retry(func() error {
 		f, err = open(path, windows.GENERIC_READ)
