@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/safefile"
 	"github.com/r3build/r3build/internal/testtree"
 )
 
@@ -96,13 +96,13 @@ func (p *project) folder(path string) tree    { p.t.Helper(); return testtree.Re
 // watch is reading the file.
 func (p *project) remove(path string) {
 	p.t.Helper()
-	check(p.t, filestat.Retry(func() error { return os.RemoveAll(p.path(path)) }))
+	check(p.t, safefile.RemoveAll(p.path(path)))
 }
 
 func (p *project) rename(from, to string) {
 	p.t.Helper()
 	check(p.t, os.MkdirAll(filepath.Dir(p.path(to)), 0o777))
-	check(p.t, filestat.Retry(func() error { return os.Rename(p.path(from), p.path(to)) }))
+	check(p.t, safefile.Rename(p.path(from), p.path(to)))
 }
 
 func (p *project) load() *Project {
