@@ -127,18 +127,79 @@ func TestProgramsKeepWorking(t *testing.T) {
 	}
 	list := testtree.Repository("testdata/promised.txt")
 	promised := strings.FieldsFunc(testtree.ReadFile(t, list), func(r rune) bool { return r == '\n' })
-	if *promise {
-		promised = slices.Compact(slices.Sorted(slices.Values(append(promised, offered...))))
-		check(t, os.WriteFile(list, []byte(strings.Join(promised, "\n")+"\n"), 0o666))
+	for _, line := range missingFrom(offered, promised) {
+		t.Errorf("promised, and gone or changed: %s", line)
 	}
-	for _, line := range promised {
-		if !slices.Contains(offered, line) {
-			t.Errorf("promised, and gone or changed: %s", line)
+	added := missingFrom(promised, offered)
+	if *promise {
+		promised = slices.Compact(slices.Sorted(slices.Values(append(promised, added...))))
+		check(t, os.WriteFile(list, []byte(strings.Join(promised, "\n")+"\n"), 0o666))
+		return
+	}
+	for _, line := range added {
+		t.Errorf("new: %s; if it is to be kept for good, run this test with -promise", line)
+	}
+}
+
+// missingFrom returns the lines that promise something which list does not.
+func missingFrom(list, lines []string) (missing []string) {
+	listed := make(map[string]bool)
+	for _, line := range list {
+		listed[withoutParameterNames(line)] = true
+	}
+	for _, line := range lines {
+		if !listed[withoutParameterNames(line)] {
+			missing = append(missing, line)
 		}
 	}
-	for _, line := range offered {
-		if !slices.Contains(promised, line) {
-			t.Errorf("new: %s; if it is to be kept for good, run this test with -promise", line)
+	return missing
+}
+
+// withoutParameterNames rewrites the type in a line without the names of
+// parameters and results, since no program can depend on those.
+func withoutParameterNames(line string) string {
+	words := strings.SplitN(line, " ", 3)
+	if words[0] != "go" || len(words) < 3 {
+		return line
+	}
+	kind, tag, _ := strings.Cut(words[2], " `")
+	expr, err := parser.ParseExpr(kind)
+	if err != nil {
+		return line
+	}
+	ast.Inspect(expr, func(node ast.Node) bool {
+		if function, ok := node.(*ast.FuncType); ok {
+			dropNames(function.Params)
+			dropNames(function.Results)
+		}
+		return true
+	})
+	return strings.Join([]string{words[1], types.ExprString(expr), tag}, " ")
+}
+
+func dropNames(fields *ast.FieldList) {
+	if fields == nil {
+		return
+	}
+	var unnamed []*ast.Field
+	for _, field := range fields.List {
+		for range max(1, len(field.Names)) {
+			unnamed = append(unnamed, &ast.Field{Type: field.Type})
+		}
+	}
+	fields.List = unnamed
+}
+
+func TestOnlyParameterNamesMayChange(t *testing.T) {
+	const promised = "go build.F func(a, b string, each func(n int)) (_ int, err error)"
+	for line, kept := range map[string]bool{
+		"go build.F func(x string, y string, visit func(int)) (int, error)": true,
+		"go build.F func(a string, each func(n int)) (_ int, err error)":    false,
+		"go build.F func(a, b string, each func(n int64)) (int, error)":     false,
+		"go build.G func(a, b string, each func(n int)) (_ int, err error)": false,
+	} {
+		if missing := missingFrom([]string{line}, []string{promised}); (len(missing) == 0) != kept {
+			t.Errorf("%s: got %q as broken promises", line, missing)
 		}
 	}
 }
