@@ -247,7 +247,7 @@ func TestRewriteWithinOneTick(t *testing.T) {
 		check(t, os.Chtimes(p.path("mod/a"), tick, tick))
 		s, err := newSession(p.load().config, Options{}, newReporter(Common{}))
 		check(t, err)
-		s.forest.Blind, s.forest.Now = true, func() time.Time { return tick.Add(time.Second) }
+		s.sources.Blind, s.sources.Now = true, func() time.Time { return tick.Add(time.Second) }
 		check(t, s.lock(t.Context()))
 		_, err = s.buildAll(t.Context())
 		s.save()

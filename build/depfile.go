@@ -25,7 +25,7 @@ func (s *session) writeDepfile(ctx context.Context, outputs []Output) error {
 	}
 	for _, t := range s.targets {
 		for _, view := range s.viewsOf(t) {
-			files, err := view.Files(ctx, t.env)
+			files, err := view.Files(ctx, t.task)
 			if err != nil {
 				continue // what does not exist was not used
 			}
@@ -67,7 +67,7 @@ func (s *session) viewsOf(t *target) []scan.View {
 	}
 	for tree := range t.seen {
 		if tree.IsFile() {
-			views = append(views, s.forest.Whole(tree.Root))
+			views = append(views, s.sources.Whole(tree.Root))
 		}
 	}
 	return views

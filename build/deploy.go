@@ -58,7 +58,7 @@ func (s *session) deploy(ctx context.Context, t *target, out *Output) error {
 	case t.Deploy == "" || !s.opts.Deploy && !s.watching:
 		return nil
 	case t.deployErr != nil && s.watching:
-		t.env.Warn("target %s is built but not deployed: %v", t.Name, t.deployErr)
+		t.task.Warn("target %s is built but not deployed: %v", t.Name, t.deployErr)
 		return nil
 	case t.deployErr != nil:
 		return t.deployErr
@@ -68,7 +68,7 @@ func (s *session) deploy(ctx context.Context, t *target, out *Output) error {
 		return err
 	}
 	if _, err := os.Stat(m.Root); filestat.Absent(err) {
-		t.env.Note("creating the deploy folder %s", m.Root)
+		t.task.Note("creating the deploy folder %s", m.Root)
 	}
 	var items []mirror.Item
 	if t.isDir() {
@@ -95,10 +95,10 @@ func (s *session) deploy(ctx context.Context, t *target, out *Output) error {
 	}
 	out.Deployed = &Deployment{To: m.Root, Written: changes.Written, Removed: changes.Removed, Held: changes.Held}
 	for _, backup := range changes.Backups {
-		t.env.Warn("%s was in the way and is not r3build's, so it is kept as %s", backup[0], filepath.Base(backup[1]))
+		t.task.Warn("%s was in the way and is not r3build's, so it is kept as %s", backup[0], filepath.Base(backup[1]))
 	}
 	if len(changes.Left) > 0 {
-		t.env.Warn("no longer in the mod, but changed since it was deployed, and so left alone: %s", human.Some(changes.Left, 5))
+		t.task.Warn("no longer in the mod, but changed since it was deployed, and so left alone: %s", human.Some(changes.Left, 5))
 	}
 	switch {
 	case err != nil:

@@ -76,7 +76,7 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 	paths := [2]string{oldPath, newPath}
 	for _, path := range paths {
 		if disk, _ := filepath.Abs(path); names.Within(filestat.Resolve(output), filestat.Resolve(disk)) {
-			return nil, misuse("write the delta somewhere else", "%s would change the release %s", output, path)
+			return nil, work.Misuse("write the delta somewhere else", "%s would change the release %s", output, path)
 		}
 	}
 	scratch, err := work.NewScratch(filepath.Dir(output))
@@ -84,8 +84,8 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 		return nil, err
 	}
 	defer scratch.Close()
-	env := newReporter(opts.Common).env("")
-	loader := source.Loader{Env: work.Env{Jobs: env.Jobs}, Client: &remote.Client{}, Spool: scratch.Spool, AsPacked: true}
+	task := newReporter(opts.Common).task("")
+	loader := source.Loader{Task: work.Task{Jobs: task.Jobs}, Client: &remote.Client{}, Spool: scratch.Spool, AsPacked: true}
 	var sides [2]*source.Release
 	err = parallel.Do(ctx, opts.Jobs, 2, func(i int) (err error) {
 		sides[i], err = loader.Load(ctx, paths[i])
@@ -102,8 +102,8 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 	if err != nil {
 		return nil, err
 	}
-	noteWeakEncoder(env, packageFormat, options)
-	maker := delta.Maker{Env: env, Scratch: scratch, Options: options, Old: sides[0], New: sides[1]}
+	noteWeakEncoder(task, packageFormat, options)
+	maker := delta.Maker{Task: task, Scratch: scratch, Options: options, Old: sides[0], New: sides[1]}
 	file, written, err := maker.Make(ctx, output)
 	if err != nil {
 		return nil, err
@@ -129,19 +129,19 @@ func nameSides(old, latest *source.Release, opts DiffOptions) error {
 		case has.ID != "" && has.ID != id:
 			return fmt.Errorf("%s is the package %s, not %s, and a delta is between two releases of one", side.Name, has.ID, id)
 		case side.version != "" && side.version != side.Package.Version:
-			return misuse("leave out "+side.flag, "%s is version %s, not %s", side.Name, has.Version, side.version)
+			return work.Misuse("leave out "+side.flag, "%s is version %s, not %s", side.Name, has.Version, side.version)
 		case id != "" && side.Package.Version != "":
 		case side.Unnamed != nil:
 			return side.Unnamed
 		default:
-			return misuse("say what it would, with --id, --old-version and --new-version", "%s has no package.toml", side.Name)
+			return work.Misuse("say what it would, with --id, --old-version and --new-version", "%s has no package.toml", side.Name)
 		}
 		if err := version.Check(side.Package.Version); err != nil {
-			return misuse("", "%s: %v", side.Name, err)
+			return work.Misuse("", "%s: %v", side.Name, err)
 		}
 	}
 	if err := names.CheckName(id); err != nil {
-		return misuse("use something like game.type.name.author", "the package ID %q must be a valid file name: %v", id, err)
+		return work.Misuse("use something like game.type.name.author", "the package ID %q must be a valid file name: %v", id, err)
 	}
 	return nil
 }

@@ -10,7 +10,7 @@ import (
 
 func (s *session) dryRun(ctx context.Context) (outputs []Output, err error) {
 	if !s.opts.Rehash {
-		s.forest.Cache = cache.Peek(s.config.Cache)
+		s.sources.Cache = cache.Peek(s.config.Cache)
 	}
 	for _, t := range s.targets {
 		err := content.Retry(ctx, s.doubt, func() error {
@@ -54,7 +54,7 @@ func (s *session) checkPlan(ctx context.Context, t *target) error {
 		return err
 	}
 	for _, warning := range plan.Warnings {
-		t.env.Warn("%s", warning)
+		t.task.Warn("%s", warning)
 	}
 	return nil
 }

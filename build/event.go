@@ -95,9 +95,9 @@ func (r *reporter) sayOnce(kind EventKind, target string) func(string) {
 	}
 }
 
-// env returns where the steps that work on a target, or on none, report to.
-func (r *reporter) env(target string) work.Env {
-	return work.Env{
+// task returns where the steps that work on a target, or on none, report to.
+func (r *reporter) task(target string) work.Task {
+	return work.Task{
 		Jobs: r.Jobs, OnWarning: r.sayOnce(Warning, target), OnNote: r.sayOnce(Note, target),
 		OnProgress: func(stage string, total int64) func(int64) {
 			const interval = 50 * time.Millisecond

@@ -39,12 +39,12 @@ func Extract(ctx context.Context, location, dir string, opts ExtractOptions) (Ta
 	if err == nil {
 		d := a.Describe()
 		for _, warning := range d.Warnings {
-			a.env.Warn("%s: %s", a.file.Name, warning)
+			a.task.Warn("%s: %s", a.file.Name, warning)
 		}
 		if d.Format == "r3dt" {
-			a.env.Warn("%s is a delta, so these are its patches and added files; r3build apply makes the release", a.file.Name)
+			a.task.Warn("%s is a delta, so these are its patches and added files; r3build apply makes the release", a.file.Name)
 		}
-		err = writeFolder(ctx, a.env, "extracting", files, dir, opts.Force)
+		err = writeFolder(ctx, a.task, "extracting", files, dir, opts.Force)
 	}
 	if err != nil {
 		return Tally{}, fmt.Errorf("%s: %w", a.file.Name, err)
@@ -95,7 +95,7 @@ func checkReadable(files []*content.File) error {
 }
 
 // writeFolder puts files in dir, which may exist already.
-func writeFolder(ctx context.Context, env work.Env, stage string, files []*content.File, dir string, force bool) error {
+func writeFolder(ctx context.Context, task work.Task, stage string, files []*content.File, dir string, force bool) error {
 	dir, err := filepath.Abs(dir)
 	if err != nil {
 		return err
@@ -123,7 +123,7 @@ func writeFolder(ctx context.Context, env work.Env, stage string, files []*conte
 		return err
 	}
 	defer folder.Discard()
-	if err := folder.Fill(ctx, env, stage, files); err != nil {
+	if err := folder.Fill(ctx, task, stage, files); err != nil {
 		return err
 	}
 	if merge {

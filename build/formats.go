@@ -1,7 +1,6 @@
 package build
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -59,7 +58,7 @@ func formatNamed(name string) (formats.Format, error) {
 	if f, ok := formats.Named(name); ok && f.Plan != nil {
 		return f, nil
 	}
-	return formats.Format{}, misuse(human.Suggest(name, Formats()), "there is no format %q", name)
+	return formats.Format{}, work.Misuse(human.Suggest(name, Formats()), "there is no format %q", name)
 }
 
 func formatOptions(p manifest.Profile, settings map[string]string) formats.Options {
@@ -76,20 +75,15 @@ func builtInOptions(profile string, settings map[string]string) (formats.Options
 	}
 	p, ok := manifest.Profiles()[strings.ToLower(profile)]
 	if !ok {
-		return formats.Options{}, misuse(human.Suggest(profile, slices.Sorted(maps.Keys(manifest.Profiles()))), "there is no profile %q", profile)
+		return formats.Options{}, work.Misuse(human.Suggest(profile, slices.Sorted(maps.Keys(manifest.Profiles()))), "there is no profile %q", profile)
 	}
 	return formatOptions(p, settings), nil
 }
 
 // noteWeakEncoder tells when a binary without cgo makes something larger.
-func noteWeakEncoder(env work.Env, format string, opts formats.Options) {
+func noteWeakEncoder(task work.Task, format string, opts formats.Options) {
 	const pureGoBest = 11
 	if _, native := formats.Encoder(); !native && opts.Compression == formats.Zstd && opts.Level > pureGoBest && (format == "nx" || format == packageFormat) {
-		env.Note("this r3build was built without cgo, so its packages and deltas are larger than those of a released binary")
+		task.Note("this r3build was built without cgo, so its packages and deltas are larger than those of a released binary")
 	}
-}
-
-// misuse returns the error for a request that makes no sense.
-func misuse(hint, format string, args ...any) error {
-	return &manifest.Error{Message: fmt.Sprintf(format, args...), Hint: hint}
 }

@@ -45,7 +45,7 @@ func under(prefix string, files []*content.File) []*content.File {
 
 // filesOf returns a view's files, and notes that the target depends on them.
 func (t *target) filesOf(ctx context.Context, view scan.View) ([]*content.File, error) {
-	files, err := view.Files(ctx, t.env)
+	files, err := view.Files(ctx, t.task)
 	t.seen[view.Tree] = view.Changes()
 	return files, err
 }
@@ -55,7 +55,7 @@ func (s *session) fileAt(ctx context.Context, t *target, disk string) (*content.
 	if stamp, err := filestat.Stat(disk); err == nil && stamp.Kind == filestat.Folder {
 		return nil, fmt.Errorf("%s is a folder, and a file is needed here", disk)
 	}
-	files, err := t.filesOf(ctx, s.forest.Whole(disk))
+	files, err := t.filesOf(ctx, s.sources.Whole(disk))
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +77,7 @@ func (s *session) gather(ctx context.Context, t *target) (files []*content.File,
 		}
 		for _, pattern := range in.view.Unmatched(found) {
 			if pattern != metadataRule || t.format.Name != packageFormat {
-				t.env.Warn("include %q of target %s matches nothing in %s", pattern, t.Name, in.From)
+				t.task.Warn("include %q of target %s matches nothing in %s", pattern, t.Name, in.From)
 			}
 		}
 		if name := filepath.Base(in.From); in.view.IsFile() {
@@ -93,7 +93,7 @@ func (s *session) gather(ctx context.Context, t *target) (files []*content.File,
 	case s.opts.DryRun:
 		files = t.converter.Preview(files)
 	default:
-		if files, err = t.converter.Apply(ctx, t.env, files); err != nil {
+		if files, err = t.converter.Apply(ctx, t.task, files); err != nil {
 			return nil, err
 		}
 	}

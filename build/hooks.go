@@ -50,7 +50,7 @@ func (s *session) runBefore(ctx context.Context, t *target) error {
 // triggersOf returns what makes before run again under watch.
 func (s *session) triggersOf(t *target) (views []scan.View) {
 	for _, path := range t.Watch {
-		views = append(views, s.forest.Whole(path))
+		views = append(views, s.sources.Whole(path))
 	}
 	return views
 }
@@ -67,7 +67,7 @@ func (s *session) runHooks(ctx context.Context, t *target, kind string, hooks []
 		"R3BUILD_TARGET=" + t.Name, "R3BUILD_PROFILE=" + s.profile.Name, "R3BUILD_ID=" + pkg.ID,
 		"R3BUILD_VERSION=" + pkg.Version, "R3BUILD_OUTPUT=" + output, lockedVariable + "=" + filestat.Resolve(s.config.Dir()),
 	}
-	defer s.forest.Invalidate() // a hook may write anywhere
+	defer s.sources.Invalidate() // a hook may write anywhere
 	for _, args := range hooks {
 		if err := command.Run(ctx, s.config.Dir(), args, env, s.opts.HookOutput); err != nil {
 			return fmt.Errorf("the %s hook: %w", kind, err)

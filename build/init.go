@@ -33,6 +33,6 @@ func Init(dir string, opts InitOptions) (*Initialized, error) {
 	if err != nil {
 		return nil, err
 	}
-	created, err := project.Write(newReporter(opts.Common).env(""))
+	created, err := project.Write(newReporter(opts.Common).task(""))
 	return &Initialized{Found: project.Found, Format: project.Format, Created: created}, err
 }

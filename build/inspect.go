@@ -59,7 +59,7 @@ type Entry struct {
 type opened struct {
 	formats.Archive
 	file *source.File
-	env  work.Env
+	task work.Task
 }
 
 func openArchive(ctx context.Context, location string, opts Common) (*opened, error) {
@@ -72,7 +72,7 @@ func openArchive(ctx context.Context, location string, opts Common) (*opened, er
 		file.Close()
 		return nil, err
 	}
-	return &opened{archive, file, newReporter(opts).env("")}, nil
+	return &opened{archive, file, newReporter(opts).task("")}, nil
 }
 
 // Inspect reads the tables of the archive at a path or URL.
@@ -84,7 +84,7 @@ func Inspect(ctx context.Context, location string, opts Common) (*Info, error) {
 	defer a.file.Close()
 	d := a.Describe()
 	for _, fault := range d.Faults {
-		a.env.Warn("%s: %v", a.file.Name, fault)
+		a.task.Warn("%s: %v", a.file.Name, fault)
 	}
 	info := &Info{
 		Path: a.file.Name, Format: d.Format, Size: a.file.Size, Package: d.Package, Hash: d.Hash,
@@ -165,7 +165,7 @@ func Verify(ctx context.Context, location string, opts Common) (*Verified, error
 	if len(faults) == 0 {
 		faults = append(faults, unpack.CheckPaths(paths))
 	}
-	advance := a.env.Progress("checking", result.Checked.Bytes)
+	advance := a.task.Progress("checking", result.Checked.Bytes)
 	faults = append(faults, a.Walk(ctx, readable, opts.Jobs, func(same []int, r io.Reader) error {
 		_, err := buffers.Copy(work.Counter(func(n int64) { advance(n * int64(len(same))) }), r)
 		return cmp.Or(err, ctx.Err())
@@ -174,7 +174,7 @@ func Verify(ctx context.Context, location string, opts Common) (*Verified, error
 		return nil, fmt.Errorf("%s: %w", a.file.Name, err)
 	}
 	if unreadable != nil {
-		a.env.Warn("%s: the content of %s was not checked: %v", a.file.Name, human.Count(result.Skipped, "file"), unreadable)
+		a.task.Warn("%s: the content of %s was not checked: %v", a.file.Name, human.Count(result.Skipped, "file"), unreadable)
 	}
 	return result, nil
 }

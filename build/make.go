@@ -10,7 +10,6 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/encode"
 	"github.com/r3build/r3build/build/internal/mirror"
-	"github.com/r3build/r3build/build/internal/publish"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/human"
@@ -42,7 +41,7 @@ func (s *session) make(ctx context.Context, t *target, out *Output) error {
 			}
 		}
 		if len(files) == 0 {
-			t.env.Warn("target %s has no files; see why with r3build build --dry-run", t.Name)
+			t.task.Warn("target %s has no files; see why with r3build build --dry-run", t.Name)
 		}
 	}
 
@@ -57,7 +56,7 @@ func (s *session) make(ctx context.Context, t *target, out *Output) error {
 	case same && (!s.watching || t.files != nil) && s.out.Holds(t.name, last.Image):
 		next, out.BlocksReused = last, last.Blocks
 		if t.image.ID != last.Image {
-			t.image = publish.Whole(last.Image, last.Size)
+			t.image = encode.WholeFile(last.Image, last.Size)
 		}
 		_, err = s.syncOut(ctx, t.Name, []mirror.Item{t.item(func(context.Context, string, string) (mirror.Staged, error) {
 			return nil, &content.ChangedError{File: &content.File{Disk: s.outputPath(t.name)}}
@@ -113,17 +112,17 @@ func (t *target) item(stage func(ctx context.Context, dir, dest string) (mirror.
 }
 
 func (s *session) makeArchive(ctx context.Context, t *target, files []*content.File, opts formats.Options, next *record, out *Output) (written bool, err error) {
-	noteWeakEncoder(t.env, t.format.Name, opts)
+	noteWeakEncoder(t.task, t.format.Name, opts)
 	defer t.live.Release()
 	for attempt := 0; ; attempt++ {
-		job := encode.Job{Env: t.env, Files: files, Cache: s.cache, Known: t.live.Known()}
-		blocks, err := publish.Encode(ctx, &job, t.format, opts, nil)
+		job := encode.Job{Task: t.task, Files: files, Cache: s.cache, Known: t.live.Known()}
+		blocks, err := encode.Archive(ctx, job, t.format, opts, nil)
 		if err != nil {
 			return false, err
 		}
 		// What another target holds must be canonical, or that one could not be.
 		mayAmend := s.watching && s.profile.Name == "dev" && !t.nested
-		image, err := t.live.Lay(job.Plan, blocks, s.watching, mayAmend)
+		image, err := t.live.Lay(blocks.Plan, blocks, s.watching, mayAmend)
 		if err != nil {
 			return false, err
 		}

@@ -38,7 +38,7 @@ func (s *session) addMetadata(ctx context.Context, t *target, files []*content.F
 	} else {
 		files = slices.Insert(files, at, content.FromBytes(r3pk.MetadataPath, metadata.Data, s.config.Path))
 	}
-	warnOfMetadata(t.env, metadata, files)
+	warnOfMetadata(t.task, metadata, files)
 	return files, nil
 }
 
@@ -52,13 +52,13 @@ func (s *session) stampLooseMetadata(ctx context.Context, t *target, files []*co
 	}
 }
 
-func warnOfMetadata(env work.Env, metadata *manifest.Metadata, files []*content.File) {
+func warnOfMetadata(task work.Task, metadata *manifest.Metadata, files []*content.File) {
 	has := func(path string) bool {
 		_, found := content.Find(files, path)
 		return found
 	}
 	for _, warning := range metadata.Warnings(has) {
-		env.Warn("%s", warning)
+		task.Warn("%s", warning)
 	}
 }
 
@@ -75,7 +75,7 @@ func (s *session) parseMetadata(ctx context.Context, t *target, f *content.File)
 	}
 	if own, err := manifest.ParseMetadata(f.Source(), data, manifest.Stamp{}); err == nil {
 		if stamp.ID != "" && stamp.ID != own.ID || s.stamp.Version == "" && stamp.Version != "" && stamp.Version != own.Version {
-			t.env.Warn("[package] in %s overrides %s %s in %s; remove one of the two", filepath.Base(s.config.Path), own.ID, own.Version, f.Source())
+			t.task.Warn("[package] in %s overrides %s %s in %s; remove one of the two", filepath.Base(s.config.Path), own.ID, own.Version, f.Source())
 		}
 	}
 	return manifest.ParseMetadata(f.Source(), data, stamp)

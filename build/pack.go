@@ -11,7 +11,6 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/encode"
-	"github.com/r3build/r3build/build/internal/publish"
 	"github.com/r3build/r3build/build/internal/scan"
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/work"
@@ -60,7 +59,7 @@ type Override struct {
 // A packer is one Pack.
 type packer struct {
 	PackOptions
-	env     work.Env
+	task    work.Task
 	format  formats.Format
 	options formats.Options
 	scratch *work.Scratch
@@ -73,7 +72,7 @@ type packer struct {
 // folder or an archive, and where two hold the same path the later one wins.
 func Pack(ctx context.Context, sources []string, output string, opts PackOptions) (_ *PackResult, err error) {
 	start := time.Now()
-	p := &packer{PackOptions: opts, env: newReporter(opts.Common).env("")}
+	p := &packer{PackOptions: opts, task: newReporter(opts.Common).task("")}
 	if p.output, err = filepath.Abs(output); err != nil {
 		return nil, err
 	}
@@ -106,16 +105,16 @@ func (p *packer) chooseFormat() (err error) {
 			return err
 		}
 	} else if p.format, known = formats.ForFile(p.output); !known {
-		return misuse("end it in .nx, .mix, .archive or .zip, or use --format with one of: "+strings.Join(Formats(), ", "),
+		return work.Misuse("end it in .nx, .mix, .archive or .zip, or use --format with one of: "+strings.Join(Formats(), ", "),
 			"the name %s does not say which format to write", filepath.Base(p.output))
 	}
 	if p.format.Name != dirFormat && source.IsFolder(p.output) {
-		return misuse("name the file to write", "%s is a folder", p.output)
+		return work.Misuse("name the file to write", "%s is a folder", p.output)
 	}
 	for _, setting := range p.format.Settings {
 		value := p.Settings[setting.Key]
 		if value != "" && len(setting.Choices) > 0 && !slices.ContainsFunc(setting.Choices, func(c string) bool { return strings.EqualFold(c, value) }) {
-			return misuse(human.Suggest(value, setting.Choices), "%s cannot be %q", setting.Key, value)
+			return work.Misuse(human.Suggest(value, setting.Choices), "%s cannot be %q", setting.Key, value)
 		}
 	}
 	p.options, err = builtInOptions(p.Profile, p.Settings)
@@ -172,24 +171,24 @@ func (p *packer) read(ctx context.Context, location string) ([]*content.File, er
 			return nil, fmt.Errorf("%s: %w", a.file.Name, source.ErrDelta)
 		}
 		for _, warning := range d.Warnings {
-			p.env.Warn("%s: %s", a.file.Name, warning)
+			p.task.Warn("%s: %s", a.file.Name, warning)
 		}
 		return content.FromArchive(a.Archive, a.file.Name), nil
 	}
 	filter, err := scan.NewFilter("", p.Include, p.Exclude)
 	if err != nil {
-		return nil, misuse("", "%v", err)
+		return nil, work.Misuse("", "%v", err)
 	}
-	files, err := scan.Once(ctx, p.env, location, filter)
+	files, err := scan.Once(ctx, p.task, location, filter)
 	if err == nil && len(files) == 0 {
-		p.env.Warn("there is no file to pack in %s", location)
+		p.task.Warn("there is no file to pack in %s", location)
 	}
 	// The last run's output may be among them.
 	root, _ := filepath.Abs(location)
 	own, _ := filepath.Rel(filestat.Resolve(root), filestat.Resolve(p.output))
 	if at, found := content.Find(files, filepath.ToSlash(own)); found && files[at].Size > 0 && !p.Force {
 		if _, err := Inspect(ctx, p.output, Common{}); errors.Is(err, formats.ErrUnknown) {
-			return nil, misuse("name another file, or use --force", "%s is one of the source files", p.output)
+			return nil, work.Misuse("name another file, or use --force", "%s is one of the source files", p.output)
 		}
 	}
 	return slices.DeleteFunc(files, func(f *content.File) bool { return names.Within(f.Path, filepath.ToSlash(own)) }), err
@@ -223,7 +222,7 @@ func (p *packer) nameIfPackage(ctx context.Context, files []*content.File) (form
 		return p.format, nil
 	}
 	if !found {
-		return p.format, misuse(metadataHint(files, "add one, or use --format nx"), "a Reloaded3 package needs a package.toml, and the sources have none")
+		return p.format, work.Misuse(metadataHint(files, "add one, or use --format nx"), "a Reloaded3 package needs a package.toml, and the sources have none")
 	}
 	if err := p.scratch.Spool.Decode(ctx, files[at:at+1], 1); err != nil {
 		return p.format, fmt.Errorf("%s: %w", files[at].Source(), err)
@@ -238,7 +237,7 @@ func (p *packer) nameIfPackage(ctx context.Context, files []*content.File) (form
 	}
 	files[at] = content.FromBytes(r3pk.MetadataPath, metadata.Data, files[at].Source())
 	p.options.Package = formats.Package{ID: metadata.ID, Version: metadata.Version}
-	warnOfMetadata(p.env, metadata, files)
+	warnOfMetadata(p.task, metadata, files)
 	return r3pk.Format(), nil
 }
 
@@ -252,18 +251,18 @@ func (p *packer) write(ctx context.Context, files []*content.File) error {
 			return err
 		}
 		p.result.Size = content.TotalSize(files)
-		return writeFolder(ctx, p.env, "copying", files, p.output, p.Force)
+		return writeFolder(ctx, p.task, "copying", files, p.output, p.Force)
 	}
 	if err := p.decode(ctx, format, files); err != nil {
 		return err
 	}
-	noteWeakEncoder(p.env, format.Name, p.options)
-	job := encode.Job{Env: p.env, Files: files, Cache: p.scratch.Cache}
-	blocks, err := publish.Encode(ctx, &job, format, p.options, p.scratch.Spool)
+	noteWeakEncoder(p.task, format.Name, p.options)
+	job := encode.Job{Task: p.task, Files: files, Cache: p.scratch.Cache}
+	blocks, err := encode.Archive(ctx, job, format, p.options, p.scratch.Spool)
 	if err != nil {
 		return err
 	}
-	image, err := publish.Canonical(job.Plan, blocks)
+	image, err := blocks.Canonical()
 	if err != nil {
 		return err
 	}

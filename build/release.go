@@ -102,13 +102,13 @@ func (p *Project) Release(ctx context.Context, opts ReleaseOptions) (*Release, e
 func releaseStamp(tag string) (stamp manifest.Stamp, err error) {
 	if stamp.Version = version.FromTag(tag); tag != "" {
 		if err := version.Check(stamp.Version); err != nil {
-			return stamp, misuse("for example: --version v1.2.0", "%v", err)
+			return stamp, work.Misuse("for example: --version v1.2.0", "%v", err)
 		}
 	}
 	if epoch := os.Getenv("SOURCE_DATE_EPOCH"); epoch != "" {
 		seconds, err := strconv.ParseUint(epoch, 10, 37) // up to the year 6325
 		if err != nil {
-			return stamp, misuse("unset it, or give seconds since 1970", "SOURCE_DATE_EPOCH is %q, which is no time", epoch)
+			return stamp, work.Misuse("unset it, or give seconds since 1970", "SOURCE_DATE_EPOCH is %q, which is no time", epoch)
 		}
 		stamp.Published = time.Unix(int64(seconds), 0)
 	}
@@ -134,7 +134,7 @@ func (s *session) publish(ctx context.Context, scratch *work.Scratch, outputs []
 		built[0].From = opts.From // there are no deltas to make, but an index still has releases to carry on
 	}
 	publisher := &release.Publisher{
-		Env: s.report.env(""), Dir: s.config.Releases, Scratch: scratch, Options: formatOptions(s.profile, nil), Force: opts.Force,
+		Task: s.report.task(""), Dir: s.config.Releases, Scratch: scratch, Options: formatOptions(s.profile, nil), Force: opts.Force,
 	}
 	deltas, err := publisher.Publish(ctx, built)
 	if err != nil {

@@ -32,7 +32,7 @@ type session struct {
 	watching, releasing bool
 
 	targets []*target // those to build, in order
-	forest  *scan.Forest
+	sources *scan.SourceSet
 	out     *mirror.Mirror
 	deploys map[string]*mirror.Mirror
 
@@ -67,15 +67,15 @@ func newSession(config *manifest.Config, opts Options, report *reporter) (*sessi
 	}
 	s := &session{
 		config: config, opts: opts, profile: profile, report: report,
-		forest: &scan.Forest{}, out: outMirror(config, profile.Name), deploys: make(map[string]*mirror.Mirror),
+		sources: &scan.SourceSet{}, out: outMirror(config, profile.Name), deploys: make(map[string]*mirror.Mirror),
 	}
 	s.out.Exists = s.configured
-	s.forest.Exclude(config.Out, config.Releases, config.Cache)
+	s.sources.Exclude(config.Out, config.Releases, config.Cache)
 	if depfile, err := filepath.Abs(opts.Depfile); err == nil && opts.Depfile != "" {
-		s.forest.Exclude(depfile)
+		s.sources.Exclude(depfile)
 	}
 	for name := range config.Profiles {
-		s.forest.Exclude(filepath.Join(config.Out, name))
+		s.sources.Exclude(filepath.Join(config.Out, name))
 	}
 	// Every target gets its views, so that building one forgets no other's hashes.
 	var all []*target
@@ -128,7 +128,7 @@ func (s *session) lock(ctx context.Context) (err error) {
 			return errReentered
 		}
 		s.report.send(Event{Kind: Note, Message: "waiting for another r3build in this project to finish"})
-		s.forest.Invalidate() // or an older scan could undo what that one builds
+		s.sources.Invalidate() // or an older scan could undo what that one builds
 		return nil
 	})
 	if err != nil && ctx.Err() == nil && !errors.Is(err, errReentered) {
@@ -143,7 +143,7 @@ func (s *session) lockWithoutCache(ctx context.Context, cause error) (err error)
 	if s.tempCache != "" {
 		return cause
 	}
-	s.report.env("").Warn("the cache cannot be used, so this build is slower: %v", cause)
+	s.report.task("").Warn("the cache cannot be used, so this build is slower: %v", cause)
 	if s.tempCache, err = safefile.TempFolder(os.TempDir()); err != nil {
 		return err
 	}
@@ -156,7 +156,7 @@ func (s *session) lockWithoutCache(ctx context.Context, cause error) (err error)
 
 func (s *session) useCache() {
 	if !s.opts.Rehash {
-		s.forest.Cache = s.cache
+		s.sources.Cache = s.cache
 	}
 }
 
@@ -172,7 +172,7 @@ func (s *session) save() {
 	if s.cache == nil {
 		return
 	}
-	errs := []error{s.forest.SaveHashes(s.cache)}
+	errs := []error{s.sources.SaveHashes(s.cache)}
 	for _, t := range s.targets {
 		errs = append(errs, s.saveRecord(t))
 	}
@@ -182,7 +182,7 @@ func (s *session) save() {
 }
 
 func (s *session) warnOfCache(err error) {
-	s.report.env("").Warn("the cache in %s cannot be written (%v), so the next build will be slower", s.config.Cache, cmp.Or(errors.Unwrap(err), err))
+	s.report.task("").Warn("the cache in %s cannot be written (%v), so the next build will be slower", s.config.Cache, cmp.Or(errors.Unwrap(err), err))
 }
 
 func (s *session) close() {
@@ -197,7 +197,7 @@ func (s *session) close() {
 
 // doubt forgets what was known of a file that turned out to differ.
 func (s *session) doubt(f *content.File) {
-	s.forest.Doubt(f.Disk)
+	s.sources.Doubt(f.Disk)
 	for _, t := range s.targets {
 		t.converter.Doubt(f)
 		if t.asFile != nil && t.asFile.Disk == f.Disk {

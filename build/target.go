@@ -12,6 +12,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/convert"
+	"github.com/r3build/r3build/build/internal/encode"
 	"github.com/r3build/r3build/build/internal/publish"
 	"github.com/r3build/r3build/build/internal/scan"
 	"github.com/r3build/r3build/build/internal/work"
@@ -25,7 +26,7 @@ import (
 type target struct {
 	*manifest.Target
 	format    formats.Format
-	env       work.Env
+	task      work.Task
 	inputs    []input
 	converter convert.Converter
 	nested    bool // another target holds its output
@@ -42,7 +43,7 @@ type target struct {
 	seen map[*scan.Tree]int
 
 	record record
-	image  publish.Image
+	image  encode.Image
 	asFile *content.File // the output, for a target that holds it
 	live   publish.Live
 	// outputDoubted is set when the output was not what its digest said.
@@ -64,17 +65,14 @@ func (s *session) newTarget(spec *manifest.Target, earlier []*target) (*target, 
 	if err != nil {
 		return nil, err
 	}
-	t := &target{Target: spec, format: format, env: s.report.env(spec.Name), seen: make(map[*scan.Tree]int)}
+	t := &target{Target: spec, format: format, task: s.report.task(spec.Name), seen: make(map[*scan.Tree]int)}
 	t.converter = convert.Converter{Dir: s.config.Dir(), Rules: spec.Convert, Hash: func(ctx context.Context, disk string) (uint64, error) {
-		f, err := s.fileAt(ctx, t, disk)
-		if err != nil {
-			return 0, err
-		}
-		return f.Hash, nil
+		files, err := t.filesOf(ctx, s.sources.Whole(disk))
+		return content.Fingerprint(files), err
 	}}
 	if spec.Deploy != "" {
 		if t.deployTo, t.deployErr = s.config.Expand(spec.Deploy); t.deployErr == nil {
-			s.forest.Exclude(t.deployTo)
+			s.sources.Exclude(t.deployTo)
 		}
 	}
 	// The configuration may go by another name than the usual one.
@@ -98,7 +96,7 @@ func (s *session) newTarget(spec *manifest.Target, earlier []*target) (*target, 
 			if err != nil {
 				return nil, err
 			}
-			in.view = s.forest.View(add.From, filter)
+			in.view = s.sources.View(add.From, filter)
 		}
 		t.inputs = append(t.inputs, in)
 	}
@@ -174,7 +172,7 @@ func (s *session) build(ctx context.Context, t *target, hooks hookPolicy) (*Outp
 			return nil, err
 		}
 	}
-	out, reads := &Output{Target: t.Name, Format: t.format.Name}, s.forest.Reads()
+	out, reads := &Output{Target: t.Name, Format: t.format.Name}, s.sources.Reads()
 	err := content.Retry(ctx, s.doubt, func() error {
 		if err := s.make(ctx, t, out); err != nil {
 			return err
@@ -185,7 +183,7 @@ func (s *session) build(ctx context.Context, t *target, hooks hookPolicy) (*Outp
 		}
 		return s.wrapInZip(ctx, t, out)
 	})
-	out.FilesRead = s.forest.Reads() - reads
+	out.FilesRead = s.sources.Reads() - reads
 	if out.Path == "" {
 		return nil, err
 	}

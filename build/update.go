@@ -59,7 +59,7 @@ type Updated struct {
 // new folder appears whole or not at all, and no old file is changed.
 func Apply(ctx context.Context, delta, old string, opts UpdateOptions) (*Updated, error) {
 	if source.IsFolder(delta) {
-		return nil, misuse("name the delta first, and then the old release", "%s is a folder, not a delta", delta)
+		return nil, work.Misuse("name the delta first, and then the old release", "%s is a folder, not a delta", delta)
 	}
 	return renew(ctx, old, opts, func(u *update.Updater) (*update.Outcome, error) {
 		file, err := source.Open(ctx, u.Client, delta)
@@ -105,7 +105,7 @@ func renew(ctx context.Context, old string, opts UpdateOptions, run func(*update
 	}
 	defer scratch.Close()
 	u := &update.Updater{
-		Loader: source.Loader{Env: newReporter(opts.Common).env(""), Client: &remote.Client{}, Spool: scratch.Spool},
+		Loader: source.Loader{Task: newReporter(opts.Common).task(""), Client: &remote.Client{}, Spool: scratch.Spool},
 		Dir:    scratch.Dir, Dest: dest, ID: opts.ID, Version: version.FromTag(opts.Version), Stable: opts.Stable,
 	}
 	if u.Old, err = u.Load(ctx, old); err != nil {
@@ -113,7 +113,7 @@ func renew(ctx context.Context, old string, opts UpdateOptions, run func(*update
 	}
 	defer u.Old.Close()
 	if opts.Replace && holdsPackages(u.Old) {
-		return nil, misuse("name the package's own folder", "%s is no package, but has packages in it", old)
+		return nil, work.Misuse("name the package's own folder", "%s is no package, but has packages in it", old)
 	}
 	u.Client = &remote.Client{} // which counts the source alone
 	outcome, err := run(u)
@@ -155,7 +155,7 @@ func holdsPackages(r *source.Release) bool {
 // renewedPath checks the request, and returns where the new release goes.
 func renewedPath(old string, opts UpdateOptions) (string, error) {
 	if opts.Replace == (opts.Output != "") {
-		return "", misuse("use -o NEW for a new folder, or --replace", "say where the new release goes, in one way")
+		return "", work.Misuse("use -o NEW for a new folder, or --replace", "say where the new release goes, in one way")
 	}
 	oldPath, err := filepath.Abs(old)
 	if err != nil {
@@ -168,7 +168,7 @@ func renewedPath(old string, opts UpdateOptions) (string, error) {
 	}
 	if opts.Replace {
 		if _, err := filestat.Stat(oldPath); err == nil && !source.IsFolder(old) || remote.IsURL(old) {
-			return "", misuse("use -o NEW", "--replace needs a folder, and %s is none", remote.Show(old))
+			return "", work.Misuse("use -o NEW", "--replace needs a folder, and %s is none", remote.Show(old))
 		}
 		return oldPath, nil
 	}
@@ -177,7 +177,7 @@ func renewedPath(old string, opts UpdateOptions) (string, error) {
 		return "", err
 	}
 	if names.Within(filestat.Resolve(dest), filestat.Resolve(oldPath)) {
-		return "", misuse("name a folder outside it, or use --replace", "%s is in the old release, which is never changed", opts.Output)
+		return "", work.Misuse("name a folder outside it, or use --replace", "%s is in the old release, which is never changed", opts.Output)
 	}
 	return dest, unpack.CheckFree(dest)
 }

@@ -33,7 +33,7 @@ func (p *Project) Watch(ctx context.Context, opts Options) error {
 func (p *Project) watch(ctx context.Context, opts Options, open notify.Opener) error {
 	opts.DryRun = false
 	w := &watcher{opts: opts, report: newReporter(opts.Common), failures: make(map[string]string)}
-	w.monitor = notify.NewMonitor(open, w.report.env("").Warn)
+	w.monitor = notify.NewMonitor(open, w.report.task("").Warn)
 	defer w.monitor.Close()
 	if err := w.start(p.config); err != nil {
 		return err
@@ -92,7 +92,7 @@ func (w *watcher) start(config *manifest.Config) error {
 	if w.session != nil {
 		w.stop()
 	}
-	s.watching, s.forest.Watch = true, w.monitor.Add
+	s.watching, s.sources.Watch = true, w.monitor.Add
 	w.session, w.progress, w.opts.Rehash, w.saved = s, make(map[*target]*progress), false, time.Time{}
 	for _, t := range s.targets {
 		w.progress[t] = &progress{pending: true}
@@ -110,7 +110,7 @@ func (w *watcher) stop() {
 // sum stands for all that some views hold. One that is missing counts as empty.
 func (w *watcher) sum(ctx context.Context, views ...scan.View) (sum uint64) {
 	for _, view := range views {
-		files, _ := view.Files(ctx, w.report.env(""))
+		files, _ := view.Files(ctx, w.report.task(""))
 		sum = 31*sum + content.Fingerprint(files)
 	}
 	return sum
@@ -119,7 +119,7 @@ func (w *watcher) sum(ctx context.Context, views ...scan.View) (sum uint64) {
 // reload reads the configuration again if its files have changed.
 func (w *watcher) reload(ctx context.Context, cause cause) {
 	sum := func() uint64 {
-		return w.sum(ctx, w.forest.Whole(w.config.Path), w.forest.Whole(filepath.Join(w.config.Dir(), manifest.LocalFileName)))
+		return w.sum(ctx, w.sources.Whole(w.config.Path), w.sources.Whole(filepath.Join(w.config.Dir(), manifest.LocalFileName)))
 	}
 	now := sum()
 	if now == w.configSum && cause != started || ctx.Err() != nil {
@@ -150,7 +150,7 @@ func (w *watcher) pass(ctx context.Context, cause cause) {
 	if cause == timed && !w.monitor.Polling() {
 		jobs = 1 // such scans are paced by how long they take, so more cores would mean more of them
 	}
-	if w.forest.Refresh(ctx, jobs) != nil {
+	if w.sources.Refresh(ctx, jobs) != nil {
 		return
 	}
 	if cause == timed {
@@ -163,7 +163,7 @@ func (w *watcher) pass(ctx context.Context, cause cause) {
 	worked := false
 	for ctx.Err() == nil {
 		built, hooked := w.round(ctx, cause)
-		if worked = worked || built; !hooked || w.forest.Refresh(ctx, w.opts.Jobs) != nil {
+		if worked = worked || built; !hooked || w.sources.Refresh(ctx, w.opts.Jobs) != nil {
 			break
 		}
 	}
@@ -224,7 +224,7 @@ func (w *watcher) round(ctx context.Context, cause cause) (built, hooked bool) {
 			p.streak.runs++
 		case triggered || afterIsDue:
 			p.streak.cut = true
-			t.env.Warn("files have changed each time that the hooks of %s ran, so in case the hooks cause that, they wait for the next save", t.Name)
+			t.task.Warn("files have changed each time that the hooks of %s ran, so in case the hooks cause that, they wait for the next save", t.Name)
 		}
 		if _, isTool := errors.AsType[*command.Error](err); isTool {
 			p.triggers = w.sum(ctx, w.triggersOf(t)...) // what a failed hook wrote is no reason to run it
@@ -333,10 +333,10 @@ func (w *watcher) wait(ctx context.Context) cause {
 	} else if w.backoff = 0; held {
 		limit = min(limit, max(500*time.Millisecond, 10*w.scanTime))
 	}
-	if w.monitor.Wait(ctx, w.forest, limit) {
+	if w.monitor.Wait(ctx, w.sources, limit) {
 		w.backoff = 0
 		return notified
 	}
-	w.forest.Invalidate()
+	w.sources.Invalidate()
 	return timed
 }

@@ -37,6 +37,8 @@ type Entry struct {
 	// Hash is the number that the format keeps for the file, of the kind that
 	// Description.Hash names.
 	Hash uint64
+	// Executable is set if the format stores permissions, and the file may be run.
+	Executable bool
 	// Unreadable says why the content cannot be decoded here, if it cannot.
 	Unreadable error
 }

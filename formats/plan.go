@@ -8,6 +8,8 @@ type File struct {
 	Size int64
 	// Hash is the XXH3 of the content. With an Origin, it is that entry's Hash.
 	Hash uint64
+	// Executable marks a program or script. Only some formats can store that.
+	Executable bool
 	// Origin is set for a file from an archive that Format.Merge said it copies.
 	Origin *Origin
 }

@@ -76,9 +76,13 @@ func listFiles(fsys fs.FS) ([]File, error) {
 			return err
 		}
 		defer f.Close()
+		info, err := f.Stat()
+		if err != nil {
+			return err
+		}
 		sum := xxh3.New()
 		size, err := io.Copy(sum, f)
-		files = append(files, File{Path: path, Size: size, Hash: sum.Sum64()})
+		files = append(files, File{Path: path, Size: size, Hash: sum.Sum64(), Executable: info.Mode()&0o100 != 0})
 		return err
 	})
 	slices.SortFunc(files, func(a, b File) int { return strings.Compare(a.Path, b.Path) })

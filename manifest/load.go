@@ -20,7 +20,7 @@ var (
 	profileKeys = []string{"inherits", "compression", "level", "block_size", "chunk_size", "padding"}
 	targetKeys  = []string{"format", "source", "output", "include", "exclude", "add", "convert", "deploy", "before", "after", "watch", "zip", "delta"}
 	addKeys     = []string{"from", "target", "to"}
-	convertKeys = []string{"match", "extension", "run"}
+	convertKeys = []string{"match", "extension", "run", "inputs"}
 	deltaKeys   = []string{"from", "last"}
 )
 

@@ -92,6 +92,8 @@ type Convert struct {
 	Match     []string
 	Extension string // without the dot, or empty to keep it
 	Run       []string
+	// Inputs are the other files and folders that the tool reads, as absolute paths.
+	Inputs []string
 }
 
 // Delta says which earlier releases get a delta.

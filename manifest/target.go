@@ -55,7 +55,7 @@ func (c *Config) readTarget(name string, t table, formats []Format) *Target {
 		target.Add = append(target.Add, c.readAdd(add.allow(addKeys...)))
 	}
 	for _, convert := range t.tables("convert") {
-		target.Convert = append(target.Convert, readConvert(convert.allow(convertKeys...)))
+		target.Convert = append(target.Convert, c.readConvert(convert.allow(convertKeys...)))
 	}
 	if t.has("delta") && format.Name != "r3pk" {
 		t.fail("delta", "remove it", "only r3pk targets have deltas")
@@ -163,12 +163,15 @@ func (c *Config) readAdd(t table) Add {
 	return add
 }
 
-func readConvert(t table) Convert {
+func (c *Config) readConvert(t table) Convert {
 	const example = `["magick", "{in}", "{out}"]`
 	convert := Convert{
 		Match:     readPatterns(t, "match"),
 		Extension: strings.TrimPrefix(t.text("extension", ""), "."),
 		Run:       t.command("run", t.values["run"], example),
+	}
+	for _, input := range t.list("inputs") {
+		convert.Inputs = append(convert.Inputs, c.resolve(input))
 	}
 	if len(convert.Match) == 0 {
 		t.fail("", `for example: match = "*.png"`, "a converter needs match")

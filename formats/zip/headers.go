@@ -23,6 +23,7 @@ const (
 	firstOf1980     = 1<<5 | 1
 	madeOnUnix      = 3 << 8
 	plainFileMode   = 0o100644 << 16
+	executableMode  = 0o100755 << 16
 )
 
 // A header describes one member.
@@ -32,6 +33,15 @@ type header struct {
 	crc          uint32
 	size, stored int64
 	offset       int64
+	executable   bool
+}
+
+// attributes returns the member's Unix mode, as the central directory holds it.
+func (h *header) attributes() uint32 {
+	if h.executable {
+		return executableMode
+	}
+	return plainFileMode
 }
 
 func (h *header) isLarge() bool { return max(h.size, h.stored) >= math.MaxUint32 }
@@ -86,7 +96,7 @@ func (h *header) appendCentral(b *wire.Builder) {
 	extra := h.common(b, large...)
 	b.U16(0) // comment length
 	b.U32(0) // disk, and internal attributes
-	b.U32(plainFileMode)
+	b.U32(h.attributes())
 	b.U32(offset)
 	b.Text(h.name)
 	b.Bytes(extra)

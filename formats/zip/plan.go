@@ -173,14 +173,14 @@ func (p *planner) layout(stored []formats.Stored) ([]formats.Extent, error) {
 		if part.chunks == nil {
 			note := &wire.Cursor{Data: blocks[0].Note}
 			for _, i := range part.files {
-				h := header{name: p.files[i].Path, size: p.files[i].Size, offset: end}
+				h := header{name: p.files[i].Path, size: p.files[i].Size, executable: p.files[i].Executable, offset: end}
 				h.method, h.crc, h.stored = uint16(note.U8()), note.U32(), int64(note.U32())
 				h.appendCentral(&directory)
 				end += localHeaderSize + int64(len(h.name)) + h.stored
 			}
 		} else {
 			i := part.files[0]
-			h := header{name: p.files[i].Path, size: p.files[i].Size, offset: end, method: p.method(i)}
+			h := header{name: p.files[i].Path, size: p.files[i].Size, executable: p.files[i].Executable, offset: end, method: p.method(i)}
 			for n, block := range blocks {
 				h.crc = joinCRC(h.crc, (&wire.Cursor{Data: block.Note}).U32(), part.chunks[n].Size)
 				h.stored += block.Size

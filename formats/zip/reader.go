@@ -50,6 +50,7 @@ func NewReader(r io.ReaderAt, size int64) (*Reader, error) {
 	var entries []formats.Entry
 	for _, member := range archive.File {
 		entry := formats.Entry{Path: strings.ReplaceAll(member.Name, `\`, "/"), Size: int64(member.UncompressedSize64), Hash: uint64(member.CRC32)}
+		entry.Executable = member.Mode().IsRegular() && member.Mode()&0o100 != 0
 		if !utf8.ValidString(entry.Path) {
 			entry.Path, _ = charmap.CodePage437.NewDecoder().String(entry.Path)
 		}

@@ -26,11 +26,13 @@ const (
 // A Stamp differs after any change to a file, but for one made within the same
 // tick of the file system's clock. Times are Unix nanoseconds.
 type Stamp struct {
-	Kind     Kind
-	Size     int64
-	Modified int64
-	Changed  int64  // unlike Modified, no program can set this back
-	ID       uint64 // the inode or file index, where there is one
+	Kind Kind
+	// Executable is the owner's permission to run a file. Windows has no such bit.
+	Executable bool
+	Size       int64
+	Modified   int64
+	Changed    int64  // unlike Modified, no program can set this back
+	ID         uint64 // the inode or file index, where there is one
 }
 
 // Sum condenses the stamp.

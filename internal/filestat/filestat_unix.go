@@ -21,7 +21,8 @@ func stampOf(st *unix.Stat_t) Stamp {
 	case unix.S_IFLNK:
 		kind = Link
 	}
-	return Stamp{Kind: kind, Size: st.Size, Modified: st.Mtim.Nano(), Changed: st.Ctim.Nano(), ID: st.Ino}
+	executable := kind == Regular && st.Mode&unix.S_IXUSR != 0
+	return Stamp{Kind: kind, Executable: executable, Size: st.Size, Modified: st.Mtim.Nano(), Changed: st.Ctim.Nano(), ID: st.Ino}
 }
 
 func statAt(dir int, name string, flags int) (Stamp, error) {

@@ -28,6 +28,9 @@ import (
 type File struct {
 	Path string
 	cache.Digest
+	// Executable marks a program or script. It is no part of the digest, because
+	// most formats cannot store it.
+	Executable bool
 
 	// The content is at Offset in the file Disk or, with no Disk, in Data.
 	Disk   string
@@ -99,7 +102,7 @@ func TotalSize(files []*File) (size int64) {
 func ForPlan(files []*File) []formats.File {
 	planned := make([]formats.File, len(files))
 	for i, f := range files {
-		planned[i] = formats.File{Path: f.Path, Size: f.Size, Hash: f.Hash, Origin: f.Origin}
+		planned[i] = formats.File{Path: f.Path, Size: f.Size, Hash: f.Hash, Executable: f.Executable, Origin: f.Origin}
 	}
 	return planned
 }

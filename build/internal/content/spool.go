@@ -16,7 +16,7 @@ func FromArchive(archive formats.Archive, name string) []*File {
 	files := make([]*File, len(archive.Entries()))
 	for i, e := range archive.Entries() {
 		files[i] = &File{
-			Path: e.Path, Digest: cache.Digest{Size: e.Size, Hash: e.Hash},
+			Path: e.Path, Digest: cache.Digest{Size: e.Size, Hash: e.Hash}, Executable: e.Executable,
 			From: name + ": " + e.Path, Origin: &formats.Origin{Archive: archive, Entry: i},
 		}
 	}

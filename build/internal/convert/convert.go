@@ -47,7 +47,7 @@ type job struct {
 
 // Apply returns files with each that a rule matches replaced by its result. The
 // first matching rule counts. The order of paths is lost.
-func (c *Converter) Apply(ctx context.Context, env work.Env, files []*content.File) ([]*content.File, error) {
+func (c *Converter) Apply(ctx context.Context, task work.Task, files []*content.File) ([]*content.File, error) {
 	jobs, files, err := c.match(ctx, files)
 	if err != nil {
 		return nil, err
@@ -66,8 +66,8 @@ func (c *Converter) Apply(ctx context.Context, env work.Env, files []*content.Fi
 	}
 	c.Made = make(map[cache.Key]string)
 	if len(missing) > 0 {
-		digests, advance := make([]cache.Digest, len(missing)), env.Progress("converting", total)
-		err := parallel.Do(ctx, env.Jobs, len(missing), func(i int) (err error) {
+		digests, advance := make([]cache.Digest, len(missing)), task.Progress("converting", total)
+		err := parallel.Do(ctx, task.Jobs, len(missing), func(i int) (err error) {
 			defer advance(missing[i].input.Size)
 			if digests[i], err = c.run(ctx, missing[i]); err != nil {
 				return fmt.Errorf("converting %s: %w", missing[i].input.Source(), err)
@@ -146,7 +146,7 @@ func (c *Converter) recipe(ctx context.Context, rule *manifest.Convert) (string,
 	if err != nil {
 		return "", errors.New(err.Error()) // no tool has run, so it is worth trying again
 	}
-	tools := []string{program}
+	tools := append([]string{program}, rule.Inputs...)
 	for _, arg := range rule.Run[1:] {
 		disk := filepath.FromSlash(strings.ReplaceAll(arg, `\`, "/"))
 		if !filepath.IsAbs(disk) {

@@ -75,7 +75,7 @@ func Check(r *r3dt.Reader, old *source.Release) error {
 
 // Apply makes the new release from the old one. It gives nothing to the sink
 // unless the delta passes Check.
-func Apply(ctx context.Context, env work.Env, r *r3dt.Reader, old *source.Release, sink Sink) error {
+func Apply(ctx context.Context, task work.Task, r *r3dt.Reader, old *source.Release, sink Sink) error {
 	if err := Check(r, old); err != nil {
 		return err
 	}
@@ -102,14 +102,14 @@ func Apply(ctx context.Context, env work.Env, r *r3dt.Reader, old *source.Releas
 			needed, total = append(needed, a.old[c.Old]), total+a.old[c.Old].Size
 		}
 	}
-	if err := old.Decode(ctx, needed, env.Jobs); err != nil {
+	if err := old.Decode(ctx, needed, task.Jobs); err != nil {
 		return err
 	}
-	a.advance = env.Progress("applying", total)
-	if err := r.Walk(ctx, entries, env.Jobs, func(same []int, stored io.Reader) error { return a.visit(ctx, same, stored) }); err != nil {
+	a.advance = task.Progress("applying", total)
+	if err := r.Walk(ctx, entries, task.Jobs, func(same []int, stored io.Reader) error { return a.visit(ctx, same, stored) }); err != nil {
 		return err
 	}
-	return parallel.Do(ctx, env.Jobs, len(copies), func(i int) error {
+	return parallel.Do(ctx, task.Jobs, len(copies), func(i int) error {
 		defer a.advance(a.old[copies[i].Old].Size)
 		return sink.Copy(ctx, []string{copies[i].Target}, a.old[copies[i].Old])
 	})

@@ -12,7 +12,6 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/encode"
-	"github.com/r3build/r3build/build/internal/publish"
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/cache"
@@ -25,7 +24,7 @@ import (
 
 // A Maker makes the delta from one release to another.
 type Maker struct {
-	work.Env
+	work.Task
 	Scratch  *work.Scratch
 	Options  formats.Options
 	Old, New *source.Release
@@ -49,12 +48,12 @@ func (m *Maker) Make(ctx context.Context, dest string) (*safefile.File, *r3dt.Re
 	if err := m.findPatches(ctx, changes); err != nil {
 		return nil, nil, err
 	}
-	job := encode.Job{Env: m.Env, Files: m.entries(d, changes), Cache: m.Scratch.Cache}
-	blocks, err := publish.Encode(ctx, &job, d.Format(), m.Options, nil)
+	job := encode.Job{Task: m.Task, Files: m.entries(d, changes), Cache: m.Scratch.Cache}
+	blocks, err := encode.Archive(ctx, job, d.Format(), m.Options, nil)
 	if err != nil {
 		return nil, nil, err
 	}
-	image, err := publish.Canonical(job.Plan, blocks)
+	image, err := blocks.Canonical()
 	if err != nil {
 		return nil, nil, err
 	}
@@ -128,7 +127,7 @@ func (m *Maker) prove(ctx context.Context, path string, size int64) (*r3dt.Reade
 	defer f.Close()
 	written, err := r3dt.NewReader(f, size)
 	if err == nil {
-		err = Apply(ctx, m.Env, written, m.Old, comparer{m.New.Files})
+		err = Apply(ctx, m.Task, written, m.Old, comparer{m.New.Files})
 	}
 	if err == nil && len(Targets(written)) != len(m.New.Files) {
 		err = fmt.Errorf("it makes %d files, not %d", len(Targets(written)), len(m.New.Files))

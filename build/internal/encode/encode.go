@@ -27,18 +27,18 @@ import (
 // heavy is the memory from which a block is slow enough to plan around.
 const heavy = 32 << 20
 
-// A Job is a plan with what it takes to run it.
+// A Job is the files of an archive, with what it takes to encode them.
 type Job struct {
-	Plan  *formats.Plan
 	Files []*content.File
 	Cache *cache.Cache
-	work.Env
+	work.Task
 	// Known, if set, holds blocks that need not be looked up.
 	Known map[cache.Key]formats.Stored
 }
 
 // Blocks are the blocks of a plan, ready to be written.
 type Blocks struct {
+	Plan   *formats.Plan
 	Stored []formats.Stored
 	Keys   []cache.Key
 	// Made lists the blocks that were not in the cache.
@@ -51,10 +51,10 @@ type Blocks struct {
 	mu    sync.Mutex
 }
 
-// Run makes the blocks that the cache lacks.
-func Run(ctx context.Context, job Job) (*Blocks, error) {
-	blocks := job.Plan.Blocks
-	b := &Blocks{job: job, Stored: make([]formats.Stored, len(blocks)), Keys: make([]cache.Key, len(blocks))}
+// run makes the blocks that the cache lacks.
+func run(ctx context.Context, job Job, plan *formats.Plan) (*Blocks, error) {
+	blocks := plan.Blocks
+	b := &Blocks{Plan: plan, job: job, Stored: make([]formats.Stored, len(blocks)), Keys: make([]cache.Key, len(blocks))}
 	first := make(map[cache.Key]int, len(blocks)) // equal blocks are made once
 	var unknown []int
 	var scratch []byte
@@ -115,7 +115,7 @@ func (b *Blocks) makeMissing(ctx context.Context) error {
 	if len(b.Made) == 0 {
 		return nil
 	}
-	blocks := b.job.Plan.Blocks
+	blocks := b.Plan.Blocks
 	// The slowest start first, or the last of them would run alone.
 	slices.SortFunc(b.Made, func(i, j int) int {
 		return cmp.Or(cmp.Compare(max(heavy, blocks[j].Memory), max(heavy, blocks[i].Memory)), i-j)
@@ -177,7 +177,7 @@ func (f *forgivingWriter) Write(p []byte) (int, error) {
 }
 
 func (b *Blocks) encode(ctx context.Context, i int, w io.Writer) (cache.Blob, error) {
-	block := &b.job.Plan.Blocks[i]
+	block := &b.Plan.Blocks[i]
 	run := func(w io.Writer) ([]byte, error) {
 		input := content.NewReader(ctx, b.job.Files, block.Pieces)
 		defer input.Close()

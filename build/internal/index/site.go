@@ -121,14 +121,14 @@ func (s *Site) Open(ctx context.Context, d *Download) (file *source.File, err er
 }
 
 // Fetch copies a download to dest, and checks it.
-func (s *Site) Fetch(ctx context.Context, env work.Env, d *Download, dest string) error {
+func (s *Site) Fetch(ctx context.Context, task work.Task, d *Download, dest string) error {
 	file, err := s.Open(ctx, d)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
 	return safefile.Write(dest, safefile.Quick, func(w io.Writer) error {
-		return d.Check(file, io.MultiWriter(w, work.Counter(env.Progress("fetching", d.Size))))
+		return d.Check(file, io.MultiWriter(w, work.Counter(task.Progress("fetching", d.Size))))
 	})
 }
 

@@ -34,7 +34,7 @@ type edition struct {
 	plan    *formats.Plan
 	blocks  *encode.Blocks
 	extents []formats.Extent
-	image   Image
+	image   encode.Image
 
 	twinned, amendable, amended bool
 	leanSize                    int64 // with no dead space
@@ -51,7 +51,7 @@ func (l *Live) Amended() bool { return l.last.amended }
 
 // Lay returns the next edition's image. Again says that more will follow. The
 // first is canonical, and so are all unless mayAmend is set.
-func (l *Live) Lay(plan *formats.Plan, blocks *encode.Blocks, again, mayAmend bool) (_ Image, err error) {
+func (l *Live) Lay(plan *formats.Plan, blocks *encode.Blocks, again, mayAmend bool) (_ encode.Image, err error) {
 	e := edition{plan: plan, blocks: blocks}
 	for _, stored := range blocks.Stored {
 		e.leanSize += stored.Size
@@ -66,7 +66,7 @@ func (l *Live) Lay(plan *formats.Plan, blocks *encode.Blocks, again, mayAmend bo
 	default: // blocks that only the spare had cannot be kept
 		e.extents, err = plan.Amend(blocks.Stored, nil)
 	}
-	e.image = NewImage(e.extents, blocks.WriteAt)
+	e.image = blocks.Image(e.extents)
 	l.next = e
 	return e.image, err
 }
@@ -78,12 +78,12 @@ func (l *Live) Release() {
 }
 
 // StageOutput writes the image that Lay returned, to become dest.
-func (l *Live) StageOutput(ctx context.Context, im Image, dir, dest string, jobs int) (mirror.Staged, error) {
+func (l *Live) StageOutput(ctx context.Context, im encode.Image, dir, dest string, jobs int) (mirror.Staged, error) {
 	l.ahead, l.ready = nil, false
 	return stage(ctx, &l.output, l.next.twinned, im, dir, dest, jobs)
 }
 
-func stage(ctx context.Context, twin *Twin, twinned bool, im Image, dir, dest string, jobs int) (mirror.Staged, error) {
+func stage(ctx context.Context, twin *Twin, twinned bool, im encode.Image, dir, dest string, jobs int) (mirror.Staged, error) {
 	if !twinned {
 		twin.Close()
 		return im.Stage(ctx, dir, dest, jobs)
@@ -120,14 +120,14 @@ func (l *Live) Published(c *cache.Cache, dest string) {
 }
 
 // StageCopy writes a copy of the output at from, whose image is im.
-func (l *Live) StageCopy(ctx context.Context, im Image, from, dir, dest string, jobs int) (mirror.Staged, error) {
+func (l *Live) StageCopy(ctx context.Context, im encode.Image, from, dir, dest string, jobs int) (mirror.Staged, error) {
 	f, err := filestat.Open(from)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
 	l.ready = false
-	return stage(ctx, &l.copy, l.last.twinned, im.From(f), dir, dest, jobs)
+	return stage(ctx, &l.copy, l.last.twinned, im.CopiedFrom(f), dir, dest, jobs)
 }
 
 // Copied says where the deployed copy goes, and whether it is up to date.
@@ -152,11 +152,11 @@ func (l *Live) Prepare(ctx context.Context, dir string, jobs int) {
 		if extents, err = e.plan.Amend(e.blocks.Stored, nil); err != nil {
 			return
 		}
-		im = NewImage(extents, e.blocks.WriteAt)
+		im = e.blocks.Image(extents)
 	} else if f, err := filestat.Open(l.dest); err == nil {
 		defer f.Close()
 		if l.output.current.intact() {
-			im = im.From(f)
+			im = im.CopiedFrom(f)
 		}
 	}
 	spare, err := l.output.Prepare(ctx, im, dir, l.dest, jobs)
@@ -168,7 +168,7 @@ func (l *Live) Prepare(ctx context.Context, dir string, jobs int) {
 	}
 	if f, err := filestat.Open(spare); err == nil {
 		defer f.Close()
-		_, _ = l.copy.Prepare(ctx, im.From(f), l.copyDir, l.copyDest, jobs)
+		_, _ = l.copy.Prepare(ctx, im.CopiedFrom(f), l.copyDir, l.copyDest, jobs)
 	}
 }
 

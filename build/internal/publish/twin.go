@@ -1,3 +1,5 @@
+// Package publish keeps a spare copy of a large archive, in which only the bytes
+// that differ are written before the two swap.
 package publish
 
 import (
@@ -6,6 +8,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/r3build/r3build/build/internal/encode"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/safefile"
 )
@@ -22,10 +25,10 @@ type Twin struct {
 type version struct {
 	path  string
 	stamp filestat.Stamp
-	spans []span
+	spans []encode.Span
 }
 
-func newVersion(path string, spans []span) *version {
+func newVersion(path string, spans []encode.Span) *version {
 	stamp, err := filestat.Stat(path)
 	if err != nil {
 		return nil
@@ -71,12 +74,12 @@ func (t *Twin) Close() {
 }
 
 // write makes the spare, or else a new file in dir, hold an image.
-func (t *Twin) write(ctx context.Context, im Image, dir, dest string, jobs int) (f *safefile.File, err error) {
+func (t *Twin) write(ctx context.Context, im encode.Image, dir, dest string, jobs int) (f *safefile.File, err error) {
 	if t.Claim() {
 		f = safefile.Adopt(t.claimed, dest)
 		held := t.spare.spans
 		t.claimed, t.spare = nil, nil
-		err = im.writeTo(ctx, f, held, jobs)
+		err = im.Overwrite(ctx, f, held, jobs)
 	} else if f, err = im.Stage(ctx, dir, dest, jobs); err != nil {
 		return nil, err
 	}
@@ -89,7 +92,7 @@ func (t *Twin) write(ctx context.Context, im Image, dir, dest string, jobs int) 
 
 // Prepare makes the spare hold an image, ahead of the next save, and returns
 // its path.
-func (t *Twin) Prepare(ctx context.Context, im Image, dir, dest string, jobs int) (string, error) {
+func (t *Twin) Prepare(ctx context.Context, im encode.Image, dir, dest string, jobs int) (string, error) {
 	// A program that opened the file just before the swap is usually done soon,
 	// and waiting for it is cheaper than a new copy.
 	for try := 0; try < 20 && t.claimed == nil && t.spare != nil && ctx.Err() == nil; try++ {
@@ -101,7 +104,7 @@ func (t *Twin) Prepare(ctx context.Context, im Image, dir, dest string, jobs int
 	if err != nil {
 		return "", err
 	}
-	t.spare = newVersion(f.Name(), im.spans)
+	t.spare = newVersion(f.Name(), im.Spans)
 	return f.Name(), nil
 }
 
@@ -110,11 +113,11 @@ type Staged struct {
 	*safefile.File
 	twin *Twin
 	dest string
-	im   Image
+	im   encode.Image
 }
 
 // Stage writes an image that is to become dest.
-func (t *Twin) Stage(ctx context.Context, im Image, dir, dest string, jobs int) (*Staged, error) {
+func (t *Twin) Stage(ctx context.Context, im encode.Image, dir, dest string, jobs int) (*Staged, error) {
 	f, err := t.write(ctx, im, dir, dest, jobs)
 	if err != nil {
 		return nil, err
@@ -133,13 +136,13 @@ func (s *Staged) Commit() error {
 	} else if err := s.File.Commit(); err != nil {
 		return err
 	}
-	t.current = newVersion(s.dest, s.im.spans)
+	t.current = newVersion(s.dest, s.im.Spans)
 	return nil
 }
 
 // Holds tells the twin what is at dest, if it did not put it there itself.
-func (t *Twin) Holds(dest string, im Image) {
+func (t *Twin) Holds(dest string, im encode.Image) {
 	if !t.current.intact() || t.current.path != dest {
-		t.current = newVersion(dest, im.spans)
+		t.current = newVersion(dest, im.Spans)
 	}
 }

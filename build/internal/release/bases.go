@@ -28,7 +28,7 @@ type base struct {
 }
 
 func (p *Publisher) loader() source.Loader {
-	return source.Loader{Env: p.Env, Client: &p.client, Spool: p.Scratch.Spool, AsPacked: true}
+	return source.Loader{Task: p.Task, Client: &p.client, Spool: p.Scratch.Spool, AsPacked: true}
 }
 
 // findBases returns the earlier releases of a package, newest first.
@@ -208,5 +208,5 @@ func (p *Publisher) fetch(ctx context.Context, site *index.Site, d *index.Downlo
 		return nil
 	}
 	p.staged[path] = safefile.TempName(p.Scratch.Dir)
-	return site.Fetch(ctx, p.Env, d, p.staged[path])
+	return site.Fetch(ctx, p.Task, d, p.staged[path])
 }

@@ -77,7 +77,7 @@ func (p *Publisher) makeDelta(ctx context.Context, b base, current *source.Relea
 		return "", err
 	}
 	defer old.Close()
-	maker := delta.Maker{Env: p.Env, Scratch: p.Scratch, Options: p.Options, Old: old, New: current}
+	maker := delta.Maker{Task: p.Task, Scratch: p.Scratch, Options: p.Options, Old: old, New: current}
 	file, _, err := maker.Make(ctx, dest)
 	if err != nil {
 		return "", err

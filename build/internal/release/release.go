@@ -54,7 +54,7 @@ type Delta struct {
 
 // A Publisher adds to a release folder.
 type Publisher struct {
-	work.Env
+	work.Task
 	Dir     string
 	Scratch *work.Scratch
 	Options formats.Options

@@ -21,7 +21,7 @@ var configTemplate string
 var ignored = []string{"/dist/", "/releases/", "/.r3build/", "/.r3build-deployed/", "/" + manifest.LocalFileName}
 
 // Write creates the project's files, and returns their paths.
-func (p *Project) Write(env work.Env) (created []string, err error) {
+func (p *Project) Write(task work.Task) (created []string, err error) {
 	if err := os.MkdirAll(filepath.Join(p.dir, p.Source), 0o777); err != nil {
 		return nil, err
 	}
@@ -53,7 +53,7 @@ func (p *Project) Write(env work.Env) (created []string, err error) {
 		return slices.ContainsFunc(strings.Fields(string(own)), func(has string) bool { return strings.Trim(has, "/") == strings.Trim(line, "/") })
 	})
 	if len(lacking) > 0 {
-		env.Note("your .gitignore is left as it is; add these lines to it: %s", strings.Join(lacking, " "))
+		task.Note("your .gitignore is left as it is; add these lines to it: %s", strings.Join(lacking, " "))
 	}
 	return created, nil
 }

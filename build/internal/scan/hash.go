@@ -30,7 +30,7 @@ func (f *file) settledAt(now time.Time) bool {
 	return odd && f.stamp.Changed > 0 && f.stamp.Changed < past
 }
 
-func (t *Tree) hash(ctx context.Context, env work.Env, files []*file) error {
+func (t *Tree) hash(ctx context.Context, task work.Task, files []*file) error {
 	if len(files) == 0 {
 		return nil
 	}
@@ -38,9 +38,9 @@ func (t *Tree) hash(ctx context.Context, env work.Env, files []*file) error {
 	for _, f := range files {
 		total += f.stamp.Size
 	}
-	advance, now := env.Progress("reading", total), t.forest.now()
-	t.forest.reads += len(files)
-	err := parallel.Do(ctx, env.Jobs, len(files), func(i int) error {
+	advance, now := task.Progress("reading", total), t.sources.now()
+	t.sources.reads += len(files)
+	err := parallel.Do(ctx, task.Jobs, len(files), func(i int) error {
 		f := files[i]
 		if err := f.Measure(ctx); err != nil {
 			return err
@@ -58,7 +58,7 @@ func (t *Tree) hash(ctx context.Context, env work.Env, files []*file) error {
 }
 
 func (t *Tree) loadHashes() {
-	c := t.forest.Cache
+	c := t.sources.Cache
 	t.hashes = sync.OnceValue(func() *cache.Hashes {
 		if c == nil {
 			return &cache.Hashes{}

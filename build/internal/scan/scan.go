@@ -1,7 +1,7 @@
 // Package scan keeps a source tree in memory, with the hash of each file.
 //
 // Events are hints and a scan is the truth: a hint only marks a folder to be
-// listed again. A Forest is for one goroutine, though it uses several itself.
+// listed again. A SourceSet is for one goroutine, though it uses several itself.
 package scan
 
 import (
@@ -24,7 +24,7 @@ const maxViews = 64
 type Tree struct {
 	Root string
 
-	forest  *Forest
+	sources *SourceSet
 	scanned bool
 	filters []*Filter
 	top     node
@@ -88,8 +88,8 @@ func (t *Tree) IsFile() bool { return t.top.file != nil }
 // Files scans what is stale, hashes what is new, and returns the view's files in
 // order of path. A root that is a file has an empty path. The files must not be
 // changed, and stay valid through later scans.
-func (v View) Files(ctx context.Context, env work.Env) ([]*content.File, error) {
-	if err := v.refresh(ctx, env.Jobs); err != nil {
+func (v View) Files(ctx context.Context, task work.Task) ([]*content.File, error) {
+	if err := v.refresh(ctx, task.Jobs); err != nil {
 		return nil, err
 	}
 	files := make([]*content.File, 0, v.lastCount)
@@ -119,7 +119,7 @@ func (v View) Files(ctx context.Context, env work.Env) ([]*content.File, error) 
 		return nil, err
 	}
 	v.lastCount = len(files)
-	return files, v.hash(ctx, env, unhashed)
+	return files, v.hash(ctx, task, unhashed)
 }
 
 // A MissingError means that a tree's root does not exist.
@@ -144,11 +144,11 @@ func (v View) Folders() (folders []string) {
 
 // Once returns the files that a filter takes from root, looking again if one
 // changes meanwhile.
-func Once(ctx context.Context, env work.Env, root string, f *Filter) (files []*content.File, err error) {
-	var forest Forest
-	view := forest.View(root, f)
-	err = content.Retry(ctx, func(*content.File) { forest.Invalidate() }, func() error {
-		files, err = view.Files(ctx, env)
+func Once(ctx context.Context, task work.Task, root string, f *Filter) (files []*content.File, err error) {
+	var sources SourceSet
+	view := sources.View(root, f)
+	err = content.Retry(ctx, func(*content.File) { sources.Invalidate() }, func() error {
+		files, err = view.Files(ctx, task)
 		return err
 	})
 	return files, err

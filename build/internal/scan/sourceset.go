@@ -12,9 +12,9 @@ import (
 	"github.com/r3build/r3build/internal/filestat"
 )
 
-// A Forest is the trees of one project. Views of one root share a tree, and so
-// one scan and one set of hashes. The zero Forest is empty.
-type Forest struct {
+// A SourceSet is the trees of one project. Views of one root share a tree, and so
+// one scan and one set of hashes. The zero SourceSet is empty.
+type SourceSet struct {
 	// Cache, if set, holds hashes that a tree's first scan may trust.
 	Cache *cache.Cache
 	// Watch, if set, is called with each resolved folder before it is listed,
@@ -32,13 +32,13 @@ type Forest struct {
 }
 
 // Exclude names folders and files that are never taken.
-func (f *Forest) Exclude(paths ...string) {
+func (f *SourceSet) Exclude(paths ...string) {
 	for _, path := range paths {
 		f.skip = append(f.skip, filestat.Resolve(path))
 	}
 }
 
-func (f *Forest) excludes(d *dir, n *node) bool {
+func (f *SourceSet) excludes(d *dir, n *node) bool {
 	return slices.ContainsFunc(f.skip, func(path string) bool {
 		// The name rules out most files without building their paths.
 		return (n.isFolder || strings.HasSuffix(path, n.name)) && path == d.resolve(n)
@@ -46,10 +46,10 @@ func (f *Forest) excludes(d *dir, n *node) bool {
 }
 
 // View returns what a filter takes from root.
-func (f *Forest) View(root string, filter *Filter) View {
+func (f *SourceSet) View(root string, filter *Filter) View {
 	t := f.shared[root]
 	if t == nil || len(t.filters) == maxViews || t.scanned {
-		t = &Tree{Root: root, forest: f, stale: true}
+		t = &Tree{Root: root, sources: f, stale: true}
 		if f.shared == nil {
 			f.shared = make(map[string]*Tree)
 		}
@@ -60,7 +60,7 @@ func (f *Forest) View(root string, filter *Filter) View {
 }
 
 // Whole returns the one view of a file, or of all in a folder but litter.
-func (f *Forest) Whole(root string) View {
+func (f *SourceSet) Whole(root string) View {
 	root, _ = filepath.Abs(root)
 	if _, ok := f.wholes[root]; !ok {
 		if f.wholes == nil {
@@ -72,15 +72,15 @@ func (f *Forest) Whole(root string) View {
 }
 
 // Reads counts the files that have been hashed.
-func (f *Forest) Reads() int { return f.reads }
+func (f *SourceSet) Reads() int { return f.reads }
 
 // inUse returns the trees that have been asked for their files.
-func (f *Forest) inUse() []*Tree {
+func (f *SourceSet) inUse() []*Tree {
 	return slices.DeleteFunc(slices.Clone(f.trees), func(t *Tree) bool { return !t.scanned })
 }
 
 // Refresh lists again whatever has been marked.
-func (f *Forest) Refresh(ctx context.Context, jobs int) error {
+func (f *SourceSet) Refresh(ctx context.Context, jobs int) error {
 	for _, t := range f.inUse() {
 		if err := t.refresh(ctx, jobs); err != nil {
 			return err
@@ -90,7 +90,7 @@ func (f *Forest) Refresh(ctx context.Context, jobs int) error {
 }
 
 // Invalidate has the next scan look at everything.
-func (f *Forest) Invalidate() {
+func (f *SourceSet) Invalidate() {
 	for _, t := range f.trees {
 		t.stale = true
 	}
@@ -98,7 +98,7 @@ func (f *Forest) Invalidate() {
 
 // Doubt has the next scan look at everything, and hash the file at disk again
 // whatever its stamp says.
-func (f *Forest) Doubt(disk string) {
+func (f *SourceSet) Doubt(disk string) {
 	f.Invalidate()
 	for _, t := range f.inUse() {
 		t.doubt(disk)
@@ -107,7 +107,7 @@ func (f *Forest) Doubt(disk string) {
 
 // Hint marks a resolved path to be looked at again, and reports whether it
 // matters. Structural says that a name came or went.
-func (f *Forest) Hint(path string, structural bool) (matters bool) {
+func (f *SourceSet) Hint(path string, structural bool) (matters bool) {
 	for _, t := range f.trees {
 		if t.scanned && t.hint(path, structural) {
 			matters = true
@@ -117,19 +117,19 @@ func (f *Forest) Hint(path string, structural bool) (matters bool) {
 }
 
 // Has reports whether the last scan took a file at a resolved path.
-func (f *Forest) Has(path string) bool {
+func (f *SourceSet) Has(path string) bool {
 	return slices.ContainsFunc(f.trees, func(t *Tree) bool { return t.scanned && t.has(path) })
 }
 
 // Watched adds to a set the folders that need a watch.
-func (f *Forest) Watched(set map[string]bool) {
+func (f *SourceSet) Watched(set map[string]bool) {
 	for _, t := range f.inUse() {
 		t.watched(set)
 	}
 }
 
 // SaveHashes keeps the hashes that can be trusted, if any are new.
-func (f *Forest) SaveHashes(c *cache.Cache) error {
+func (f *SourceSet) SaveHashes(c *cache.Cache) error {
 	var errs []error
 	for _, t := range f.trees {
 		errs = append(errs, t.saveHashes(c))
@@ -137,7 +137,7 @@ func (f *Forest) SaveHashes(c *cache.Cache) error {
 	return errors.Join(errs...)
 }
 
-func (f *Forest) now() time.Time {
+func (f *SourceSet) now() time.Time {
 	if f.Now != nil {
 		return f.Now()
 	}

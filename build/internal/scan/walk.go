@@ -61,9 +61,9 @@ func (t *Tree) refresh(ctx context.Context, jobs int) error {
 func (w *walk) visitRoot(recheck bool) {
 	resolved, _ := filepath.Abs(w.Root)
 	resolved = filestat.Resolve(resolved)
-	if w.forest.Watch != nil {
+	if w.sources.Watch != nil {
 		// The folder above tells when the root is replaced.
-		w.forest.Watch(filepath.Dir(resolved), false)
+		w.sources.Watch(filepath.Dir(resolved), false)
 	}
 	old, all := w.top, ^uint64(0)
 	stamp, err := filestat.Stat(w.Root)
@@ -118,8 +118,8 @@ func (w *walk) visit(d *dir, everything bool) {
 
 // list reads a folder, and keeps what it knew of the names that are unchanged.
 func (w *walk) list(d *dir, recheck bool) {
-	if w.forest.Watch != nil {
-		w.forest.Watch(d.resolved, true) // first, or what is made in between would be missed
+	if w.sources.Watch != nil {
+		w.sources.Watch(d.resolved, true) // first, or what is made in between would be missed
 	}
 	root := strings.TrimSuffix(w.Root, string(filepath.Separator)) + string(filepath.Separator)
 	entries, err := filestat.ReadDir(root + d.path)
@@ -153,8 +153,8 @@ func (w *walk) list(d *dir, recheck bool) {
 		default:
 			disk := root + d.path + n.name
 			n.file = w.keepFile(old.file, disk, disk[len(root):], entry.Stamp, recheck, d.forced[n.name])
-			if n.link != "" && w.forest.Watch != nil {
-				w.forest.Watch(filepath.Dir(n.link), false)
+			if n.link != "" && w.sources.Watch != nil {
+				w.sources.Watch(filepath.Dir(n.link), false)
 			}
 		}
 		w.compare(old, n)
@@ -219,7 +219,7 @@ func (t *Tree) judge(d *dir, folder string, n *node, e *entry) (included uint64)
 	switch {
 	case e.Kind == filestat.Special:
 		n.skipped = "not an ordinary file"
-	case safefile.IsTemp(n.name), t.forest.excludes(d, n):
+	case safefile.IsTemp(n.name), t.sources.excludes(d, n):
 		n.skipped = "r3build writes there"
 	default:
 		name := fold(n.name)
@@ -263,13 +263,13 @@ func (w *walk) keepDir(parent *dir, n, old *node, included uint64) {
 // keepFile returns old if its hash still holds. A recheck also doubts the files
 // that were hashed too soon after they were written.
 func (w *walk) keepFile(old *file, disk, path string, stamp filestat.Stamp, recheck, forced bool) *file {
-	if w.forest.Blind {
+	if w.sources.Blind {
 		stamp.Changed, stamp.ID = 0, 0
 	}
 	if old != nil && old.stamp == stamp && !forced && (old.settled || !recheck || !old.hashed) {
 		return old
 	}
-	f := &file{File: content.File{Path: path, Disk: disk}, stamp: stamp}
+	f := &file{File: content.File{Path: path, Disk: disk, Executable: stamp.Executable}, stamp: stamp}
 	if old == nil && !forced {
 		f.Digest, f.hashed = w.hashes().Get(f.identity())
 		f.settled = f.hashed

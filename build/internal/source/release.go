@@ -31,7 +31,7 @@ type Release struct {
 
 // A Loader opens releases. What it must decode goes in Spool.
 type Loader struct {
-	work.Env
+	work.Task
 	Client *remote.Client
 	Spool  *content.Spool
 	// AsPacked leaves out of a folder the litter that packing it would.
@@ -45,7 +45,7 @@ func (l Loader) Load(ctx context.Context, location string) (*Release, error) {
 		if l.AsPacked {
 			filter, _ = scan.NewFilter("", nil, nil) // there is no pattern to be wrong
 		}
-		files, err := scan.Once(ctx, l.Env, location, filter)
+		files, err := scan.Once(ctx, l.Task, location, filter)
 		if err != nil {
 			return nil, err
 		}

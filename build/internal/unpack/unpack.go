@@ -86,24 +86,40 @@ func (f *Folder) Write(paths []string, r io.Reader) error {
 func (f *Folder) Copy(ctx context.Context, paths []string, file *content.File) error {
 	r := file.Open(ctx)
 	defer r.Close()
-	return f.Write(paths, r)
+	if err := f.Write(paths, r); err != nil {
+		return err
+	}
+	if file.Executable {
+		f.MakeExecutable(paths...)
+	}
+	return nil
+}
+
+// MakeExecutable marks files that have been written as programs.
+func (f *Folder) MakeExecutable(paths ...string) {
+	for _, path := range paths {
+		safefile.MakeExecutable(filepath.Join(f.Dir, filepath.FromSlash(path)))
+	}
 }
 
 // Fill checks the files' paths, and writes them all. Those inside archives are
 // decoded on the way.
-func (f *Folder) Fill(ctx context.Context, env work.Env, stage string, files []*content.File) error {
+func (f *Folder) Fill(ctx context.Context, task work.Task, stage string, files []*content.File) error {
 	if err := CheckPaths(content.Paths(files)); err != nil {
 		return err
 	}
-	advance := env.Progress(stage, content.TotalSize(files))
-	err := content.WalkOrigins(ctx, files, env.Jobs, func(same []*content.File, r io.Reader) error {
+	advance := task.Progress(stage, content.TotalSize(files))
+	err := content.WalkOrigins(ctx, files, task.Jobs, func(same []*content.File, r io.Reader) error {
 		return f.Write(content.Paths(same), io.TeeReader(r, work.Counter(func(n int64) { advance(n * int64(len(same))) })))
 	})
 	if err != nil {
 		return err
 	}
-	return parallel.Do(ctx, env.Jobs, len(files), func(i int) error {
+	return parallel.Do(ctx, task.Jobs, len(files), func(i int) error {
 		if files[i].Origin != nil {
+			if files[i].Executable {
+				f.MakeExecutable(files[i].Path)
+			}
 			return nil
 		}
 		defer advance(files[i].Size)

@@ -23,7 +23,7 @@ func (u *Updater) Apply(ctx context.Context, d *r3dt.Reader, name string, old *s
 	if err != nil {
 		return nil, err
 	}
-	if err := delta.Apply(ctx, u.Env, d, old, folder); err != nil {
+	if err := delta.Apply(ctx, u.Task, d, old, folder); err != nil {
 		folder.Discard()
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
@@ -101,7 +101,7 @@ func (u *Updater) fits(ctx context.Context, site *index.Site, step index.Step, o
 
 func (u *Updater) step(ctx context.Context, site *index.Site, step index.Step, old *source.Release) (*unpack.Folder, error) {
 	temp := safefile.TempName(u.Dir)
-	if err := site.Fetch(ctx, u.Env, &step.Download, temp); err != nil {
+	if err := site.Fetch(ctx, u.Task, &step.Download, temp); err != nil {
 		return nil, err
 	}
 	file, err := source.Open(ctx, nil, temp)

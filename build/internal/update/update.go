@@ -194,7 +194,7 @@ func (u *Updater) assemble(ctx context.Context, latest *source.Release, atHand m
 	if err != nil {
 		return nil, err
 	}
-	if err := folder.Fill(ctx, u.Env, "updating", files); err != nil {
+	if err := folder.Fill(ctx, u.Task, "updating", files); err != nil {
 		folder.Discard()
 		return nil, err
 	}

@@ -1,38 +1,40 @@
 // Package work carries what every long step needs: how many cores to use, and
-// where to tell of progress and trouble.
+// where to report progress and trouble.
 package work
 
 import "fmt"
 
-// An Env may be zero, which uses every core and tells nobody.
-type Env struct {
+// A Task is a piece of work as its steps see it. The zero Task uses every core
+// and reports to nobody.
+type Task struct {
+	// Jobs is how many cores to use, or 0 for all of them.
 	Jobs int
-	// OnProgress is told of a stage that begins, and returns what to call with
-	// each batch of bytes that is done.
+	// OnProgress is called when a stage begins. It returns the function to call
+	// with each batch of bytes that is done.
 	OnProgress func(stage string, total int64) (advance func(bytes int64))
 	OnWarning  func(message string)
 	OnNote     func(message string)
 }
 
 // Progress begins a stage.
-func (e Env) Progress(stage string, total int64) (advance func(bytes int64)) {
-	if e.OnProgress == nil {
+func (t Task) Progress(stage string, total int64) (advance func(bytes int64)) {
+	if t.OnProgress == nil {
 		return func(int64) {}
 	}
-	return e.OnProgress(stage, total)
+	return t.OnProgress(stage, total)
 }
 
-// Warn tells of something that the user may want to mend.
-func (e Env) Warn(format string, args ...any) {
-	if e.OnWarning != nil {
-		e.OnWarning(fmt.Sprintf(format, args...))
+// Warn reports something that the user may want to mend.
+func (t Task) Warn(format string, args ...any) {
+	if t.OnWarning != nil {
+		t.OnWarning(fmt.Sprintf(format, args...))
 	}
 }
 
-// Note tells of something that needs no mending.
-func (e Env) Note(format string, args ...any) {
-	if e.OnNote != nil {
-		e.OnNote(fmt.Sprintf(format, args...))
+// Note reports something that needs no mending.
+func (t Task) Note(format string, args ...any) {
+	if t.OnNote != nil {
+		t.OnNote(fmt.Sprintf(format, args...))
 	}
 }
 
