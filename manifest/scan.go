@@ -24,7 +24,8 @@ func scan(text string) []statement {
 		counts     = make(map[string]int) // of each array of tables so far
 		tokens     [][]int                // of the statement being read
 		depth      int
-		line, seen = 1, 0
+		line       = 1
+		lineStart  int // where the first token of the latest statement is
 	)
 	text += "\n"
 	for _, span := range token.FindAllStringIndex(text, -1) {
@@ -43,20 +44,23 @@ func scan(text string) []statement {
 		if depth > 0 || len(tokens) == 0 {
 			continue
 		}
-		line, seen = line+strings.Count(text[seen:tokens[0][0]], "\n"), tokens[0][0]
+		line += strings.Count(text[lineStart:tokens[0][0]], "\n")
+		lineStart = tokens[0][0]
 		key, value := splitKey(text, tokens)
 		s := statement{key: join(table, key), line: line}
 		switch {
-		case strings.HasPrefix(text[seen:], "[["):
+		case strings.HasPrefix(text[lineStart:], "[["):
 			table = fmt.Sprintf("%s[%d]", key, counts[key])
 			counts[key]++
 			s.key = table
-		case text[seen] == '[':
-			table, s.key = key, key
+		case text[lineStart] == '[':
+			table = key
+			s.key = key
 		case len(value) > 0:
 			s.start, s.end = value[0][0], value[len(value)-1][1]
 		}
-		statements, tokens = append(statements, s), nil
+		statements = append(statements, s)
+		tokens = nil
 	}
 	return statements
 }

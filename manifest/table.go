@@ -25,7 +25,7 @@ func (d *document) root() table { return table{doc: d, values: d.values} }
 
 func (t table) has(key string) bool { return t.values[key] != nil }
 
-// fail blames a key, or with "" the table itself.
+// fail records a mistake at the line of a key, or of the table if key is empty.
 func (t table) fail(key, hint, format string, args ...any) {
 	t.doc.fail(t.doc.errorAt(t.line(key), fmt.Sprintf(format, args...), hint))
 }
@@ -36,7 +36,9 @@ func (t table) line(key string) int {
 
 // keys returns the table's keys in the file's order.
 func (t table) keys() []string {
-	return slices.SortedFunc(maps.Keys(t.values), func(a, b string) int { return cmp.Or(t.line(a)-t.line(b), strings.Compare(a, b)) })
+	return slices.SortedFunc(maps.Keys(t.values), func(a, b string) int {
+		return cmp.Or(t.line(a)-t.line(b), strings.Compare(a, b))
+	})
 }
 
 // allow refuses any key but those given.
@@ -152,14 +154,16 @@ func asStrings(v any) ([]string, bool) {
 	items, ok := v.([]any)
 	texts := make([]string, len(items))
 	for i, item := range items {
-		if texts[i], ok = item.(string); !ok {
-			break
+		text, isText := item.(string)
+		if !isText {
+			return texts, false
 		}
+		texts[i] = text
 	}
 	return texts, ok
 }
 
-// list reads a list of paths or patterns. One alone needs no brackets.
+// list reads a list of paths or patterns. A single item needs no brackets.
 func (t table) list(key string) []string {
 	if _, single := t.values[key].(string); single {
 		return []string{t.text(key, "")}
@@ -174,7 +178,8 @@ func (t table) list(key string) []string {
 	return texts
 }
 
-// mangledPath tells a path with an escape from a script, which may want one.
+// mangledPath matches a path in which a backslash became a control character. It
+// does not match an inline script, where a tab or a line break may be meant.
 var mangledPath = regexp.MustCompile(`^[^ ]*[\pL\d.:}][\x00-\x1f][\pL\d][^ ]*$`)
 
 func (t table) command(key string, v any, example string) []string {
@@ -217,7 +222,9 @@ func (t table) size(key string, fallback int64) int64 {
 	case string:
 		if match := sizePattern.FindStringSubmatch(v); match != nil {
 			n, _ := strconv.ParseFloat(match[1], 64)
-			if n *= float64(int64(1) << (10 * strings.Index(" kmgt", strings.ToLower(match[2])))); n < 1<<62 {
+			power := strings.Index(" kmgt", strings.ToLower(match[2]))
+			n *= float64(int64(1) << (10 * power))
+			if n < 1<<62 {
 				return int64(n)
 			}
 		}

@@ -16,7 +16,7 @@ const (
 	cr2wBufferSize  = 24
 )
 
-// isCR2W tells a resource by its first bytes; the extension does not count.
+// isCR2W reports whether a file is a resource. Its first bytes decide, not its extension.
 func isCR2W(head []byte) bool {
 	if len(head) < 8 || !bytes.HasPrefix(head, []byte("CR2W")) {
 		return false
@@ -39,7 +39,9 @@ func cr2wBodySize(head []byte, fileSize int64) (int64, error) {
 // cr2wBuffers returns the buffers, which must fill the rest of the file exactly.
 func cr2wBuffers(body []byte, fileSize int64) ([]segment, error) {
 	u32 := func(at int64) uint32 { return binary.LittleEndian.Uint32(body[at:]) }
-	table, count, end := int64(u32(cr2wBufferTable)), int64(u32(cr2wBufferTable+4)), int64(len(body))
+	table := int64(u32(cr2wBufferTable))
+	count := int64(u32(cr2wBufferTable + 4))
+	end := int64(len(body))
 	if count > 0 && (table < cr2wHeaderSize || table+count*cr2wBufferSize > end) {
 		return nil, errors.New("its table of buffers lies outside its body")
 	}

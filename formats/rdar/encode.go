@@ -19,8 +19,9 @@ const (
 	maxCompressed = 2_147_483_590
 )
 
-// note tells the layout a file's SHA-1, whether it is a resource, and its segments.
-func note(sum []byte, isResource bool, segments []segment) []byte {
+// encodeNote returns what the layout must know of an encoded file: its SHA-1,
+// whether it is a resource, and the sizes of its segments.
+func encodeNote(sum []byte, isResource bool, segments []segment) []byte {
 	var b wire.Builder
 	b.Bytes(sum)
 	if isResource {
@@ -43,7 +44,7 @@ type fileEncoder struct {
 	library *kraken.Library // or nil, to store
 }
 
-// storedBlock's note is those of its files, joined.
+// storedBlock returns a block of uncompressed files. Its note is their notes, joined.
 func storedBlock(files []formats.File, run []int) formats.Block {
 	encode := func(w io.Writer, input io.Reader) (notes []byte, _ error) {
 		for _, i := range run {
@@ -85,20 +86,25 @@ func (e fileEncoder) encode(w io.Writer, input io.Reader) ([]byte, error) {
 	case isResource:
 		segments, err = e.encodeResource(w, input, head)
 	case e.compresses(e.size) && !neverCompressed(e.path):
-		var body *buffers.Buffer
-		if body, err = buffers.Read(input, e.size); err == nil {
-			segments[0], err = e.writeBody(w, body.Bytes)
-			body.Release()
-		}
+		segments[0], err = e.encodePlainFile(w, input)
 	}
 	if err == nil {
 		_, err = buffers.Copy(w, input) // the buffers, or all of a stored file
 	}
-	return note(sum.Sum(nil), isResource, segments), err
+	return encodeNote(sum.Sum(nil), isResource, segments), err
 }
 
 func (e fileEncoder) compresses(size int64) bool {
 	return e.library != nil && minCompressed <= size && size <= maxCompressed
+}
+
+func (e fileEncoder) encodePlainFile(w io.Writer, input io.Reader) (segment, error) {
+	body, err := buffers.Read(input, e.size)
+	if err != nil {
+		return segment{}, err
+	}
+	defer body.Release()
+	return e.writeBody(w, body.Bytes)
 }
 
 func (e fileEncoder) encodeResource(w io.Writer, input io.Reader, head []byte) ([]segment, error) {
@@ -155,6 +161,6 @@ func (a *Reader) copyBlock(entry int) formats.Block {
 		if r.sha1 == noChecksum && !r.segments[0].compressed() {
 			checksum = sum.Sum(nil)
 		}
-		return note(checksum, len(r.segments) > 1 || r.segments[0].compressed(), r.segments), nil
+		return encodeNote(checksum, len(r.segments) > 1 || r.segments[0].compressed(), r.segments), nil
 	}}
 }

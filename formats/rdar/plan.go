@@ -27,8 +27,8 @@ const runSize = 256 << 10
 type member struct {
 	file    int
 	hash    uint64
-	name    string // empty if it goes by number
-	aligned bool   // if it turns out to be no resource
+	name    string // empty for a file that is known only by its hash
+	aligned bool   // it starts on a page, unless its content is a CR2W resource
 }
 
 func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
@@ -63,15 +63,18 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 // runs returns the files of each block, in the members' order. A member that is
 // compressed, copied or may need padding before it has a block to itself.
 func runs(files []formats.File, members []member, compressing bool) (runs [][]int) {
-	order, alone := make([]int, len(members)), make([]bool, len(files))
+	order := make([]int, len(members))
+	alone := make([]bool, len(files))
 	for n, m := range members {
-		order[n], alone[m.file] = m.file, compressing || m.aligned || files[m.file].Origin != nil
+		order[n] = m.file
+		alone[m.file] = compressing || m.aligned || files[m.file].Origin != nil
 	}
 	for _, group := range split.Groups(files, order, runSize) {
 		start := 0
 		for end := 1; end <= len(group); end++ {
 			if end == len(group) || alone[group[end-1]] || alone[group[end]] {
-				runs, start = append(runs, group[start:end]), end
+				runs = append(runs, group[start:end])
+				start = end
 			}
 		}
 	}
@@ -85,7 +88,8 @@ func sortedMembers(files []formats.File) ([]member, error) {
 		switch {
 		case file.Origin != nil:
 			// It keeps its hash, even one that its maker got wrong.
-			if hash = file.Hash; hashName(name) != hash {
+			hash = file.Hash
+			if hashName(name) != hash {
 				name = ""
 			}
 		case err != nil:
@@ -111,7 +115,7 @@ func warnings(files []formats.File) (warnings []string) {
 		if file.Path != strings.ToLower(file.Path) {
 			capitals = append(capitals, file.Path)
 		}
-		if !gameUses(file.Path) {
+		if !isResourceType(file.Path) {
 			useless = append(useless, file.Path)
 		}
 	}
@@ -142,12 +146,15 @@ func layout(members []member, stored []formats.Stored) ([]formats.Extent, error)
 		if startsBlock {
 			note = &wire.Cursor{Data: stored[0].Note}
 		}
-		sum, isResource, parts := note.Take(sha1.Size), note.U8() == 1, note.U32()
+		sum := note.Take(sha1.Size)
+		isResource := note.U8() == 1
+		parts := note.U32()
 		if m.aligned && !isResource {
 			align()
 		}
 		if startsBlock {
-			extents, stored = append(extents, formats.Extent{Stored: stored[0], Fill: filler}), stored[1:]
+			extents = append(extents, formats.Extent{Stored: stored[0], Fill: filler})
+			stored = stored[1:]
 		}
 		records.U64(m.hash)
 		records.U64(timestamp)
@@ -173,7 +180,8 @@ func layout(members []member, stored []formats.Stored) ([]formats.Extent, error)
 	tables.U32(0)
 	tables.Bytes(records.Data)
 	tables.Bytes(segments.Data)
-	indexAt, indexSize := end, 16+len(tables.Data)
+	indexAt := end
+	indexSize := 16 + len(tables.Data)
 	if max(indexSize, len(names)) > maxTable {
 		return nil, fmt.Errorf("%d files are more than r3build reads from one RDAR; split them between targets", len(members))
 	}
@@ -181,7 +189,8 @@ func layout(members []member, stored []formats.Stored) ([]formats.Extent, error)
 	index.U32(uint32(indexSize - 8))
 	index.U64(crc64.Checksum(tables.Data, crcTable))
 	index.Bytes(tables.Data)
-	extents, end = append(extents, formats.Extent{Data: index.Data, Fill: filler}), end+int64(indexSize)
+	extents = append(extents, formats.Extent{Data: index.Data, Fill: filler})
+	end += int64(indexSize)
 	align()
 
 	header.Text(magic)

@@ -22,7 +22,8 @@ import (
 
 // resource returns a CR2W file with a body of the given size, and buffers.
 func resource(bodySize int, buffers ...string) string {
-	file, put := make([]byte, bodySize), binary.LittleEndian.PutUint32
+	file := make([]byte, bodySize)
+	put := binary.LittleEndian.PutUint32
 	copy(file, "CR2W\xc3")
 	put(file[cr2wBodyEnd:], uint32(bodySize))
 	put(file[cr2wBufferTable:], cr2wHeaderSize)
@@ -155,13 +156,15 @@ func TestKraken(t *testing.T) {
 }
 
 func TestSamplesList(t *testing.T) {
-	listed, readers := make(map[string]int), make(map[string]*Reader)
+	listed := make(map[string]int)
+	readers := make(map[string]*Reader)
 	for _, line := range strings.Split(strings.TrimSpace(testtree.ReadFile(t, testtree.Shared(t, "samples/rdar/ENTRIES.tsv"))), "\n")[1:] {
 		row := strings.Split(line, "\t") // archive, hash, path, size, segments
 		if readers[row[0]] == nil {
 			readers[row[0]] = formattest.Sample(t, "rdar/"+row[0]).(*Reader)
 		}
-		r, i := readers[row[0]], listed[row[0]]
+		r := readers[row[0]]
+		i := listed[row[0]]
 		listed[row[0]]++
 		e := r.Entries()[i]
 		byNumber := e.Path == strconv.FormatUint(e.Hash, 10)+".bin"

@@ -56,9 +56,12 @@ func NewReader(r io.ReaderAt, size int64, opts formats.Options) (*Reader, error)
 	if string(c.Take(4)) != magic {
 		return nil, formats.ErrUnknown
 	}
-	found, indexAt, indexSize := c.U32(), int64(c.U64()), int64(c.U32())
+	found := c.U32()
+	indexAt := int64(c.U64())
+	indexSize := int64(c.U32())
 	c.Take(12) // debug data
-	total, namesSize := c.U64(), int64(c.U32())
+	total := c.U64()
+	namesSize := int64(c.U32())
 	switch {
 	case len(head) < headerSize:
 		return nil, wire.Damaged("it is cut off in its header")
@@ -69,7 +72,8 @@ func NewReader(r io.ReaderAt, size int64, opts formats.Options) (*Reader, error)
 	}
 
 	a := &Reader{r: r, size: size, description: formats.Description{Format: "rdar", Hash: formats.NameFNV64}}
-	if a.kraken, err = loadKraken(opts); err != nil {
+	a.kraken, err = loadKraken(opts)
+	if err != nil {
 		return nil, err
 	}
 	if total != uint64(size) {
@@ -105,8 +109,12 @@ func (a *Reader) readIndex(at, size int64) error {
 	}
 	c := &wire.Cursor{Data: index}
 	c.Take(8)
-	crc, fileCount, segmentCount, dependencies := c.U64(), c.Count(recordSize), c.Count(segmentSize), c.Count(8)
-	rows, segmentRows := &wire.Cursor{Data: c.Take(fileCount * recordSize)}, &wire.Cursor{Data: c.Take(segmentCount * segmentSize)}
+	crc := c.U64()
+	fileCount := c.Count(recordSize)
+	segmentCount := c.Count(segmentSize)
+	dependencies := c.Count(8)
+	rows := &wire.Cursor{Data: c.Take(fileCount * recordSize)}
+	segmentRows := &wire.Cursor{Data: c.Take(segmentCount * segmentSize)}
 	if c.Short {
 		return wire.Damaged("its index holds less than it counts")
 	}
@@ -114,18 +122,21 @@ func (a *Reader) readIndex(at, size int64) error {
 		a.fault("its index does not match its CRC")
 	}
 
-	segments, compressed := make([]segment, segmentCount), 0
+	segments := make([]segment, segmentCount)
+	compressed := 0
 	for i := range segments {
 		s := segment{int64(segmentRows.U64()), segmentRows.U32(), segmentRows.U32()}
 		if s.offset < 0 || s.offset > a.size-int64(s.stored) {
 			return wire.Damaged("segment %d lies past the end of the file", i)
 		}
-		if segments[i] = s; s.compressed() {
+		segments[i] = s
+		if s.compressed() {
 			compressed++
 		}
 	}
 	a.records = make([]record, fileCount)
-	used, sorted := 0, true
+	used := 0
+	sorted := true
 	for i := range a.records {
 		r := &a.records[i]
 		r.hash = rows.U64()
@@ -133,7 +144,8 @@ func (a *Reader) readIndex(at, size int64) error {
 		start, end := int(rows.U32()), int(rows.U32())
 		rows.Take(8) // dependencies
 		copy(r.sha1[:], rows.Take(sha1.Size))
-		if used += end - start; start >= end || end > segmentCount || used > segmentCount {
+		used += end - start
+		if start >= end || end > segmentCount || used > segmentCount {
 			return wire.Damaged("file %016x has segments that are not there", r.hash)
 		}
 		r.segments = segments[start:end]
@@ -154,7 +166,11 @@ func (a *Reader) readNames(size int64) (map[uint64]string, error) {
 		return nil, err
 	}
 	c := &wire.Cursor{Data: table}
-	signature, _, plainSize, storedSize, _ := string(c.Take(4)), c.U32(), c.U32(), c.U32(), c.U32()
+	signature := string(c.Take(4))
+	c.Take(4) // the table's version
+	plainSize := c.U32()
+	storedSize := c.U32()
+	c.Take(4) // the count of names
 	text := c.Take(int(storedSize))
 	switch {
 	case c.Short || signature != namesMagic || storedSize > plainSize || plainSize > maxTable:
@@ -164,7 +180,8 @@ func (a *Reader) readNames(size int64) (map[uint64]string, error) {
 		a.description.Warnings = append(a.description.Warnings, "its list of names is compressed, so files go by number; "+ErrNoKraken.Error())
 		return nil, nil
 	case storedSize < plainSize:
-		if text, err = a.decompress(text, plainSize); err != nil {
+		text, err = a.decompress(text, plainSize)
+		if err != nil {
 			a.fault("its name table: %w", err)
 			return nil, nil
 		}
@@ -183,7 +200,8 @@ func (a *Reader) readNames(size int64) (map[uint64]string, error) {
 }
 
 func (a *Reader) listEntries(names map[uint64]string) []formats.Entry {
-	entries, named := make([]formats.Entry, len(a.records)), 0
+	entries := make([]formats.Entry, len(a.records))
+	named := 0
 	for i, r := range a.records {
 		e := formats.Entry{Path: strings.ReplaceAll(names[r.hash], `\`, "/"), Hash: r.hash, Size: int64(r.segments[0].plain)}
 		if e.Path == "" {
@@ -207,7 +225,8 @@ func (a *Reader) raw(s segment) io.Reader { return io.NewSectionReader(a.r, s.of
 
 // openEntry decodes the body, and appends the buffers as they are stored.
 func (a *Reader) openEntry(i int) (io.Reader, error) {
-	r, size := &a.records[i], a.Entries()[i].Size
+	r := &a.records[i]
+	size := a.Entries()[i].Size
 	parts := make([]io.Reader, len(r.segments))
 	for n, s := range r.segments {
 		parts[n] = a.raw(s)
@@ -217,7 +236,8 @@ func (a *Reader) openEntry(i int) (io.Reader, error) {
 		if err != nil {
 			return nil, err
 		}
-		parts[0], size = bytes.NewReader(body), size-int64(first.plain)+int64(len(body))
+		parts[0] = bytes.NewReader(body)
+		size += int64(len(body)) - int64(first.plain)
 	}
 	sum := sha1.New()
 	return archivefs.Checked(io.MultiReader(parts...), size, sum, func() bool {
@@ -236,7 +256,7 @@ func (a *Reader) decodeSegment(s segment) ([]byte, error) {
 	if len(stored) <= karkSize || string(stored[:4]) != karkMagic {
 		return nil, wire.Damaged("a compressed segment does not start with KARK")
 	}
-	// Where the two disagree, as in some old mods, this size is the right one.
+	// In some old mods the index gives another size, and the one after KARK is right.
 	body, err := a.decompress(stored[karkSize:], binary.LittleEndian.Uint32(stored[4:]))
 	if err != nil {
 		return nil, wire.Damaged("%w", err)

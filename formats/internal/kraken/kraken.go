@@ -57,11 +57,16 @@ func Load(path string) (*Library, error) {
 		return nil, fmt.Errorf("%s cannot be loaded as a Kraken library; it must be a 64-bit library for this system: %w", path, err)
 	}
 	lib := &Library{
-		ID: fmt.Sprintf("%x", xxh3.Hash128(code).Bytes()), path: path,
-		oodle: true, compress: find("OodleLZ_Compress"), decompress: find("OodleLZ_Decompress"),
+		ID:         fmt.Sprintf("%x", xxh3.Hash128(code).Bytes()),
+		path:       path,
+		oodle:      true,
+		compress:   find("OodleLZ_Compress"),
+		decompress: find("OodleLZ_Decompress"),
 	}
 	if lib.compress == 0 || lib.decompress == 0 {
-		lib.oodle, lib.compress, lib.decompress = false, find("Kraken_Compress"), find("Kraken_Decompress")
+		lib.oodle = false
+		lib.compress = find("Kraken_Compress")
+		lib.decompress = find("Kraken_Decompress")
 	}
 	if lib.compress == 0 || lib.decompress == 0 {
 		return nil, fmt.Errorf("%s has neither OodleLZ_Compress and OodleLZ_Decompress nor Kraken_Compress and Kraken_Decompress; %s", path, Advice)
