@@ -42,18 +42,20 @@ func (r *Reader) openBlock(index int, size int64) (*blockReader, error) {
 	if err != nil {
 		return nil, err
 	}
-	plain, data := raw, raw.Bytes
+	plain := raw
+	data := raw.Bytes
 	if block.method != methodCopy {
 		defer raw.Release()
 		plain = buffers.Get(int(size))
-		if data, err = decodeWhole(index, block.method, plain.Bytes, raw.Bytes); err != nil {
+		data, err = decodeWhole(index, block.method, plain.Bytes, raw.Bytes)
+		if err != nil {
 			return nil, err
 		}
 	}
 	if int64(len(data)) < size {
 		return nil, wire.Damaged("block %d is shorter than its files", index)
 	}
-	return &blockReader{bytes.NewReader(data[:size]), data, plain.Release}, nil
+	return &blockReader{Reader: bytes.NewReader(data[:size]), whole: data, release: plain.Release}, nil
 }
 
 func decodeWhole(index int, m method, plain, stored []byte) ([]byte, error) {
@@ -91,13 +93,15 @@ func streamBlock(index int, m method, stored io.Reader) (*blockReader, error) {
 		if err != nil {
 			return nil, err
 		}
-		stream.Reader, stream.release = decoder, func() { decoder.Close() }
+		stream.Reader = decoder
+		stream.release = func() { decoder.Close() }
 	}
 	stream.Reader = &decodeErrors{stream.Reader, source, index}
 	return stream, nil
 }
 
-// watchedReader remembers a failure to read, which is no fault of the archive.
+// A watchedReader remembers a failure to read, so that a fault of the disk or the
+// network is not reported as damage to the archive.
 type watchedReader struct {
 	r   io.Reader
 	err error
@@ -111,7 +115,7 @@ func (w *watchedReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// decodeErrors says of a decoder's errors which block is damaged.
+// decodeErrors turns a decoder's errors into ones that name the damaged block.
 type decodeErrors struct {
 	decoder io.Reader
 	source  *watchedReader
@@ -121,7 +125,7 @@ type decodeErrors struct {
 func (d *decodeErrors) Read(p []byte) (int, error) {
 	n, err := d.decoder.Read(p)
 	switch {
-	case err == nil || err == io.EOF: //nolint:errorlint // a wrapped one is a cut-off frame
+	case err == nil || err == io.EOF: //nolint:errorlint // a wrapped EOF means that the frame is cut off
 	case d.source.err != nil:
 		err = d.source.err
 	default:
@@ -144,13 +148,13 @@ func (r *Reader) checked(entry int, content io.Reader) io.ReadCloser {
 	return archivefs.Checked(content, e.Size, sum, func() bool { return sum.Sum64() == e.Hash })
 }
 
-// A chunkReader reads one file's blocks in turn. While it can take a slot, it
-// has the next ones decoded ahead.
+// A chunkReader reads one file's blocks in turn. It decodes later blocks in the
+// background, one for each of the shared slots that it can take without waiting.
 type chunkReader struct {
 	archive *Reader
 	slots   chan struct{}
 	next    location
-	unasked int64 // bytes of the file in the blocks from next on
+	pending int64 // bytes of the file in the blocks from next on
 	ahead   []chan chunk
 	current chunk
 }
@@ -162,13 +166,15 @@ type chunk struct {
 }
 
 func (r *Reader) newChunkReader(entry int, slots chan struct{}) *chunkReader {
-	return &chunkReader{archive: r, slots: slots, next: r.locations[entry], unasked: r.Entries()[entry].Size}
+	return &chunkReader{archive: r, slots: slots, next: r.locations[entry], pending: r.Entries()[entry].Size}
 }
 
-// take returns the work of opening the next block.
-func (c *chunkReader) take() func() chunk {
-	at, size := c.next, min(c.unasked, c.archive.chunkSize)
-	c.next, c.unasked = location{block: at.block + 1}, c.unasked-size
+// nextOpener moves on by one block, and returns a function that opens that block.
+func (c *chunkReader) nextOpener() func() chunk {
+	at := c.next
+	size := min(c.pending, c.archive.chunkSize)
+	c.next = location{block: at.block + 1}
+	c.pending -= size
 	return func() chunk {
 		block, err := c.archive.openBlock(at.block, at.offset+size)
 		if err == nil {
@@ -187,22 +193,24 @@ func (c *chunkReader) advance() {
 		<-c.slots
 		open = func() chunk { return <-result }
 	} else {
-		open = c.take()
+		open = c.nextOpener()
 	}
-	for c.unasked > 0 && tryTake(c.slots) {
-		result, later := make(chan chunk, 1), c.take()
-		c.ahead = append(c.ahead, result)
-		go func() { result <- later() }()
-	}
+	c.decodeAhead()
 	c.current = open()
 }
 
-func tryTake(slots chan struct{}) bool {
-	select {
-	case slots <- struct{}{}:
-		return true
-	default:
-		return false
+// decodeAhead starts on later blocks for as long as a slot is free.
+func (c *chunkReader) decodeAhead() {
+	for c.pending > 0 {
+		select {
+		case c.slots <- struct{}{}:
+		default:
+			return
+		}
+		open := c.nextOpener()
+		result := make(chan chunk, 1)
+		c.ahead = append(c.ahead, result)
+		go func() { result <- open() }()
 	}
 }
 
@@ -215,7 +223,7 @@ func (c *chunk) release() {
 
 func (c *chunkReader) Read(p []byte) (int, error) {
 	if c.current.left == 0 {
-		if c.unasked == 0 && len(c.ahead) == 0 {
+		if c.pending == 0 && len(c.ahead) == 0 {
 			return 0, io.EOF
 		}
 		c.advance()
@@ -224,7 +232,8 @@ func (c *chunkReader) Read(p []byte) (int, error) {
 		return 0, c.current.err
 	}
 	n, err := c.current.block.Read(p[:min(int64(len(p)), c.current.left)])
-	if c.current.left -= int64(n); c.current.left == 0 {
+	c.current.left -= int64(n)
+	if c.current.left == 0 {
 		err = nil
 	}
 	return n, err
@@ -237,6 +246,7 @@ func (c *chunkReader) Close() error {
 		unread.release()
 		<-c.slots
 	}
-	c.ahead, c.current = nil, chunk{left: 1, err: io.ErrClosedPipe}
+	c.ahead = nil
+	c.current = chunk{left: 1, err: io.ErrClosedPipe} // so that a later Read fails
 	return nil
 }

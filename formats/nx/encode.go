@@ -19,9 +19,11 @@ type encoder struct {
 func newEncoder(opts formats.Options) *encoder {
 	switch opts.Compression {
 	case formats.Zstd:
-		return &encoder{methodZstd, opts.Level, fmt.Sprintf("nx 2, %s, level %d", codec.ZstdName(), opts.Level)}
+		recipe := fmt.Sprintf("nx 2, %s, level %d", codec.ZstdName(), opts.Level)
+		return &encoder{method: methodZstd, level: opts.Level, recipe: recipe}
 	case formats.LZ4:
-		return &encoder{methodLZ4, opts.Level, fmt.Sprintf("nx 1, %s, level %d", codec.LZ4Name(), opts.Level)}
+		recipe := fmt.Sprintf("nx 1, %s, level %d", codec.LZ4Name(), opts.Level)
+		return &encoder{method: methodLZ4, level: opts.Level, recipe: recipe}
 	default:
 		return &encoder{method: methodCopy, recipe: "nx 1, copy"}
 	}
@@ -46,24 +48,28 @@ func (e *encoder) block(pieces []formats.Piece) formats.Block {
 		if err != nil {
 			return nil, err
 		}
-		m := e.method
+		used := e.method
 		if len(stored) == 0 || len(stored) >= len(plain.Bytes) {
-			stored, m = plain.Bytes, methodCopy
+			stored = plain.Bytes
+			used = methodCopy
 		}
 		_, err = w.Write(stored)
-		return []byte{byte(m)}, err
+		return []byte{byte(used)}, err
 	}
 	return block
 }
 
+// quickLevel is the highest zstd level that needs little time and memory.
 const quickLevel = 12
 
 func (e *encoder) compress(room, plain []byte) ([]byte, error) {
 	switch e.method {
 	case methodZstd:
-		// The highest levels take seconds on Ogg or PNG, for a few parts in a thousand.
+		// On data that is compressed already, such as Ogg or PNG, the highest levels
+		// take seconds and save a few parts in a thousand. A quick trial finds that out.
 		if e.level > quickLevel && len(plain) > 1<<20 {
-			if quick, err := codec.Probe(room, plain); err != nil || len(quick) > len(plain)-len(plain)/32 {
+			quick, err := codec.Probe(room, plain)
+			if err != nil || len(quick) > len(plain)-len(plain)/32 {
 				return quick, err
 			}
 		}

@@ -2,6 +2,7 @@ package nx
 
 import (
 	"io"
+	"slices"
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/buffers"
@@ -28,57 +29,60 @@ func (p *planner) copyBlocks() {
 		for i := range all {
 			all[i] = i
 		}
-		for _, task := range source.tasks(all) {
-			p.copyTask(source, task, wanted[source])
+		for _, r := range source.runs(all) {
+			if p.canCopy(source, r, wanted[source]) {
+				p.copyRun(source, r, wanted[source])
+			}
 		}
 	}
 }
 
-// copyTask copies one solid block, or the chunks of one file.
-func (p *planner) copyTask(source *Reader, groups [][]int, wanted map[int]int) {
-	files := make([]int, len(groups))
-	var size int64
+// canCopy reports whether a run of the source is worth copying, and is valid
+// under the chunk size of the new archive.
+func (p *planner) canCopy(source *Reader, r run, wanted map[int]int) bool {
 	anyNew := false
-	for n, group := range groups {
-		files[n] = -1
-		for _, entry := range group {
-			if i, ok := wanted[entry]; ok {
-				files[n] = i
-			}
+	for _, group := range r {
+		file, ok := wantedFile(group, wanted)
+		if !ok {
+			return false // the bytes of an overridden file would be copied too
 		}
-		if files[n] < 0 {
-			return // an overridden file would ride along
-		}
-		_, known := p.home(files[n])
-		anyNew = anyNew || !known
-		size = max(size, source.locations[group[0]].offset+p.files[files[n]].Size)
-	}
-	first, count := source.locations[groups[0][0]].block, 1
-	if !source.isSolid(groups[0][0]) {
-		count = int((size + source.chunkSize - 1) / source.chunkSize)
-	}
-	if !anyNew || count == 1 && size > p.opts.ChunkSize || count > 1 && source.chunkSize != p.opts.ChunkSize {
-		return
-	}
-	blocks := source.blocks[first : first+count]
-	for _, b := range blocks {
-		if b.size > p.opts.ChunkSize {
-			return
+		if _, known := p.original(file); !known {
+			anyNew = true
 		}
 	}
+	blocks := source.blocksOf(r)
+	switch {
+	case !anyNew:
+		return false
+	case len(blocks) == 1 && source.plainSize(r) > p.opts.ChunkSize:
+		return false
+	case len(blocks) > 1 && source.chunkSize != p.opts.ChunkSize:
+		return false
+	}
+	return !slices.ContainsFunc(blocks, func(b storedBlock) bool { return b.size > p.opts.ChunkSize })
+}
 
-	for n, i := range files {
-		p.place(i, location{len(p.blocks), source.locations[groups[n][0]].offset})
+// wantedFile returns one of our files that comes from an entry of the group.
+func wantedFile(group []int, wanted map[int]int) (int, bool) {
+	for _, entry := range group {
+		if file, ok := wanted[entry]; ok {
+			return file, true
+		}
 	}
-	for _, group := range groups {
+	return 0, false
+}
+
+// copyRun copies one solid block, or the chunks of one file.
+func (p *planner) copyRun(source *Reader, r run, wanted map[int]int) {
+	p.startRun()
+	for _, group := range r {
 		for _, entry := range group {
-			if i, ok := wanted[entry]; ok {
-				p.share(i)
+			if file, ok := wanted[entry]; ok {
+				p.place(file, location{block: len(p.blocks), offset: source.locations[entry].offset})
 			}
 		}
 	}
-	p.runs = append(p.runs, len(p.blocks))
-	for _, b := range blocks {
+	for _, b := range source.blocksOf(r) {
 		p.blocks = append(p.blocks, formats.Block{Encode: func(w io.Writer, _ io.Reader) ([]byte, error) {
 			_, err := buffers.Copy(w, io.NewSectionReader(source.r, b.offset, b.size))
 			return []byte{byte(b.method)}, err

@@ -10,6 +10,7 @@
 package nx
 
 import (
+	"cmp"
 	"io"
 	"io/fs"
 
@@ -58,6 +59,10 @@ var methodNames = [...]string{"copy", "zstd", "lz4"}
 type location struct {
 	block  int
 	offset int64 // in the decoded block
+}
+
+func (l location) compare(other location) int {
+	return cmp.Or(cmp.Compare(l.block, other.block), cmp.Compare(l.offset, other.offset))
 }
 
 // An Extension is one item of an archive's user data.

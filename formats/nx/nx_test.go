@@ -24,8 +24,9 @@ const testBlock, testChunk = 8 << 10, 16 << 10
 func edges() testtree.Tree {
 	tree := testtree.Tree{"empty": "", "é/地図.txt": "x", "copy/a": testtree.Text(0, 50000), "copy/b": testtree.Text(0, 50000)}
 	for _, size := range []int{100, testBlock, testChunk, 2 * testChunk} {
-		for size := size - 1; size%4 != 2; size++ {
-			tree[fmt.Sprint("text/", size)], tree[fmt.Sprint("noise/", size)] = testtree.Text(size, size), testtree.Noise(size, size)
+		for _, size := range []int{size - 1, size, size + 1} {
+			tree[fmt.Sprint("text/", size)] = testtree.Text(size, size)
+			tree[fmt.Sprint("noise/", size)] = testtree.Noise(size, size)
 		}
 	}
 	return tree
@@ -47,7 +48,8 @@ func TestWrite(t *testing.T) {
 		"block as large as a chunk": {BlockSize: testChunk}, "unpadded": {NoPadding: true},
 	} {
 		t.Run(name, func(t *testing.T) {
-			opts.BlockSize, opts.ChunkSize = max(opts.BlockSize, testBlock), testChunk
+			opts.BlockSize = max(opts.BlockSize, testBlock)
+			opts.ChunkSize = testChunk
 			data := formattest.Write(t, Format(), tree, opts)
 			formattest.Expect(t, open(t, data), tree)
 			if opts.NoPadding {
@@ -152,7 +154,7 @@ func TestLimits(t *testing.T) {
 }
 
 func TestLengthPrefixedPool(t *testing.T) {
-	stored, err := deflate([]byte("\x01\x03ab/c"), 1)
+	stored, err := compressWhole([]byte("\x01\x03ab/c"), 1)
 	testtree.Check(t, err)
 	if paths, err := parsePool(stored, 2); err != nil || strings.Join(paths, " ") != "a b/c" {
 		t.Error(paths, err)
@@ -160,7 +162,7 @@ func TestLengthPrefixedPool(t *testing.T) {
 }
 
 func TestPoolBombIsRefused(t *testing.T) {
-	stored, err := deflate(make([]byte, 1<<20), 1)
+	stored, err := compressWhole(make([]byte, 1<<20), 1)
 	testtree.Check(t, err)
 	_, err = parsePool(stored, 1)
 	testtree.Refused(t, err, "unpacks to more than")

@@ -28,12 +28,13 @@ type planner struct {
 
 	encoder   *encoder
 	blocks    []formats.Block
-	locations []location
-	placed    []bool
-	// runs holds where each run of blocks that must stay together starts.
-	runs []int
-	// homes holds, by hash, the file that each content is stored for.
-	homes map[uint64]int32
+	locations []location // of each file
+	placed    []bool     // of each file
+	// runStarts holds the first block of each run. A run is a solid block, or the
+	// chunks of one file, which must follow each other.
+	runStarts []int
+	// originals maps a hash to the file whose bytes its duplicates can point at.
+	originals map[uint64]int32
 }
 
 // NewPlan plans an archive of files, which are sorted by path. Its entries come
@@ -43,29 +44,43 @@ func NewPlan(files []formats.File, opts formats.Options, rules Rules) (*formats.
 	if err != nil {
 		return nil, err
 	}
-	if len(files) > maxFiles {
-		return nil, fmt.Errorf("there are %d files, and NX holds %d; split them between targets", len(files), maxFiles)
-	}
-	for i := range files {
-		if i > 0 && files[i-1].Path >= files[i].Path || strings.ContainsRune(files[i].Path, 0) {
-			return nil, fmt.Errorf("nx: the path %q is repeated, out of order or not text", files[i].Path)
-		}
-		if files[i].Size > maxBlocks*opts.ChunkSize {
-			return nil, fmt.Errorf("%s needs more than the %d blocks that NX holds; raise chunk_size", files[i].Path, maxBlocks)
-		}
-	}
-	p := &planner{
-		files: files, opts: opts, rules: rules, encoder: newEncoder(opts),
-		locations: make([]location, len(files)), placed: make([]bool, len(files)), homes: make(map[uint64]int32, len(files)),
+	if err := checkFiles(files, opts.ChunkSize); err != nil {
+		return nil, err
 	}
 	t := newTable(files, opts, rules.Extensions)
+	p := &planner{
+		files:     files,
+		opts:      opts,
+		rules:     rules,
+		encoder:   newEncoder(opts),
+		locations: make([]location, len(files)),
+		placed:    make([]bool, len(files)),
+		originals: make(map[uint64]int32, len(files)),
+	}
 	p.placeAll()
 	if len(p.blocks) > maxBlocks {
 		return nil, fmt.Errorf("the files need %d blocks, and NX holds %d; raise block_size and chunk_size", len(p.blocks), maxBlocks)
 	}
-	p.runs = append(p.runs, len(p.blocks))
-	t.locations, t.runs = p.locations, p.runs
+	t.locations = p.locations
+	t.runStarts = p.runStarts
 	return &formats.Plan{Blocks: p.blocks, Layout: t.layout, Amend: t.amend}, nil
+}
+
+func checkFiles(files []formats.File, chunkSize int64) error {
+	if len(files) > maxFiles {
+		return fmt.Errorf("there are %d files, and NX holds %d; split them between targets", len(files), maxFiles)
+	}
+	for i := range files {
+		file := &files[i]
+		outOfOrder := i > 0 && files[i-1].Path >= file.Path
+		if outOfOrder || strings.ContainsRune(file.Path, 0) {
+			return fmt.Errorf("nx: the path %q is repeated, out of order or not text", file.Path)
+		}
+		if file.Size > maxBlocks*chunkSize {
+			return fmt.Errorf("%s needs more than the %d blocks that NX holds; raise chunk_size", file.Path, maxBlocks)
+		}
+	}
+	return nil
 }
 
 func withDefaults(opts formats.Options) (formats.Options, error) {
@@ -88,20 +103,39 @@ func (r *Rules) stored(path string) bool { return r.Stored != nil && r.Stored(pa
 
 func (p *planner) placeAll() {
 	for i := range p.files {
-		// An empty file takes no block.
-		if p.placed[i] = p.files[i].Size == 0; !p.placed[i] && p.rules.alone(p.files[i].Path) {
-			p.addChunks(i, p.encoder)
+		p.placed[i] = p.files[i].Size == 0 // an empty file has no bytes to store
+	}
+	p.placeByRules()
+	p.copyBlocks()
+	p.placeBySize()
+	// What remains are the duplicates that groupBySimilarity left out.
+	for i := range p.files {
+		if !p.placed[i] {
+			p.deduplicate(i)
 		}
 	}
-	// These come before all others that might share their content.
+}
+
+// placeByRules places the files that the rules single out. They go first, so
+// that none of them becomes a duplicate of a file that is packed another way.
+func (p *planner) placeByRules() {
+	for i := range p.files {
+		if !p.placed[i] && p.rules.alone(p.files[i].Path) {
+			p.addChunks(i, p.encoder)
+			// Its block is compressed, so a stored file must not point at it.
+			delete(p.originals, p.files[i].Hash)
+		}
+	}
 	uncompressed := newEncoder(formats.Options{Compression: formats.None})
 	for i := range p.files {
-		if !p.placed[i] && p.rules.stored(p.files[i].Path) && !p.share(i) {
-			p.addChunks(i, uncompressed)
+		if !p.placed[i] && p.rules.stored(p.files[i].Path) {
+			p.addChunksOnce(i, uncompressed)
 		}
 	}
-	p.copyBlocks()
+}
 
+// placeBySize puts the small files in solid blocks, and cuts the others into chunks.
+func (p *planner) placeBySize() {
 	var large []int
 	small := make([]int, 0, len(p.files))
 	for i := range p.files {
@@ -113,68 +147,72 @@ func (p *planner) placeAll() {
 			small = append(small, i)
 		}
 	}
-	groups := split.Groups
+	makeGroups := split.Groups
 	if p.opts.Smallest {
-		groups = groupBySimilarity
+		makeGroups = groupBySimilarity
 	}
-	for _, group := range groups(p.files, small, p.opts.BlockSize) {
+	for _, group := range makeGroups(p.files, small, p.opts.BlockSize) {
 		p.addSolid(group)
 	}
 	for _, i := range large {
-		if !p.share(i) {
-			p.addChunks(i, p.encoder)
-		}
-	}
-	for i := range p.files {
-		if !p.placed[i] {
-			p.share(i)
-		}
+		p.addChunksOnce(i, p.encoder)
 	}
 }
 
-// home finds a placed file with the same content.
-func (p *planner) home(i int) (int, bool) {
-	home, ok := p.homes[p.files[i].Hash]
-	return int(home), ok && p.files[home].Size == p.files[i].Size
+// original finds a placed file with the same content as file i.
+func (p *planner) original(i int) (int, bool) {
+	original, ok := p.originals[p.files[i].Hash]
+	return int(original), ok && p.files[original].Size == p.files[i].Size
 }
 
-// share points a file at an identical one, if that has been placed.
-func (p *planner) share(i int) bool {
-	home, ok := p.home(i)
-	p.locations[i], p.placed[i] = p.locations[home], ok
-	return ok
+// deduplicate points file i at an identical file, if one has been placed.
+func (p *planner) deduplicate(i int) {
+	if original, ok := p.original(i); ok {
+		p.locations[i] = p.locations[original]
+		p.placed[i] = true
+	}
 }
 
 func (p *planner) place(i int, at location) {
-	p.locations[i], p.placed[i] = at, true
-	p.homes[p.files[i].Hash] = int32(i)
+	p.locations[i] = at
+	p.placed[i] = true
+	p.originals[p.files[i].Hash] = int32(i)
+}
+
+func (p *planner) startRun() { p.runStarts = append(p.runStarts, len(p.blocks)) }
+
+// addChunksOnce is addChunks, unless the same content is stored already.
+func (p *planner) addChunksOnce(i int, e *encoder) {
+	p.deduplicate(i)
+	if !p.placed[i] {
+		p.addChunks(i, e)
+	}
 }
 
 func (p *planner) addChunks(i int, e *encoder) {
-	p.runs = append(p.runs, len(p.blocks))
+	p.startRun()
 	p.place(i, location{block: len(p.blocks)})
-	if p.rules.alone(p.files[i].Path) {
-		delete(p.homes, p.files[i].Hash) // it must not become a stored file's home
-	}
 	for _, piece := range split.Chunks(p.files, i, p.opts.ChunkSize) {
 		p.blocks = append(p.blocks, e.block([]formats.Piece{piece}))
 	}
 }
 
-// addSolid puts a group of files in one block. Duplicates drop out only here,
-// after the cutting, so that they cannot move a boundary.
+// addSolid puts a group of files in one block. Duplicates are dropped only here,
+// after the groups were cut, so that a new duplicate cannot move a boundary.
 func (p *planner) addSolid(group []int) {
 	at := location{block: len(p.blocks)}
 	pieces := make([]formats.Piece, 0, len(group))
 	for _, i := range group {
-		if !p.share(i) {
-			p.place(i, at)
-			at.offset += p.files[i].Size
-			pieces = append(pieces, formats.Piece{File: i, Size: p.files[i].Size})
+		p.deduplicate(i)
+		if p.placed[i] {
+			continue
 		}
+		p.place(i, at)
+		at.offset += p.files[i].Size
+		pieces = append(pieces, formats.Piece{File: i, Size: p.files[i].Size})
 	}
 	if len(pieces) > 0 {
-		p.runs = append(p.runs, len(p.blocks))
+		p.startRun()
 		p.blocks = append(p.blocks, p.encoder.block(pieces))
 	}
 }

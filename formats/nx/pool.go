@@ -18,7 +18,7 @@ func parsePool(stored []byte, count int) ([]string, error) {
 	if count == 0 {
 		return nil, nil
 	}
-	plain, err := inflate(stored, min(maxPoolPlain, int64(count)*(names.MaxPath+1)))
+	plain, err := decompress(stored, min(maxPoolPlain, int64(count)*(names.MaxPath+1)))
 	if err != nil {
 		return nil, wire.Damaged("its list of paths: %w", err)
 	}
@@ -43,9 +43,9 @@ func parsePool(stored []byte, count int) ([]string, error) {
 	return paths, nil
 }
 
-// inflate decodes zstd of at most limit bytes. It counts them before it
+// decompress decodes zstd of at most limit bytes. It counts them before it
 // allocates, so that a few crafted bytes cannot make it hold a lot.
-func inflate(stored []byte, limit int64) ([]byte, error) {
+func decompress(stored []byte, limit int64) ([]byte, error) {
 	r, err := codec.NewZstdReader(bytes.NewReader(stored))
 	if err != nil {
 		return nil, err
@@ -73,16 +73,17 @@ func buildPool(files []formats.File, level int) ([]byte, error) {
 	defer buffer.Release()
 	plain := buffer.Bytes[:0]
 	for i := range files {
-		plain = append(append(plain, files[i].Path...), 0)
+		plain = append(plain, files[i].Path...)
+		plain = append(plain, 0)
 	}
-	pool, err := deflate(plain, level)
+	pool, err := compressWhole(plain, level)
 	if len(pool) > maxPoolStored {
 		return nil, fmt.Errorf("the paths compress to %d bytes, and NX holds %d; split the files between targets", len(pool), maxPoolStored)
 	}
 	return pool, err
 }
 
-func deflate(plain []byte, level int) ([]byte, error) {
+func compressWhole(plain []byte, level int) ([]byte, error) {
 	buffer := buffers.Get(codec.Bound(len(plain)))
 	defer buffer.Release()
 	stored, err := codec.Zstd(buffer.Bytes, plain, level)

@@ -28,7 +28,7 @@ type Reader struct {
 	extensions []Extension
 }
 
-// files lends Reader its Open and Entries.
+// files is embedded in Reader, under an unexported name, for its Open and Entries.
 type files = *archivefs.FS
 
 type storedBlock struct {
@@ -45,8 +45,11 @@ func NewReader(r io.ReaderAt, size int64) (*Reader, error) {
 	}
 	nx := &Reader{r: r}
 	if inner := unwrapZip(r, size, head); inner != nil {
-		nx.r, nx.zipped, size = inner, true, inner.Size()
-		if head, err = wire.Head(inner, size, page); err != nil {
+		nx.r = inner
+		nx.zipped = true
+		size = inner.Size()
+		head, err = wire.Head(inner, size, page)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -75,7 +78,9 @@ func (r *Reader) self() *Reader { return r }
 func (r *Reader) readHeader(head []byte, size int64) error {
 	c := &wire.Cursor{Data: head, At: len(magic)}
 	word := c.U32()
-	r.version, r.chunkSize, r.headerSize = int(word>>25), minChunk<<(word>>20&31), int64(word>>4&0xFFFF)*page
+	r.version = int(word >> 25)
+	r.chunkSize = minChunk << (word >> 20 & 31)
+	r.headerSize = int64(word>>4&maxHeaderPages) * page
 	switch {
 	case c.Short:
 		return wire.Damaged("it is cut off in its header")
@@ -87,10 +92,11 @@ func (r *Reader) readHeader(head []byte, size int64) error {
 		return wire.Damaged("its header has no pages")
 	}
 	if r.headerSize > int64(len(head)) {
-		var err error
-		if c.Data, err = wire.ReadAt(r.r, size, 0, min(r.headerSize, size), "its header"); err != nil {
+		whole, err := wire.ReadAt(r.r, size, 0, min(r.headerSize, size), "its header")
+		if err != nil {
 			return err
 		}
+		c.Data = whole
 	}
 	if err := r.readTable(c, size); err != nil {
 		return err
@@ -106,7 +112,10 @@ func (r *Reader) readHeader(head []byte, size int64) error {
 
 func (r *Reader) readTable(c *wire.Cursor, size int64) error {
 	word := c.U64()
-	variant, poolSize, blockCount, fileCount := word>>62, int(word>>38&maxPoolStored), int(word>>20&maxBlocks), int(word&maxFiles)
+	variant := word >> 62
+	poolSize := int(word >> 38 & maxPoolStored)
+	blockCount := int(word >> 20 & maxBlocks)
+	fileCount := int(word & maxFiles)
 	if variant > 1 {
 		return fmt.Errorf("NX table variant %d is not one that r3build reads (0 and 1)", variant)
 	}
@@ -117,24 +126,9 @@ func (r *Reader) readTable(c *wire.Cursor, size int64) error {
 	if c.Short {
 		return wire.Damaged("it is cut off in its table of contents")
 	}
-
-	r.blocks = make([]storedBlock, blockCount)
-	at := r.headerSize
-	for i := range r.blocks {
-		word := words.U32()
-		b := storedBlock{offset: at, size: int64(word >> 3), method: method(word & 7)}
-		if int(b.method) >= len(methodNames) {
-			return wire.Damaged("block %d has the unknown codec %d", i, b.method)
-		}
-		if at += b.size; at > size {
-			return wire.Damaged("it is cut off: block %d ends at byte %d, and the file at %d", i, at, size)
-		}
-		if r.version != versionUnpadded {
-			at += int64(wire.Pad(at, page))
-		}
-		r.blocks[i] = b
+	if err := r.readBlocks(words, blockCount, size); err != nil {
+		return err
 	}
-
 	paths, err := parsePool(pool, fileCount)
 	if err != nil {
 		return err
@@ -142,11 +136,34 @@ func (r *Reader) readTable(c *wire.Cursor, size int64) error {
 	entries := make([]formats.Entry, fileCount)
 	r.locations = make([]location, fileCount)
 	for i := range entries {
-		if entries[i], r.locations[i], err = r.readEntry(rows, paths); err != nil {
+		entries[i], r.locations[i], err = r.readEntry(rows, paths)
+		if err != nil {
 			return err
 		}
 	}
 	r.files = archivefs.New(entries, r.openEntry)
+	return nil
+}
+
+// readBlocks works out where each block is, since the table gives only sizes.
+func (r *Reader) readBlocks(words *wire.Cursor, count int, archiveSize int64) error {
+	r.blocks = make([]storedBlock, count)
+	at := r.headerSize
+	for i := range r.blocks {
+		word := words.U32()
+		b := storedBlock{offset: at, size: int64(word >> 3), method: method(word & 7)}
+		if int(b.method) >= len(methodNames) {
+			return wire.Damaged("block %d has the unknown codec %d", i, b.method)
+		}
+		at += b.size
+		if at > archiveSize {
+			return wire.Damaged("it is cut off: block %d ends at byte %d, and the file at %d", i, at, archiveSize)
+		}
+		if r.version != versionUnpadded {
+			at += int64(wire.Pad(at, page))
+		}
+		r.blocks[i] = b
+	}
 	return nil
 }
 
@@ -165,7 +182,8 @@ func (r *Reader) readEntry(rows *wire.Cursor, paths []string) (formats.Entry, lo
 		entry.Size = int64(rows.U32())
 	}
 	word := rows.U64()
-	at, path := location{block: int(word & maxBlocks), offset: int64(word >> 38)}, int(word>>18&maxFiles)
+	at := location{block: int(word & maxBlocks), offset: int64(word >> 38)}
+	path := int(word >> 18 & maxFiles)
 	if path >= len(paths) {
 		return entry, at, wire.Damaged("an entry has path number %d of %d", path, len(paths))
 	}
@@ -185,7 +203,8 @@ func (r *Reader) readEntry(rows *wire.Cursor, paths []string) (formats.Entry, lo
 // be stored reversed.
 func (r *Reader) Extension(id string) ([]byte, bool) {
 	for _, e := range r.extensions {
-		if e.ID == id || string([]byte{e.ID[3], e.ID[2], e.ID[1], e.ID[0]}) == id {
+		reversed := string([]byte{e.ID[3], e.ID[2], e.ID[1], e.ID[0]})
+		if e.ID == id || reversed == id {
 			return e.Data, true
 		}
 	}

@@ -1,6 +1,7 @@
 package nx
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 	"math/bits"
@@ -15,129 +16,133 @@ import (
 type table struct {
 	files     []formats.File
 	opts      formats.Options
-	locations []location
-	runs      []int
-	// text compresses the pool and the user data, once.
-	text func() (headerText, error)
+	locations []location // of each file, among the planned blocks
+	runStarts []int
+	// sections compresses the pool and the user data the first time it is called.
+	sections func() (headerSections, error)
 }
 
-type headerText struct{ pool, userData []byte }
+// headerSections are the parts of the header that do not depend on the blocks.
+type headerSections struct{ pool, userData []byte }
 
 func newTable(files []formats.File, opts formats.Options, extensions []Extension) *table {
 	level := 1
 	if opts.Smallest {
 		level = 16 // higher levels take seconds on a long list, and gain little
 	}
-	text := sync.OnceValues(func() (text headerText, err error) {
-		if text.pool, err = buildPool(files, level); err == nil {
-			text.userData, err = buildUserData(extensions, max(level, opts.Level))
+	sections := sync.OnceValues(func() (headerSections, error) {
+		pool, err := buildPool(files, level)
+		if err != nil {
+			return headerSections{}, err
 		}
-		return text, err
+		userData, err := buildUserData(extensions, max(level, opts.Level))
+		return headerSections{pool, userData}, err
 	})
-	go text() //nolint:errcheck // this only starts it early; the layout gets its error
-	return &table{files: files, opts: opts, text: text}
+	go sections() //nolint:errcheck // this only starts the work early; the layout gets its error
+	return &table{files: files, opts: opts, sections: sections}
 }
 
+// An arrangement is the blocks of an archive in the order in which they are written.
+type arrangement struct {
+	blocks []formats.Stored
+	// moved maps the first planned block of each run to its place in blocks. It
+	// is nil if every block is where the plan put it.
+	moved []int
+}
+
+func (a *arrangement) position(planned int) int {
+	if a.moved == nil {
+		return planned
+	}
+	return a.moved[planned]
+}
+
+// layout returns the canonical archive, with the shortest header.
 func (t *table) layout(stored []formats.Stored) ([]formats.Extent, error) {
-	return t.assemble(stored, func(block int) int { return block }, func(needed int64) int64 { return needed })
+	header, err := t.header(arrangement{blocks: stored})
+	if err != nil {
+		return nil, err
+	}
+	return t.extents(header, int64(len(header)), stored)
 }
 
-// amend leaves every earlier block in place, used or not, and appends the runs
-// that are new. Readers never decode a block that no entry points at.
-func (t *table) amend(stored []formats.Stored, earlier []formats.Extent) ([]formats.Extent, error) {
-	if len(earlier) > 0 && len(t.files) > 0 {
-		all, position := t.appendTo(earlier[1:], stored)
-		room := earlier[0].Size()
-		extents, err := t.assemble(all, func(block int) int { return position[block] }, func(int64) int64 { return room })
-		if err == nil && extents[0].Size() == room && len(all) <= maxBlocks {
-			return extents, nil
-		}
-	}
-	return t.assemble(stored, func(block int) int { return block }, func(needed int64) int64 { return needed + needed/8 + 4*page })
-}
-
-// appendTo returns the earlier blocks followed by the new ones, and where among
-// them each of stored is.
-func (t *table) appendTo(earlier []formats.Extent, stored []formats.Stored) (all []formats.Stored, position []int) {
-	all = make([]formats.Stored, len(earlier), len(earlier)+8)
-	bySum := make(map[uint64][]int, len(earlier))
-	for i := range earlier {
-		all[i] = earlier[i].Stored
-		bySum[all[i].Sum] = append(bySum[all[i].Sum], i)
-	}
-	same := func(a, b formats.Stored) bool { return a.Sum == b.Sum && a.Size == b.Size && a.Note[0] == b.Note[0] }
-	position = make([]int, len(stored))
-	for n, first := range t.runs[:len(t.runs)-1] {
-		run, at := stored[first:t.runs[n+1]], len(all)
-		for _, candidate := range bySum[run[0].Sum] {
-			if end := candidate + len(run); end <= len(earlier) && slices.EqualFunc(all[candidate:end], run, same) {
-				at = candidate
-				break
-			}
-		}
-		if at == len(all) {
-			all = append(all, run...)
-		}
-		position[first] = at
-	}
-	return all, position
-}
-
-// assemble returns a header and then blocks. Position maps a planned block to
-// its place among them, and room says how long the header should be.
-func (t *table) assemble(blocks []formats.Stored, position func(int) int, room func(needed int64) int64) ([]formats.Extent, error) {
-	text, err := t.text()
+// header returns the header without its padding. Its page count is still zero.
+func (t *table) header(a arrangement) ([]byte, error) {
+	sections, err := t.sections()
 	if err != nil {
 		return nil, err
 	}
 	wide := slices.ContainsFunc(t.files, func(f formats.File) bool { return f.Size > math.MaxUint32 })
-	variant := uint64(0)
+	var variant uint64
 	if wide {
 		variant = 1
 	}
-	h := wire.Builder{Data: make([]byte, 8, 32+entrySize(wide)*len(t.files)+4*len(blocks)+len(text.pool)+len(text.userData))}
-	h.U64(variant<<62 | uint64(len(text.pool))<<38 | uint64(len(blocks))<<20 | uint64(len(t.files)))
+	capacity := 32 + entrySize(wide)*len(t.files) + 4*len(a.blocks) + len(sections.pool) + len(sections.userData)
+	h := wire.Builder{Data: make([]byte, 0, capacity)}
+	h.Text(magic)
+	h.U32(t.headerWord(sections.userData != nil))
+	h.U64(variant<<62 | uint64(len(sections.pool))<<38 | uint64(len(a.blocks))<<20 | uint64(len(t.files)))
 	for i := range t.files {
-		file, word := &t.files[i], uint64(i)<<18
-		h.U64(file.Hash)
-		if wide {
-			h.U64(uint64(file.Size))
-		} else {
-			h.U32(uint32(file.Size))
-		}
-		if file.Size > 0 {
-			word |= uint64(t.locations[i].offset)<<38 | uint64(position(t.locations[i].block))
-		}
-		h.U64(word)
+		t.appendEntry(&h, i, &a, wide)
 	}
-	extents := make([]formats.Extent, 1, 1+len(blocks))
-	for _, block := range blocks {
+	for _, block := range a.blocks {
 		h.U32(uint32(block.Size)<<3 | uint32(block.Note[0]))
+	}
+	h.Bytes(sections.pool)
+	if sections.userData != nil {
+		h.Align(8)
+		h.Bytes(sections.userData)
+	}
+	return h.Data, nil
+}
+
+// headerWord returns the word after the magic, without the page count.
+func (t *table) headerWord(hasUserData bool) uint32 {
+	version := uint32(versionXXH3)
+	if t.opts.NoPadding {
+		version = versionUnpadded
+	}
+	chunkShift := uint32(bits.TrailingZeros64(uint64(t.opts.ChunkSize / minChunk)))
+	word := version<<25 | chunkShift<<20
+	if hasUserData {
+		word |= flagUserData
+	}
+	return word
+}
+
+func (t *table) appendEntry(h *wire.Builder, i int, a *arrangement, wide bool) {
+	file := &t.files[i]
+	h.U64(file.Hash)
+	if wide {
+		h.U64(uint64(file.Size))
+	} else {
+		h.U32(uint32(file.Size))
+	}
+	word := uint64(i) << 18
+	if file.Size > 0 {
+		at := t.locations[i]
+		word |= uint64(at.offset)<<38 | uint64(a.position(at.block))
+	}
+	h.U64(word)
+}
+
+// extents returns the header, padded to at least room bytes, and then the blocks.
+func (t *table) extents(header []byte, room int64, blocks []formats.Stored) ([]formats.Extent, error) {
+	pages := (room + page - 1) / page
+	if pages > maxHeaderPages {
+		return nil, fmt.Errorf("the table of contents needs %d pages, and NX holds %d; split the files between targets", pages, maxHeaderPages)
+	}
+	word := header[len(magic):]
+	binary.LittleEndian.PutUint32(word, binary.LittleEndian.Uint32(word)|uint32(pages)<<4)
+
+	extents := make([]formats.Extent, 0, 1+len(blocks))
+	extents = append(extents, formats.Extent{Data: header, Pad: int(pages*page) - len(header)})
+	for _, block := range blocks {
 		extent := formats.Extent{Stored: block}
 		if !t.opts.NoPadding {
 			extent.Pad = wire.Pad(block.Size, page)
 		}
 		extents = append(extents, extent)
 	}
-	h.Bytes(text.pool)
-	version, flags := uint32(versionXXH3), uint32(0)
-	if t.opts.NoPadding {
-		version = versionUnpadded
-	}
-	if text.userData != nil {
-		flags = flagUserData
-		h.Align(8)
-		h.Bytes(text.userData)
-	}
-
-	needed := int64(len(h.Data))
-	pages := (max(needed, room(needed)) + page - 1) / page
-	if pages > maxHeaderPages {
-		return nil, fmt.Errorf("the table of contents needs %d pages, and NX holds %d; split the files between targets", pages, maxHeaderPages)
-	}
-	start := wire.Builder{Data: h.Data[:0]}
-	start.Text(magic)
-	start.U32(version<<25 | uint32(bits.TrailingZeros64(uint64(t.opts.ChunkSize/minChunk)))<<20 | uint32(pages)<<4 | flags)
-	extents[0] = formats.Extent{Data: h.Data, Pad: int(pages*page - needed)}
 	return extents, nil
 }

@@ -15,7 +15,8 @@ const maxExtensions = 16
 
 func parseUserData(c *wire.Cursor) ([]Extension, error) {
 	word := c.U64()
-	count, plainSize := int(word>>58&15)+1, int64(word&(1<<30-1))
+	count := int(word>>58&15) + 1
+	plainSize := int64(word & (1<<30 - 1))
 	body := c.Take(int(word >> 30 & (1<<28 - 1)))
 	switch {
 	case word>>62 != 0:
@@ -26,10 +27,11 @@ func parseUserData(c *wire.Cursor) ([]Extension, error) {
 		return nil, wire.Damaged("its user data of %d bytes is over the limit of %d", plainSize, maxUserData)
 	}
 	if int64(len(body)) != plainSize {
-		var err error
-		if body, err = inflate(body, plainSize); err != nil {
+		plain, err := decompress(body, plainSize)
+		if err != nil {
 			return nil, wire.Damaged("its user data: %w", err)
 		}
+		body = plain
 	}
 	c = &wire.Cursor{Data: body}
 	extensions := make([]Extension, count)
@@ -60,7 +62,7 @@ func buildUserData(extensions []Extension, level int) ([]byte, error) {
 	if len(extensions) > maxExtensions || len(body.Data) > maxUserData {
 		return nil, errors.New("there is more user data than NX holds")
 	}
-	stored, err := deflate(body.Data, level)
+	stored, err := compressWhole(body.Data, level)
 	if len(stored) >= len(body.Data) {
 		stored = body.Data
 	}

@@ -28,12 +28,16 @@ func unwrapZip(r io.ReaderAt, size int64, head []byte) *io.SectionReader {
 		return nil
 	}
 	field := func(at int) int { return int(binary.LittleEndian.Uint16(head[at:])) }
-	name := string(head[zipLocalHeader:min(len(head), zipLocalHeader+field(26))])
-	if uint16(field(8)) != zip.Store || name != zipMember && name != zipMemberOlder {
+	method := uint16(field(8))
+	nameLength := field(26)
+	extraLength := field(28)
+	name := string(head[zipLocalHeader:min(len(head), zipLocalHeader+nameLength)])
+	if method != zip.Store || name != zipMember && name != zipMemberOlder {
 		return nil
 	}
-	// The header may lack the member's size, and the archive knows its own.
-	start := min(size, int64(zipLocalHeader+field(26)+field(28)))
+	// The header may lack the member's size. The rest of the file will do then,
+	// because the archive's own table says where its blocks end.
+	start := min(size, int64(zipLocalHeader+nameLength+extraLength))
 	length := int64(binary.LittleEndian.Uint32(head[18:]))
 	if length == 0 || length == math.MaxUint32 {
 		length = size
