@@ -37,10 +37,16 @@ func (t *table) appendTo(earlier []formats.Extent, stored []formats.Stored) arra
 		blocks[i] = earlier[i].Stored
 		bySum[blocks[i].Sum] = append(bySum[blocks[i].Sum], i)
 	}
+	// Two runs can hold the same bytes, cut into different files. Each needs blocks
+	// of its own all the same, or their entries would break the rules in order.go.
+	taken := make([]bool, len(earlier))
 	find := func(run []formats.Stored) (int, bool) {
 		for _, start := range bySum[run[0].Sum] {
 			end := start + len(run)
-			if end <= len(earlier) && slices.EqualFunc(blocks[start:end], run, sameBlock) {
+			if end > len(earlier) || slices.Contains(taken[start:end], true) {
+				continue
+			}
+			if slices.EqualFunc(blocks[start:end], run, sameBlock) {
 				return start, true
 			}
 		}
@@ -55,7 +61,11 @@ func (t *table) appendTo(earlier []formats.Extent, stored []formats.Stored) arra
 		}
 		run := stored[first:end]
 		at, found := find(run)
-		if !found {
+		if found {
+			for i := range run {
+				taken[at+i] = true
+			}
+		} else {
 			at = len(blocks)
 			blocks = append(blocks, run...)
 		}

@@ -38,7 +38,7 @@ func (p *planner) copyBlocks() {
 }
 
 // canCopy reports whether a run of the source is worth copying, and is valid
-// under the chunk size of the new archive.
+// under the chunk size and the order of entries of the new archive.
 func (p *planner) canCopy(source *Reader, r run, wanted map[int]int) bool {
 	anyNew := false
 	for _, group := range r {
@@ -52,7 +52,9 @@ func (p *planner) canCopy(source *Reader, r run, wanted map[int]int) bool {
 	}
 	blocks := source.blocksOf(r)
 	switch {
-	case !anyNew:
+	case !anyNew || !source.isGapless(r):
+		return false
+	case len(r) > 1 && !p.rules.AnyOrder:
 		return false
 	case len(blocks) == 1 && source.plainSize(r) > p.opts.ChunkSize:
 		return false

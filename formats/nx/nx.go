@@ -80,7 +80,7 @@ func Format() formats.Format {
 			return NewReader(r, size)
 		},
 		Plan: func(files []formats.File, opts formats.Options) (*formats.Plan, error) {
-			return NewPlan(files, opts, Rules{})
+			return NewPlan(files, opts, Rules{AnyOrder: true})
 		},
 		Merge: func(source formats.Archive, _ formats.Options) (bool, error) {
 			r := readerOf(source)

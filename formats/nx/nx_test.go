@@ -58,7 +58,7 @@ func TestWrite(t *testing.T) {
 				}
 				return
 			}
-			testtree.Oracle(t, "nx", formattest.Save(t, data), "--against", dir)
+			testtree.Oracle(t, "nx", formattest.Save(t, data), "--against", dir, "--repack")
 		})
 	}
 }
@@ -77,7 +77,10 @@ func TestIdenticalFilesAreStoredOnce(t *testing.T) {
 
 func TestSamples(t *testing.T) {
 	old := testtree.ReadDir(t, testtree.Shared(t, "samples/nx/tree_old"))
-	for _, name := range []string{"v0_xxh64.nx", "v1.nx", "v1_lz4.nx", "v1_unfinished_frames.nx", "v1_wide_table.nx", "package.nx", "package.nx.zip"} {
+	for _, name := range []string{
+		"v0_xxh64.nx", "v1.nx", "v1_lz4.nx", "v1_unfinished_frames.nx", "v1_wide_table.nx",
+		"package.nx", "package.nx.zip", "reference_zstd.nx", "reference_lz4.nx",
+	} {
 		t.Run(name, func(t *testing.T) { formattest.Expect(t, formattest.Sample(t, "nx/"+name), old) })
 	}
 	formattest.Expect(t, formattest.Sample(t, "nx/empty.nx"), nil)

@@ -18,6 +18,10 @@ type Rules struct {
 	Stored func(path string) bool
 	// Extensions become the user data.
 	Extensions []Extension
+	// AnyOrder lets the table list the entries in another order than the files'.
+	// Similar files can then be put side by side in a block, and more blocks can
+	// be copied in a merge. Leave it unset if the user data numbers the entries.
+	AnyOrder bool
 }
 
 // A planner decides which block each file goes in.
@@ -38,7 +42,7 @@ type planner struct {
 }
 
 // NewPlan plans an archive of files, which are sorted by path. Its entries come
-// in the same order.
+// in the same order, unless the rules allow any.
 func NewPlan(files []formats.File, opts formats.Options, rules Rules) (*formats.Plan, error) {
 	opts, err := withDefaults(opts)
 	if err != nil {
@@ -58,6 +62,7 @@ func NewPlan(files []formats.File, opts formats.Options, rules Rules) (*formats.
 		originals: make(map[uint64]int32, len(files)),
 	}
 	p.placeAll()
+	t.order = p.orderEntries()
 	if len(p.blocks) > maxBlocks {
 		return nil, fmt.Errorf("the files need %d blocks, and NX holds %d; raise block_size and chunk_size", len(p.blocks), maxBlocks)
 	}
@@ -152,6 +157,9 @@ func (p *planner) placeBySize() {
 		makeGroups = groupBySimilarity
 	}
 	for _, group := range makeGroups(p.files, small, p.opts.BlockSize) {
+		if !p.rules.AnyOrder {
+			slices.Sort(group)
+		}
 		p.addSolid(group)
 	}
 	for _, i := range large {

@@ -18,6 +18,7 @@ type table struct {
 	opts      formats.Options
 	locations []location // of each file, among the planned blocks
 	runStarts []int
+	order     []int32 // the file of each entry
 	// sections compresses the pool and the user data the first time it is called.
 	sections func() (headerSections, error)
 }
@@ -82,8 +83,8 @@ func (t *table) header(a arrangement) ([]byte, error) {
 	h.Text(magic)
 	h.U32(t.headerWord(sections.userData != nil))
 	h.U64(variant<<62 | uint64(len(sections.pool))<<38 | uint64(len(a.blocks))<<20 | uint64(len(t.files)))
-	for i := range t.files {
-		t.appendEntry(&h, i, &a, wide)
+	for _, i := range t.order {
+		t.appendEntry(&h, int(i), &a, wide)
 	}
 	for _, block := range a.blocks {
 		h.U32(uint32(block.Size)<<3 | uint32(block.Note[0]))
@@ -118,12 +119,8 @@ func (t *table) appendEntry(h *wire.Builder, i int, a *arrangement, wide bool) {
 	} else {
 		h.U32(uint32(file.Size))
 	}
-	word := uint64(i) << 18
-	if file.Size > 0 {
-		at := t.locations[i]
-		word |= uint64(at.offset)<<38 | uint64(a.position(at.block))
-	}
-	h.U64(word)
+	at := t.locations[i]
+	h.U64(uint64(at.offset)<<38 | uint64(i)<<18 | uint64(a.position(at.block)))
 }
 
 // extents returns the header, padded to at least room bytes, and then the blocks.

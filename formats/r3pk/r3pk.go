@@ -96,6 +96,7 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 		return nil, payload.Err
 	}
 	rules := Rules()
+	rules.AnyOrder = true
 	rules.Extensions = []nx.Extension{{ID: extensionID, Data: payload.Data}}
 	return nx.NewPlan(files, opts, rules)
 }

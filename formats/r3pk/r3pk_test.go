@@ -31,7 +31,7 @@ func TestPackingRules(t *testing.T) {
 	if testtree.Check(t, err); r.Package != named.Package {
 		t.Errorf("got %v", r.Package)
 	}
-	testtree.Oracle(t, "nx", formattest.Save(t, data), "--r3pk", "--against", tree.Temp(t))
+	testtree.Oracle(t, "nx", formattest.Save(t, data), "--r3pk", "--repack", "--against", tree.Temp(t))
 }
 
 func TestRefusals(t *testing.T) {
