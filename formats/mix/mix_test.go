@@ -41,7 +41,8 @@ func TestFlatNamesKeepOnlyPlusFolders(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	// Two names of one length and CRC, found by trying.
-	seen, collision := make(map[uint32]string), []string(nil)
+	seen := make(map[uint32]string)
+	var collision []string
 	for i := 0; collision == nil; i++ {
 		name := fmt.Sprintf("%016x", uint64(i)*0x9e3779b97f4a7c15)
 		if other, taken := seen[Key(name)]; taken {
@@ -67,8 +68,10 @@ func TestRefusals(t *testing.T) {
 
 func TestFaultsSayWhatTheGameDoes(t *testing.T) {
 	good := formattest.Write(t, Format(), two, formats.Options{})
-	wrongKey, unsorted := slices.Clone(good), slices.Concat(good[:36], good[48:60], good[36:48], good[60:64], good[71:], good[64:71])
+	wrongKey := slices.Clone(good)
 	wrongKey[36]++
+	// The two rows of the index change places, and so do the two names.
+	unsorted := slices.Concat(good[:36], good[48:60], good[36:48], good[60:64], good[71:], good[64:71])
 	for want, data := range map[string][]byte{"will not find a.txt": wrongKey, "not sorted": unsorted} {
 		archive, err := formattest.Open(data, formats.Options{})
 		testtree.Check(t, err)
@@ -82,7 +85,8 @@ func TestMIX2(t *testing.T) {
 		t.Errorf("writing gives no warning (%v)", err)
 	}
 	archive, err := formattest.Open(formattest.Write(t, Format(), two, opts), formats.Options{})
-	if testtree.Check(t, err); len(archive.Describe().Warnings) != 1 {
+	testtree.Check(t, err)
+	if len(archive.Describe().Warnings) != 1 {
 		t.Error("reading gives no warning")
 	}
 	_, err = merge(archive, formats.Options{})

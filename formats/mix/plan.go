@@ -14,7 +14,8 @@ import (
 	"github.com/r3build/r3build/internal/human"
 )
 
-// blockSize only sets how much is read again after a change. MIX has no blocks.
+// MIX itself has no blocks. The plan has them, of blockSize, so that after a change
+// only a little has to be read again.
 const blockSize = 1 << 20
 
 type member struct {
@@ -60,20 +61,27 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 		}
 		return append(extents, formats.Extent{Data: index.Data}, formats.Extent{Data: names.Data}), nil
 	}}
-	for _, group := range split.Groups(files, order, blockSize) {
-		if len(group) > 1 {
-			p.Blocks = append(p.Blocks, padded(split.Whole(files, group)))
-			continue
-		}
-		for _, chunk := range split.Chunks(files, group[0], blockSize) {
-			p.Blocks = append(p.Blocks, padded([]formats.Piece{chunk}))
-		}
-	}
+	p.Blocks = planBlocks(files, order)
 	if variant(opts) == mix2 {
 		p.Warnings = append(p.Warnings, "MIX2's cipher is not public, so the members are written as they are: "+
 			"the game reads them only if they are encrypted already, and stock Renegade reads only MIX1")
 	}
 	return p, nil
+}
+
+// planBlocks covers the members, in the order given, with blocks of about blockSize.
+func planBlocks(files []formats.File, order []int) []formats.Block {
+	var blocks []formats.Block
+	for _, group := range split.Groups(files, order, blockSize) {
+		if len(group) > 1 {
+			blocks = append(blocks, padded(split.Whole(files, group)))
+			continue
+		}
+		for _, chunk := range split.Chunks(files, group[0], blockSize) {
+			blocks = append(blocks, padded([]formats.Piece{chunk}))
+		}
+	}
+	return blocks
 }
 
 func sortedMembers(files []formats.File, opts formats.Options) ([]member, error) {

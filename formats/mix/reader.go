@@ -26,7 +26,7 @@ type Reader struct {
 	names   []string // as stored
 }
 
-// files lends Reader its Open, Entries and Walk.
+// files is embedded in Reader, under an unexported name, for its Open, Entries and Walk.
 type files = *archivefs.FS
 
 // NewReader reads the tables of an archive. It returns [formats.ErrUnknown] for
@@ -37,7 +37,9 @@ func NewReader(r io.ReaderAt, size int64) (*Reader, error) {
 		return nil, err
 	}
 	c := &wire.Cursor{Data: head}
-	signature, indexAt, namesAt := string(c.Take(4)), int64(c.U32()), int64(c.U32())
+	signature := string(c.Take(4))
+	indexAt := int64(c.U32())
+	namesAt := int64(c.U32())
 	if signature != mix1 && signature != mix2 {
 		return nil, refuseOlder(head, size)
 	}
@@ -62,13 +64,17 @@ func NewReader(r io.ReaderAt, size int64) (*Reader, error) {
 	}
 
 	c = &wire.Cursor{Data: index}
-	entries, offsets := make([]formats.Entry, count), make([]int64, count)
+	entries := make([]formats.Entry, count)
+	offsets := make([]int64, count)
 	for i, name := range names {
-		key, offset, length := c.U32(), int64(c.U32()), int64(c.U32())
+		key := c.U32()
+		offset := int64(c.U32())
+		length := int64(c.U32())
 		if offset+length > size {
 			return nil, wire.Damaged("%q lies past the end of the file", name)
 		}
-		entries[i], offsets[i] = formats.Entry{Path: strings.ReplaceAll(name, `\`, "/"), Size: length, Hash: uint64(key)}, offset
+		entries[i] = formats.Entry{Path: strings.ReplaceAll(name, `\`, "/"), Size: length, Hash: uint64(key)}
+		offsets[i] = offset
 	}
 	open := func(i int) (io.Reader, error) {
 		member := io.NewSectionReader(r, offsets[i], entries[i].Size)
@@ -83,7 +89,8 @@ func readNames(r io.ReaderAt, size, at, count int64) ([]string, error) {
 		return nil, err
 	}
 	c := &wire.Cursor{Data: table}
-	if found := int64(c.U32()); found != count && !c.Short {
+	found := int64(c.U32())
+	if found != count && !c.Short {
 		return nil, wire.Damaged("it has %d names for %d members", found, count)
 	}
 	names := make([]string, count)
@@ -106,15 +113,18 @@ func (e olderError) Error() string {
 func (olderError) Unwrap() error { return formats.ErrUnknown }
 
 func refuseOlder(head []byte, size int64) error {
+	// These archives are told by a count and a body size that add up to the file's.
 	fits := func(at int, extra int64) bool {
 		if len(head) < at+6 {
 			return false
 		}
-		count, body := int64(binary.LittleEndian.Uint16(head[at:])), int64(binary.LittleEndian.Uint32(head[at+2:]))
+		count := int64(binary.LittleEndian.Uint16(head[at:]))
+		body := int64(binary.LittleEndian.Uint32(head[at+2:]))
 		return count > 0 && size == int64(at)+6+rowSize*count+body+extra
 	}
 	const checksum, encrypted = 0x10000, 0x20000
-	switch flags := (&wire.Cursor{Data: head}).U32(); {
+	flags := (&wire.Cursor{Data: head}).U32()
+	switch {
 	case fits(0, 0):
 		return olderError{"Tiberian Dawn"}
 	case flags&^checksum == encrypted && size >= 92, flags == 0 && fits(4, 0), flags == checksum && fits(4, 20):
@@ -130,7 +140,8 @@ func (r *Reader) Describe() formats.Description {
 		d.Warnings = append(d.Warnings, "MIX2's cipher is not public, so its members come out as they are stored, probably encrypted")
 	}
 	var wrong, shared, lost []string
-	entries, sorted := r.Entries(), true
+	entries := r.Entries()
+	sorted := true
 	for i, name := range r.names {
 		key := uint64(Key(name))
 		// W3D Hub gives this member a fixed key of its own.
@@ -161,8 +172,10 @@ func (r *Reader) Describe() formats.Description {
 
 // search looks for a key as the game does, trusting the order.
 func search(entries []formats.Entry, key uint64) bool {
-	for low, high := 0, len(entries); low < high; {
-		switch middle := (low + high) / 2; {
+	low, high := 0, len(entries)
+	for low < high {
+		middle := (low + high) / 2
+		switch {
 		case entries[middle].Hash == key:
 			return true
 		case entries[middle].Hash > key:

@@ -60,7 +60,8 @@ func fromNX(opened formats.Archive) (*Reader, error) {
 // Describe implements [formats.Archive].
 func (r *Reader) Describe() formats.Description {
 	d := r.Reader.Describe()
-	d.Format, d.Package = "r3pk", &r.Package
+	d.Format = "r3pk"
+	d.Package = &r.Package
 	if !slices.ContainsFunc(r.Entries(), func(e formats.Entry) bool { return e.Path == MetadataPath }) {
 		d.Faults = append(d.Faults, errNoMetadata)
 	}
@@ -72,7 +73,7 @@ var errNoMetadata = errors.New("the package has no " + MetadataPath)
 // Rules returns how a package's files are packed, which holds for deltas too.
 func Rules() nx.Rules {
 	return nx.Rules{
-		// An index fetches these alone.
+		// A package index downloads these files without the rest.
 		Alone: func(path string) bool {
 			return path == MetadataPath || path == "config.toml" || path == "config/config.toml"
 		},
@@ -104,7 +105,9 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 // Format returns the description under which packages are registered.
 func Format() formats.Format {
 	f := nx.Format()
-	f.Name, f.Plan, f.Open = "r3pk", plan, nil
+	f.Name = "r3pk"
+	f.Plan = plan
+	f.Open = nil // NX opens the file, and Refine then recognises the package
 	f.Refine = func(archive formats.Archive) (formats.Archive, error) { return fromNX(archive) }
 	return f
 }

@@ -28,7 +28,8 @@ func TestPackingRules(t *testing.T) {
 		}
 	}
 	r, err := NewReader(bytes.NewReader(data), int64(len(data)))
-	if testtree.Check(t, err); r.Package != named.Package {
+	testtree.Check(t, err)
+	if r.Package != named.Package {
 		t.Errorf("got %v", r.Package)
 	}
 	testtree.Oracle(t, "nx", formattest.Save(t, data), "--r3pk", "--repack", "--against", tree.Temp(t))

@@ -7,8 +7,8 @@ import (
 	"github.com/r3build/r3build/formats/internal/wire"
 )
 
-// The library's writer is a stream, and cannot place members that were
-// compressed and cached apart; hence these few records of our own.
+// These records are written here because the library's writer is a stream, which
+// cannot put together members that were compressed and cached separately.
 const (
 	localSignature     = "PK\x03\x04"
 	centralSignature   = "PK\x01\x02"
@@ -19,6 +19,7 @@ const (
 	localHeaderSize = 30
 	version20       = 20
 	version45       = 45 // Zip64
+	zip64FieldID    = 1
 	flagUTF8        = 1 << 11
 	firstOf1980     = 1<<5 | 1
 	madeOnUnix      = 3 << 8
@@ -46,14 +47,18 @@ func (h *header) attributes() uint32 {
 
 func (h *header) isLarge() bool { return max(h.size, h.stored) >= math.MaxUint32 }
 
-// common appends the fields that both kinds of header have, and returns the
+// appendShared appends the fields that both kinds of header have, and returns the
 // Zip64 field that holds the given numbers.
-func (h *header) common(b *wire.Builder, large ...int64) []byte {
+func (h *header) appendShared(b *wire.Builder, large ...int64) []byte {
 	var extra wire.Builder
-	version, size, stored := uint16(version20), uint32(h.size), uint32(h.stored)
+	version := uint16(version20)
+	size := uint32(h.size)
+	stored := uint32(h.stored)
 	if len(large) > 0 {
-		version, size, stored = version45, math.MaxUint32, math.MaxUint32
-		extra.U16(1)
+		version = version45
+		size = math.MaxUint32
+		stored = math.MaxUint32
+		extra.U16(zip64FieldID)
 		extra.U16(uint16(8 * len(large)))
 		for _, n := range large {
 			extra.U64(uint64(n))
@@ -80,7 +85,7 @@ func (h *header) appendLocal(b *wire.Builder) {
 		large = []int64{h.size, h.stored}
 	}
 	b.Text(localSignature)
-	extra := h.common(b, large...)
+	extra := h.appendShared(b, large...)
 	b.Text(h.name)
 	b.Bytes(extra)
 }
@@ -89,11 +94,12 @@ func (h *header) appendCentral(b *wire.Builder) {
 	var large []int64
 	offset := uint32(h.offset)
 	if h.isLarge() || h.offset >= math.MaxUint32 {
-		large, offset = []int64{h.size, h.stored, h.offset}, math.MaxUint32
+		large = []int64{h.size, h.stored, h.offset}
+		offset = math.MaxUint32
 	}
 	b.Text(centralSignature)
 	b.U16(madeOnUnix | version45)
-	extra := h.common(b, large...)
+	extra := h.appendShared(b, large...)
 	b.U16(0) // comment length
 	b.U32(0) // disk, and internal attributes
 	b.U32(h.attributes())
@@ -102,9 +108,9 @@ func (h *header) appendCentral(b *wire.Builder) {
 	b.Bytes(extra)
 }
 
-// appendEnd closes a directory of count members that starts at offset.
-func appendEnd(directory *wire.Builder, count int, offset int64) {
-	b, size := directory, int64(len(directory.Data))
+// appendEnd closes the directory in b, which has count members and starts at offset.
+func appendEnd(b *wire.Builder, count int, offset int64) {
+	size := int64(len(b.Data))
 	if count >= math.MaxUint16 || max(size, offset) >= math.MaxUint32 {
 		b.Text(end64Signature)
 		b.U64(44) // the length of the rest
@@ -117,7 +123,9 @@ func appendEnd(directory *wire.Builder, count int, offset int64) {
 		b.U32(0)
 		b.U64(uint64(offset + size))
 		b.U32(1)
-		count, size, offset = math.MaxUint16, math.MaxUint32, math.MaxUint32
+		count = math.MaxUint16
+		size = math.MaxUint32
+		offset = math.MaxUint32
 	}
 	b.Text(endSignature)
 	b.U32(0) // disks

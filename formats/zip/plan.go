@@ -51,7 +51,8 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 	var blocks []formats.Block
 	for _, group := range split.Groups(files, order, groupSize) {
 		if files[group[0]].Size <= groupSize {
-			p.parts, blocks = append(p.parts, part{files: group}), append(blocks, p.groupBlock(group))
+			p.parts = append(p.parts, part{files: group})
+			blocks = append(blocks, p.groupBlock(group))
 			continue
 		}
 		chunks := split.Chunks(files, group[0], chunkSize)
@@ -81,11 +82,12 @@ func (p *planner) method(file int) uint16 {
 	return zip.Deflate
 }
 
-// groupBlock's note holds each member's method, CRC and stored size.
+// groupBlock returns the block of some small members, with their local headers.
+// Its note holds each member's method, CRC and stored size.
 func (p *planner) groupBlock(group []int) formats.Block {
 	names := xxh3.New()
 	for _, i := range group {
-		_, _ = names.WriteString(p.files[i].Path) // a hash takes everything
+		_, _ = names.WriteString(p.files[i].Path) // writing to a hash cannot fail
 		_, _ = names.WriteString("\x00")
 	}
 	encode := func(w io.Writer, input io.Reader) ([]byte, error) {
@@ -104,7 +106,8 @@ func (p *planner) groupBlock(group []int) formats.Block {
 					return nil, err
 				}
 				if packed.Len() < len(data) {
-					data, h.method = packed.Bytes(), zip.Deflate
+					data = packed.Bytes()
+					h.method = zip.Deflate
 				}
 			}
 			h.stored = int64(len(data))
@@ -118,10 +121,11 @@ func (p *planner) groupBlock(group []int) formats.Block {
 		_, err := w.Write(out.Data)
 		return note.Data, err
 	}
-	return formats.Block{Pieces: split.Whole(p.files, group), Recipe: fmt.Sprintf("%s%x", p.recipe, names.Sum128().Bytes()), Encode: encode}
+	recipe := fmt.Sprintf("%s%x", p.recipe, names.Sum128().Bytes())
+	return formats.Block{Pieces: split.Whole(p.files, group), Recipe: recipe, Encode: encode}
 }
 
-// chunkBlock's note is the chunk's CRC.
+// chunkBlock returns the block of one chunk of a large member. Its note is the chunk's CRC.
 func (p *planner) chunkBlock(chunk formats.Piece, last bool) formats.Block {
 	method := p.method(chunk.File)
 	encode := func(w io.Writer, input io.Reader) ([]byte, error) {
@@ -138,17 +142,24 @@ func (p *planner) chunkBlock(chunk formats.Piece, last bool) formats.Block {
 		_, err = w.Write(plain.Bytes)
 		return note.Data, err
 	}
-	return formats.Block{Pieces: []formats.Piece{chunk}, Recipe: fmt.Sprintf("%smethod %d, last %t", p.recipe, method, last), Encode: encode}
+	recipe := fmt.Sprintf("%smethod %d, last %t", p.recipe, method, last)
+	return formats.Block{Pieces: []formats.Piece{chunk}, Recipe: recipe, Encode: encode}
 }
 
 var deflaters [flate.BestCompression + 1]sync.Pool
 
-// deflate compresses plain. Unless it is last, more can follow in the stream.
-func deflate(w io.Writer, plain []byte, level int, last bool) (err error) {
-	compressor, _ := deflaters[level].Get().(*flate.Writer)
-	if compressor != nil {
+func newDeflater(w io.Writer, level int) (*flate.Writer, error) {
+	if compressor, ok := deflaters[level].Get().(*flate.Writer); ok {
 		compressor.Reset(w)
-	} else if compressor, err = flate.NewWriter(w, level); err != nil {
+		return compressor, nil
+	}
+	return flate.NewWriter(w, level)
+}
+
+// deflate compresses plain. Unless it is last, more can follow in the stream.
+func deflate(w io.Writer, plain []byte, level int, last bool) error {
+	compressor, err := newDeflater(w, level)
+	if err != nil {
 		return err
 	}
 	defer deflaters[level].Put(compressor)
@@ -159,6 +170,12 @@ func deflate(w io.Writer, plain []byte, level int, last bool) (err error) {
 		return compressor.Close()
 	}
 	return compressor.Flush()
+}
+
+// header returns what is known of a member before it is encoded.
+func (p *planner) header(file int, offset int64) header {
+	f := &p.files[file]
+	return header{name: f.Path, size: f.Size, executable: f.Executable, offset: offset}
 }
 
 func (p *planner) layout(stored []formats.Stored) ([]formats.Extent, error) {
@@ -173,14 +190,16 @@ func (p *planner) layout(stored []formats.Stored) ([]formats.Extent, error) {
 		if part.chunks == nil {
 			note := &wire.Cursor{Data: blocks[0].Note}
 			for _, i := range part.files {
-				h := header{name: p.files[i].Path, size: p.files[i].Size, executable: p.files[i].Executable, offset: end}
-				h.method, h.crc, h.stored = uint16(note.U8()), note.U32(), int64(note.U32())
+				h := p.header(i, end)
+				h.method = uint16(note.U8())
+				h.crc = note.U32()
+				h.stored = int64(note.U32())
 				h.appendCentral(&directory)
 				end += localHeaderSize + int64(len(h.name)) + h.stored
 			}
 		} else {
-			i := part.files[0]
-			h := header{name: p.files[i].Path, size: p.files[i].Size, executable: p.files[i].Executable, offset: end, method: p.method(i)}
+			h := p.header(part.files[0], end)
+			h.method = p.method(part.files[0])
 			for n, block := range blocks {
 				h.crc = joinCRC(h.crc, (&wire.Cursor{Data: block.Note}).U32(), part.chunks[n].Size)
 				h.stored += block.Size

@@ -29,7 +29,8 @@ func TestOtherReadersAgree(t *testing.T) {
 			data := formattest.Write(t, Format(), tree, opts)
 			got, err := testtree.Read(standard(t, data))
 			testtree.Check(t, err)
-			if tree.Expect(t, got); !bytes.Contains(data, []byte(tree["inner.nx"])) {
+			tree.Expect(t, got)
+			if !bytes.Contains(data, []byte(tree["inner.nx"])) {
 				t.Error("an inner archive is compressed")
 			}
 			testtree.Run(t, "", "unzip", "-tq", formattest.Save(t, data))

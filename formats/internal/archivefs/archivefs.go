@@ -48,7 +48,8 @@ func (f *FS) Walk(ctx context.Context, entries []int, jobs int, visit formats.Vi
 
 // Blame names the entry in an error that names no file yet.
 func Blame(entry string, err error) error {
-	if _, named := errors.AsType[*fs.PathError](err); err == nil || named {
+	_, named := errors.AsType[*fs.PathError](err)
+	if err == nil || named {
 		return err
 	}
 	return &fs.PathError{Op: "read", Path: entry, Err: err}
@@ -84,7 +85,8 @@ func (f *FS) Open(name string) (fs.File, error) {
 		if err != nil {
 			return nil, Blame(name, err)
 		}
-		return &file{content, info{name: path.Base(name), size: f.entries[f.byPath[at]].Size}}, nil
+		size := f.entries[f.byPath[at]].Size
+		return &file{content, info{name: path.Base(name), size: size}}, nil
 	}
 	children := f.children(strings.TrimPrefix(name+"/", "./"))
 	if len(children) == 0 && name != "." {
@@ -135,7 +137,11 @@ type file struct {
 }
 
 func (f *file) Stat() (fs.FileInfo, error) { return f.info, nil }
-func (f *file) Close() error               { release(f.Reader); return nil }
+
+func (f *file) Close() error {
+	release(f.Reader)
+	return nil
+}
 
 type folder struct {
 	info   info

@@ -43,7 +43,7 @@ func Save(t testing.TB, data []byte) string {
 func Walk(t testing.TB, archive formats.Archive) (testtree.Tree, error) {
 	var mu sync.Mutex
 	tree := make(testtree.Tree)
-	return tree, archive.Walk(t.Context(), all(archive), 3, func(same []int, r io.Reader) error {
+	err := archive.Walk(t.Context(), all(archive), 3, func(same []int, r io.Reader) error {
 		data, err := io.ReadAll(r)
 		mu.Lock()
 		defer mu.Unlock()
@@ -52,6 +52,7 @@ func Walk(t testing.TB, archive formats.Archive) (testtree.Tree, error) {
 		}
 		return err
 	})
+	return tree, err
 }
 
 func all(archive formats.Archive) []int {

@@ -27,7 +27,7 @@ func Runs(items []Item, limit int64) []int {
 	if len(items) == 0 {
 		return nil
 	}
-	before := make([]int64, len(items)+1)
+	before := make([]int64, len(items)+1) // the total size of the items before each
 	for i, item := range items {
 		before[i+1] = before[i] + item.Size
 	}
@@ -37,7 +37,8 @@ func Runs(items []Item, limit int64) []int {
 	stack := []int{0}
 	for i := 1; i <= len(items); i++ {
 		for len(stack) > 1 && (i == len(items) || items[i].Rank > items[stack[len(stack)-1]].Rank) {
-			top, left := stack[len(stack)-1], stack[len(stack)-2]
+			top := stack[len(stack)-1]
+			left := stack[len(stack)-2]
 			cut[top] = before[i]-before[left] > limit
 			stack = stack[:len(stack)-1]
 		}
@@ -72,7 +73,8 @@ func Groups(files []formats.File, order []int, limit int64) [][]int {
 // Chunks cuts one file into pieces of at most size bytes.
 func Chunks(files []formats.File, file int, size int64) []formats.Piece {
 	var pieces []formats.Piece
-	for at, end := int64(0), files[file].Size; at < end; at += size {
+	end := files[file].Size
+	for at := int64(0); at < end; at += size {
 		pieces = append(pieces, formats.Piece{File: file, Offset: at, Size: min(size, end-at)})
 	}
 	return pieces

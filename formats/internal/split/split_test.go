@@ -11,7 +11,8 @@ func halve(items []Item, start int, limit int64) []int {
 	var size int64
 	top := 1
 	for i, item := range items {
-		if size += item.Size; i > 0 && item.Rank > items[top].Rank {
+		size += item.Size
+		if i > 0 && item.Rank > items[top].Rank {
 			top = i
 		}
 	}

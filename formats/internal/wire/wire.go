@@ -27,7 +27,8 @@ func ReadAt(r io.ReaderAt, size, offset, n int64, what string) ([]byte, error) {
 	for have := int64(0); have < n; have = int64(len(data)) {
 		step := int(min(n-have, max(have, 4<<20)))
 		data = slices.Grow(data, step)[:len(data)+step]
-		if got, err := r.ReadAt(data[have:], offset+have); got < step {
+		got, err := r.ReadAt(data[have:], offset+have)
+		if got < step {
 			if errors.Is(err, io.EOF) {
 				err = Damaged("it is cut off in %s", what)
 			}
@@ -117,7 +118,7 @@ func (b *Builder) Text(s string) { b.Data = append(b.Data, s...) }
 // Bytes appends p as it is.
 func (b *Builder) Bytes(p []byte) { b.Data = append(b.Data, p...) }
 
-// String8 appends a length byte and s. The error calls s what.
+// String8 appends a length byte and s. If s is too long, the error names it as what.
 func (b *Builder) String8(what, s string) {
 	if len(s) > 255 && b.Err == nil {
 		b.Err = fmt.Errorf("the %s %q is %d bytes long, and the format holds 255; shorten it", what, s, len(s))
