@@ -65,6 +65,8 @@ type Description struct {
 	Warnings []string
 	// Faults are broken rules that did not stop the reading.
 	Faults []error
+	// EmptyFolders are the folders that the archive lists and has no file in.
+	EmptyFolders []string
 }
 
 // A Fact is one line of a description.

@@ -87,8 +87,8 @@ func Format() formats.Format {
 			{Key: SettingNames, Choices: []string{"flat", "paths"}},
 			{Key: SettingVariant, Choices: []string{mix1, mix2}},
 		},
-		Open: func(r io.ReaderAt, size int64, _ formats.Options) (formats.Archive, error) {
-			return NewReader(r, size)
+		Open: func(r io.ReaderAt, size int64, opts formats.Options) (formats.Archive, error) {
+			return newReader(r, size, opts)
 		},
 		Plan:  plan,
 		Key:   func(path string, opts formats.Options) string { return string(upper(storedName(path, opts))) },

@@ -93,6 +93,19 @@ func TestMIX2(t *testing.T) {
 	testtree.Refused(t, err, "from MIX2 to MIX1")
 }
 
+func TestNamesInACodePage(t *testing.T) {
+	data := formattest.Write(t, Format(), testtree.Tree{"cafe.dds": "x"}, formats.Options{})
+	data[len(data)-len("e.dds\x00")] = 0xE9
+	archive, err := formattest.Open(data, formats.Options{})
+	testtree.Check(t, err)
+	if got := strings.Join(archive.Describe().Warnings, ""); !strings.Contains(got, "--encoding") {
+		t.Errorf("the warnings are %q", got)
+	}
+	archive, err = formattest.Open(data, formats.Options{Settings: map[string]string{"encoding": "cp1252"}})
+	testtree.Check(t, err)
+	formattest.Expect(t, archive, testtree.Tree{"café.dds": "x"})
+}
+
 func TestOlderGamesAreNamed(t *testing.T) {
 	dawn := append(binary.LittleEndian.AppendUint32([]byte{1, 0}, 5), make([]byte, rowSize+5)...)
 	for _, c := range []struct {

@@ -4,11 +4,14 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/archivefs"
 	"github.com/r3build/r3build/formats/internal/wire"
+	"github.com/r3build/r3build/internal/codepage"
 	"github.com/r3build/r3build/internal/human"
 )
 
@@ -32,6 +35,10 @@ type files = *archivefs.FS
 // NewReader reads the tables of an archive. It returns [formats.ErrUnknown] for
 // any other kind of file.
 func NewReader(r io.ReaderAt, size int64) (*Reader, error) {
+	return newReader(r, size, formats.Options{})
+}
+
+func newReader(r io.ReaderAt, size int64, opts formats.Options) (*Reader, error) {
 	head, err := wire.Head(r, size, headerSize)
 	if err != nil {
 		return nil, err
@@ -62,6 +69,10 @@ func NewReader(r io.ReaderAt, size int64) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
+	page, err := codepage.Lookup(opts.Settings[codepage.Setting])
+	if err != nil {
+		return nil, err
+	}
 
 	c = &wire.Cursor{Data: index}
 	entries := make([]formats.Entry, count)
@@ -73,7 +84,7 @@ func NewReader(r io.ReaderAt, size int64) (*Reader, error) {
 		if offset+length > size {
 			return nil, wire.Damaged("%q lies past the end of the file", name)
 		}
-		entries[i] = formats.Entry{Path: strings.ReplaceAll(name, `\`, "/"), Size: length, Hash: uint64(key)}
+		entries[i] = formats.Entry{Path: pathOf(name, page), Size: length, Hash: uint64(key)}
 		offsets[i] = offset
 	}
 	open := func(i int) (io.Reader, error) {
@@ -81,6 +92,17 @@ func NewReader(r io.ReaderAt, size int64) (*Reader, error) {
 		return archivefs.Checked(member, entries[i].Size, io.Discard, func() bool { return true }), nil
 	}
 	return &Reader{files: archivefs.New(entries, open), variant: signature, names: names}, nil
+}
+
+// pathOf returns a stored name as a path. A MIX does not say which code page its
+// names are in, so the bytes stay as they are unless the user named one that fits.
+func pathOf(name string, page *codepage.Page) string {
+	if page != nil {
+		if text, ok := page.Decode(name); ok {
+			name = text
+		}
+	}
+	return strings.ReplaceAll(name, `\`, "/")
 }
 
 func readNames(r io.ReaderAt, size, at, count int64) ([]string, error) {
@@ -139,6 +161,9 @@ func (r *Reader) Describe() formats.Description {
 	if r.variant == mix2 {
 		d.Warnings = append(d.Warnings, "MIX2's cipher is not public, so its members come out as they are stored, probably encrypted")
 	}
+	if slices.ContainsFunc(r.Entries(), func(e formats.Entry) bool { return !utf8.ValidString(e.Path) }) {
+		d.Warnings = append(d.Warnings, "some names are in a code page that a MIX does not state; name it with --encoding, such as --encoding cp1252")
+	}
 	var wrong, shared, lost []string
 	entries := r.Entries()
 	sorted := true
@@ -150,7 +175,8 @@ func (r *Reader) Describe() formats.Description {
 		} else if !search(entries, entries[i].Hash) {
 			lost = append(lost, name)
 		}
-		if i > 0 && entries[i-1].Hash == key && entries[i].Hash == key {
+		// One name twice is harmless if the bytes are the same, which takes reading them.
+		if i > 0 && entries[i-1].Hash == key && entries[i].Hash == key && r.names[i-1] != name {
 			shared = append(shared, r.names[i-1]+" and "+name)
 		}
 		sorted = sorted && (i == 0 || entries[i-1].Hash <= entries[i].Hash)

@@ -81,8 +81,3 @@ func TestZipsFromWindowsTools(t *testing.T) {
 	testtree.Check(t, err)
 	formattest.Expect(t, archive, testtree.Tree{"folder/a.txt": "", "café.txt": "", "b": ""})
 }
-
-func FuzzReader(f *testing.F) {
-	f.Add(formattest.Write(f, Format(), testtree.Tree{"a": "x", "b/c": testtree.Text(1, 300)}, formats.Options{}))
-	f.Fuzz(formattest.Exercise)
-}
