@@ -34,3 +34,36 @@ func TestFromTag(t *testing.T) {
 		}
 	}
 }
+
+func TestLooseOrder(t *testing.T) {
+	ordered := []string{
+		"0.0.0.7", "0.9", "1", "1.2-beta.2", "1.2.0-beta.11", "1.2", "1.2.0", "1.2a", "1.2b", "1.2.3", "1.2.3.4", "1.2.3.10",
+		"1.10", "2026.01.05", "2026.1.6", "2026.10.01", "99999999999999999999.0",
+	}
+	for i, a := range ordered {
+		if err := CheckLoose(a); err != nil {
+			t.Error(err)
+		}
+		for j, b := range ordered {
+			if Compare(a, b) != cmp.Compare(i, j) {
+				t.Errorf("%s and %s are out of order", a, b)
+			}
+		}
+	}
+}
+
+func TestCheckLooseRefuses(t *testing.T) {
+	for _, v := range []string{"", "latest", "v1.2", "1.2 ", "1..2", "1.", "1.2-a.", "1,2", "1.2/3", "0.0.0./../x"} {
+		if CheckLoose(v) == nil {
+			t.Errorf("%q passes", v)
+		}
+	}
+}
+
+func TestIsPrerelease(t *testing.T) {
+	for v, want := range map[string]bool{"1.2.0-rc.1": true, "1.2-beta": true, "1.2b": false, "1.2.0+a-b": false, "0.0.0.1-a": false} {
+		if IsPrerelease(v) != want {
+			t.Errorf("%s: want %t", v, want)
+		}
+	}
+}

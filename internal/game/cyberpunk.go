@@ -1,0 +1,141 @@
+package game
+
+import (
+	"fmt"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/internal/game/store"
+	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/textfile"
+)
+
+// The folders from which Cyberpunk 2077 and its frameworks load mods.
+const (
+	archiveFolder   = "archive/pc/mod/"
+	cetFolder       = "bin/x64/plugins/cyber_engine_tweaks/mods/"
+	redscriptFolder = "r6/scripts/"
+	tweakFolder     = "r6/tweaks/"
+	redmodFolder    = "mods/"
+)
+
+var cyberpunk = &Game{
+	Name:        "cyberpunk2077",
+	Title:       "Cyberpunk 2077",
+	Variable:    "GAME",
+	FolderTitle: "the folder of Cyberpunk 2077",
+	Example:     `C:\Games\Cyberpunk 2077`,
+	Proof:       []string{"bin/x64/Cyberpunk2077.exe"},
+	Candidates: func() []store.Install {
+		return store.Find(store.IDs{Steam: "1091500", GOG: "1423049311", Epic: []string{"Ginger", "77f2b98e2cef40c8a7437518bf420e47"}})
+	},
+	VersionReaders: map[string]func(string) (string, error){
+		"*.cpmodproj":     wolvenKitVersion,
+		"red.config.json": jsonVersion,
+		"info.json":       jsonVersion,
+	},
+	Recognize:     recognizeCyberpunk,
+	Start:         startCyberpunk,
+	ArchiveFormat: "rdar",
+	LoadOrder:     cyberpunkOrder,
+	ArchiveOrder:  modFolderOrder,
+	Kraken:        "bin/x64/oo2ext_7_win64.dll",
+	Frameworks: []Framework{
+		{Name: "ArchiveXL", Proof: "red4ext/plugins/ArchiveXL/ArchiveXL.dll", For: []string{"*.xl"}},
+		{Name: "TweakXL", Proof: "red4ext/plugins/TweakXL/TweakXL.dll", For: []string{"/" + tweakFolder}},
+		{Name: "RED4ext", Proof: "red4ext/RED4ext.dll", For: []string{"*.xl", "/" + tweakFolder, "/red4ext/plugins/"}},
+		{Name: "redscript", Proof: "engine/tools/scc.exe", For: []string{"*.reds"}},
+		{Name: "Cyber Engine Tweaks", Proof: "bin/x64/plugins/cyber_engine_tweaks.asi", For: []string{"/" + cetFolder}},
+		{Name: "REDmod", Proof: "tools/redmod/bin/redMod.exe", For: []string{"/" + redmodFolder}},
+	},
+	Reloader: &Reloader{
+		Name:  "RedHotTools",
+		Proof: "red4ext/plugins/RedHotTools/RedHotTools.dll",
+		Inbox: "archive/pc/hot",
+		Takes: []string{"/" + archiveFolder + "*.archive", "/" + redmodFolder + "*/archives/*.archive"},
+		Triggers: []Trigger{
+			{Path: "red4ext/plugins/RedHotTools/.hot-scripts", Kind: "scripts", For: []string{"*.reds"}},
+			{Path: "red4ext/plugins/RedHotTools/.hot-tweaks", Kind: "tweaks", For: []string{"/" + tweakFolder}},
+		},
+	},
+	Unused:    unusedByCyberpunk,
+	NotPacked: notPackedByWolvenKit,
+}
+
+// cyberpunkOrder puts the archives in archive/pc/mod before those of REDmods.
+func cyberpunkOrder(folder string) LoadOrder {
+	legacy, _ := Find(folder, path.Clean(archiveFolder))
+	order := modFolderOrder(legacy)
+	mods, _ := Find(folder, path.Clean(redmodFolder))
+	for _, name := range enabledREDmods(folder, mods) {
+		archives, _ := Find(mods, name+"/archives")
+		order.addArchives(archives, filesIn(archives, ".archive"))
+	}
+	return order
+}
+
+// modFolderOrder goes by the bytes of the names, unless there is a modlist.txt.
+func modFolderOrder(folder string) LoadOrder {
+	var order LoadOrder
+	names := filesIn(folder, ".archive")
+	modlist, _ := Find(folder, "modlist.txt")
+	if text, err := textfile.Read(modlist); err == nil {
+		var listed, unlisted []string
+		for line := range strings.Lines(text) {
+			listed = append(listed, strings.TrimSpace(line))
+		}
+		names, unlisted = listedFirst(names, listed)
+		if len(unlisted) > 0 {
+			order.Doubts = append(order.Doubts, fmt.Sprintf("%s lacks %s; such archives are taken to load last", modlist, human.Some(unlisted, 3)))
+		}
+	}
+	order.addArchives(folder, names)
+	return order
+}
+
+// enabledREDmods returns the names of the folders in mods. A mod manager may have
+// ordered them, or switched some off, in the list that redMod.exe writes.
+func enabledREDmods(folder, mods string) []string {
+	var deployed struct {
+		Mods []struct {
+			Folder  string
+			Enabled *bool
+		}
+	}
+	listPath, _ := Find(folder, "r6/cache/modded/mods.json")
+	_ = textfile.ReadJSON(listPath, &deployed) // without the list, the names decide
+	var names, listed []string
+	for _, entry := range list(mods) {
+		if isFolder(filepath.Join(mods, entry.Name())) {
+			names = append(names, entry.Name())
+		}
+	}
+	for _, mod := range deployed.Mods {
+		listed = append(listed, mod.Folder)
+		if mod.Enabled != nil && !*mod.Enabled {
+			names = slices.DeleteFunc(names, func(name string) bool { return strings.EqualFold(name, mod.Folder) })
+		}
+	}
+	names, _ = listedFirst(names, listed)
+	return names
+}
+
+func unusedByCyberpunk(file string) string {
+	file = strings.ToLower(file)
+	folder := path.Dir(file) + "/"
+	switch {
+	case strings.HasPrefix(file, "red4ext/"):
+		return "" // a plugin may load anything from its own folder
+	case strings.HasPrefix(file, "archive/pc/patch/"):
+		return "archive/pc/patch is an old place for mods, and they now go in " + archiveFolder
+	case hasExtension(file, ".archive") && folder != archiveFolder && !strings.HasPrefix(file, redmodFolder):
+		return "the game loads a mod's archives from " + archiveFolder
+	case hasExtension(file, ".reds") && !strings.HasPrefix(file, redscriptFolder):
+		return "redscript compiles only what is in " + redscriptFolder
+	case hasExtension(file, ".yaml", ".yml", ".tweak") && folder == "./":
+		return "TweakXL reads only what is in " + tweakFolder
+	}
+	return ""
+}

@@ -1,0 +1,176 @@
+package game
+
+import (
+	"cmp"
+	"encoding/xml"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/internal/textfile"
+)
+
+// A wolvenKit is a project of WolvenKit, the editor for the game's resources.
+type wolvenKit struct {
+	folder string
+	file   string // its .cpmodproj, if it has one
+	err    error  // why that cannot be read
+	// nameOnDisk is what its files say that its archive is called, if they do.
+	nameOnDisk string
+
+	Name, ModName, Version string
+}
+
+func (kit *wolvenKit) read(disk string) error {
+	text, err := textfile.Read(disk)
+	if err != nil {
+		return err
+	}
+	decoder := xml.NewDecoder(strings.NewReader(text))
+	// The text is UTF-8 by now, whatever its first line says.
+	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+	err = decoder.Decode(kit)
+	kit.Name = strings.TrimSpace(kit.Name)
+	kit.ModName = strings.TrimSpace(kit.ModName)
+	kit.Version = strings.TrimSpace(kit.Version)
+	return err
+}
+
+func wolvenKitVersion(file string) (string, error) {
+	var kit wolvenKit
+	err := kit.read(file)
+	return kit.Version, err
+}
+
+// findWolvenKits returns the projects at any depth, the shallowest first.
+func findWolvenKits(p *Project) []wolvenKit {
+	var kits []wolvenKit
+	isKnown := func(folder string) bool {
+		return slices.ContainsFunc(kits, func(kit wolvenKit) bool { return kit.folder == folder || within(folder, p.spell(kit.folder, "source")) })
+	}
+	for _, file := range p.sources(".", ".cpmodproj") {
+		if !isKnown(path.Dir(file)) {
+			kit := wolvenKit{folder: path.Dir(file), file: file, nameOnDisk: stem(file)}
+			kit.err = kit.read(p.disk(file))
+			kits = append(kits, kit)
+		}
+	}
+	for _, source := range p.folders {
+		if folder := path.Dir(source); isWolvenKitSource(p, source) && !isKnown(folder) {
+			kits = append(kits, wolvenKit{folder: folder, nameOnDisk: earlierArchiveName(p, folder)})
+		}
+	}
+	slices.SortStableFunc(kits, func(a, b wolvenKit) int { return depth(path.Join(a.folder, "x")) - depth(path.Join(b.folder, "x")) })
+	return kits
+}
+
+func isWolvenKitSource(p *Project, source string) bool {
+	if !isNamed(source, "source") || p.isSetAside(source) {
+		return false
+	}
+	if p.find(source, "archive") != "" {
+		return p.find(source, "archive/pc/mod") == "" // that would be the game's layout
+	}
+	resources := p.find(source, "resources")
+	return resources != "" && (p.find(resources, "r6") != "" || len(p.filesBelow(resources, ".xl")) > 0)
+}
+
+// earlierArchiveName finds the name under which a project without a .cpmodproj was
+// packed: that of the archive in packed, or of its NAME.archive.xl.
+func earlierArchiveName(p *Project, folder string) string {
+	if packed := p.filesBelow(p.spell(folder, "packed"), ".archive"); len(packed) == 1 {
+		return stem(packed[0])
+	}
+	companions := slices.DeleteFunc(p.filesBelow(p.spell(folder, "source"), ".xl"), func(file string) bool {
+		return !hasExtension(stem(file), ".archive")
+	})
+	if len(companions) == 1 {
+		return stem(stem(companions[0]))
+	}
+	return ""
+}
+
+// archiveName is exact wherever it can be, because it sets the load order.
+func (s *cyberpunkSurvey) archiveName(kit wolvenKit) string {
+	if name := cmp.Or(kit.ModName, kit.Name, kit.nameOnDisk); name != "" {
+		return fileName(name, s.mod.ID)
+	}
+	if isGenericName(kit.folder) {
+		return s.mod.ID
+	}
+	return fileName(path.Base(kit.folder), s.mod.ID)
+}
+
+// addWolvenKits lays projects out as WolvenKit's Pack does by default.
+func (s *cyberpunkSurvey) addWolvenKits(kits []wolvenKit) {
+	for _, kit := range kits {
+		name := s.archiveName(kit)
+		if kit.err != nil {
+			s.mod.warn("%s cannot be read (%v), so the archive is called %s.archive; mend that name if it is wrong", kit.file, kit.err, name)
+			if s.mod.VersionFrom == kit.file {
+				s.mod.VersionFrom = ""
+			}
+		}
+		source := s.spell(kit.folder, "source")
+		if slices.ContainsFunc(s.mod.Archives, func(other Archive) bool { return strings.EqualFold(other.Output, name+".archive") }) {
+			s.leaveOut(kit.folder, "another project makes "+name+".archive")
+			s.mod.warn("two WolvenKit projects make %s.archive, so the one in %s is left out", name, kit.folder)
+			continue
+		}
+		s.addArchive(s.spell(source, "archive"), name)
+		s.addResources(s.spell(source, "resources"), name)
+		s.leaveOut(s.find(source, "raw"), "WolvenKit packs only what is imported into source/archive")
+		s.leaveOut(s.find(kit.folder, "packed"), earlierOutput)
+		if len(kits) == 1 {
+			s.saw("a WolvenKit project")
+		} else {
+			s.saw(fmt.Sprintf("%d WolvenKit projects", len(kits)))
+		}
+	}
+}
+
+func (s *cyberpunkSurvey) addArchive(folder, name string) {
+	archive := Archive{Target: "archive", Source: folder, Output: name + ".archive", IsEmpty: len(s.filesBelow(folder)) == 0}
+	if count := len(s.mod.Archives); count > 0 {
+		archive.Target = fmt.Sprint("archive-", count+1)
+	}
+	s.mod.Archives = append(s.mod.Archives, archive)
+	s.add(Part{What: "the archive", Archive: &archive, To: archiveFolder, Optional: true})
+	if len(s.filesBelow(folder, ".xl")) > 0 {
+		s.add(Part{What: "ArchiveXL files, beside the archive", From: folder, Glob: "**/*.xl", To: archiveFolder, Flatten: true})
+	}
+	s.claim(folder)
+}
+
+// notLoose are the files in resources that Pack does not copy to the mod's top.
+var notLoose = []string{"*.xl", "*.tweak", "*.script", "*.ws", "info.json", "/.*"}
+
+func (s *cyberpunkSurvey) addResources(folder, name string) {
+	s.add(Part{What: "ArchiveXL files, beside the archive", From: folder, Glob: "**/*.xl", To: archiveFolder, Flatten: true, Optional: true})
+	loose := Part{What: "the other resources, laid out as in the game", From: folder, To: "/", Exclude: slices.Clone(notLoose), Optional: true}
+	// WolvenKit moves these when it opens a project of an older version.
+	if slices.ContainsFunc(s.children(folder), func(file string) bool { return hasExtension(file, ".yaml") }) {
+		s.add(Part{What: "TweakXL files", From: folder, Glob: "*.yaml", To: tweakFolder + name + "/"})
+		loose.Exclude = append(loose.Exclude, "/*.yaml")
+	}
+	s.add(loose)
+	s.claim(folder)
+	for _, file := range s.filesBelow(folder, ".tweak", ".script", ".ws") {
+		for entry := file; entry != folder; entry = path.Dir(entry) {
+			s.reasons[entry] = "WolvenKit's Pack leaves out .tweak, .script and .ws files too"
+		}
+	}
+}
+
+func notPackedByWolvenKit(file string) string {
+	file = "/" + strings.ToLower(file)
+	switch {
+	case strings.Contains(file, "/source/raw/"):
+		return "the game cannot use what is in source/raw, so import it in WolvenKit, which puts the result in source/archive"
+	case strings.Contains(file, "/packed/"):
+		return "packed is WolvenKit's output, so change the file in source"
+	}
+	return ""
+}

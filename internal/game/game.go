@@ -1,0 +1,112 @@
+// Package game holds what is known about each game: where it is installed, how
+// its mods are laid out, and in what order it loads them.
+//
+// To add a game, describe it in a file of its own and list it in [All].
+package game
+
+import (
+	"slices"
+
+	"github.com/r3build/r3build/internal/game/store"
+)
+
+// A Game is a game, or a mod loader, that mods are made for. Only Name and Title
+// are required.
+type Game struct {
+	// Name is the value of the game key in r3build.toml.
+	Name string
+	// Title is the name that people know.
+	Title string
+
+	// Variable names the folder that mods are deployed below. Without one, there
+	// is nothing to find.
+	Variable string
+	// FolderTitle says in words what that folder is.
+	FolderTitle string
+	// Example is what its path often is.
+	Example string
+	// Proof lists the files that the folder must hold, with slashes, in any case.
+	Proof []string
+	// Redirect, if set, returns the right folder for one that exists and is known
+	// to be wrong, and otherwise "".
+	Redirect func(folder string) string
+	// Candidates returns the folders that stores and launchers have on record.
+	Candidates func() []store.Install
+
+	// VersionReaders read a mod's version from its own metadata. Their keys are
+	// patterns for the file's name, in lower case.
+	VersionReaders map[string]func(path string) (string, error)
+	// Recognize returns the mod that a project holds, or nil.
+	Recognize func(project *Project) *Mod
+	// Start returns a mod for a project in which Recognize finds none.
+	Start func(project *Project) *Mod
+
+	// ArchiveFormat is the format of the archives that the game loads.
+	ArchiveFormat string
+	// LoadOrder lists what an install loads.
+	LoadOrder func(folder string) LoadOrder
+	// ArchiveOrder lists the archives in any one folder, as the game would load them.
+	ArchiveOrder func(folder string) LoadOrder
+	// Kraken is the path of the game's own compressor, which only Windows can load.
+	Kraken string
+	// Frameworks are the other mods that some kinds of file need.
+	Frameworks []Framework
+	// Reloader, if set, can hand changes to the game while it runs.
+	Reloader *Reloader
+	// Unused says why the game will not use a delivered file, or returns "".
+	Unused func(path string) string
+	// NotPacked says why a file of a project is no part of the mod, where the
+	// game's tools give a reason, or returns "".
+	NotPacked func(path string) string
+}
+
+// All returns the games that r3build knows.
+func All() []*Game { return []*Game{cyberpunk, renegade, reloaded2, reloaded3} }
+
+// Names returns the name of each game.
+func Names() []string {
+	var names []string
+	for _, g := range All() {
+		names = append(names, g.Name)
+	}
+	return names
+}
+
+// Named returns the game of that name, or nil.
+func Named(name string) *Game {
+	games := All()
+	if at := slices.IndexFunc(games, func(g *Game) bool { return g.Name == name }); at >= 0 {
+		return games[at]
+	}
+	return nil
+}
+
+// A Framework is a mod that other mods need.
+type Framework struct {
+	Name string
+	// Proof is a file that is in the game's folder when it is installed.
+	Proof string
+	// For holds patterns, as in a .gitignore, for the delivered files that need it.
+	For []string
+}
+
+// A Reloader is a plugin that loads changed files into the running game. Its
+// paths are relative to the game's folder.
+type Reloader struct {
+	Name string
+	// Proof is a file that is there when it is installed.
+	Proof string
+	// Inbox is the folder from which it takes files that the game holds open.
+	Inbox string
+	// Takes holds patterns for the delivered files that may go there.
+	Takes    []string
+	Triggers []Trigger
+}
+
+// A Trigger is an empty file that tells a reloader to load one kind of file again.
+type Trigger struct {
+	Path string
+	// Kind names those files for people, and For holds patterns for them.
+	Kind string
+	For  []string
+}

@@ -1,0 +1,171 @@
+package game
+
+import (
+	"encoding/json"
+	"path"
+	"path/filepath"
+	"slices"
+
+	"github.com/r3build/r3build/internal/game/store"
+	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/textfile"
+)
+
+const (
+	reloaded2Variable = "RELOADEDIIMODS"
+	modConfigName     = "ModConfig.json"
+)
+
+var reloaded2 = &Game{
+	Name:           "reloaded2",
+	Title:          "Reloaded-II",
+	Variable:       reloaded2Variable,
+	FolderTitle:    "Reloaded-II's folder of mods",
+	Example:        `C:\Reloaded-II\Mods`,
+	Redirect:       redirectReloaded2,
+	Candidates:     reloaded2Candidates,
+	VersionReaders: map[string]func(string) (string, error){"modconfig.json": modConfigVersion},
+	Recognize:      recognizeReloaded2,
+	Start:          startReloaded2,
+}
+
+// redirectReloaded2 knows the two folders that are next to the right one: the
+// launcher's, and that of a single mod.
+func redirectReloaded2(folder string) string {
+	switch {
+	case Has(folder, "Reloaded-II.exe"):
+		mods, _ := Find(folder, "Mods")
+		return mods
+	case Has(folder, modConfigName):
+		return filepath.Dir(folder)
+	}
+	return ""
+}
+
+func reloaded2Candidates() []store.Install {
+	for _, file := range store.Below("Reloaded-Mod-Loader-II/ReloadedII.json", store.ConfigFolders()...) {
+		var settings struct{ LauncherPath, ModConfigDirectory string }
+		if textfile.ReadJSON(file, &settings) != nil {
+			continue
+		}
+		mods := settings.ModConfigDirectory
+		if launcher := filepath.Dir(settings.LauncherPath); filepath.IsAbs(launcher) && Has(launcher, "portable.txt") {
+			mods, _ = Find(launcher, "Mods")
+		}
+		if isFolder(mods) {
+			return store.From("Reloaded-II's settings", mods)
+		}
+	}
+	// A terminal that was opened before the launcher set its variable does not have it.
+	return store.From("your user's variables", store.SystemRegistry.Values(`HKCU\Environment`, reloaded2Variable)...)
+}
+
+// modConfig is a ModConfig.json.
+type modConfig struct {
+	ModID      string `json:"ModId"`
+	ModName    string
+	ModVersion looseText
+	ModDll     string
+	ModIcon    string
+}
+
+func modConfigVersion(file string) (string, error) {
+	var config modConfig
+	err := textfile.ReadJSON(file, &config)
+	return string(config.ModVersion), err
+}
+
+func recognizeReloaded2(project *Project) *Mod {
+	files := slices.DeleteFunc(project.named(modConfigName), func(file string) bool { return compile("bin/").Selects(file) })
+	if len(files) == 0 {
+		return nil
+	}
+	file := files[0]
+	var config modConfig
+	err := textfile.ReadJSON(project.disk(file), &config)
+	mod := newReloaded2Mod(fileName(config.ModID, project.Name()), file)
+	mod.Found = "a Reloaded-II mod"
+	mod.IsCertain = true
+	switch {
+	case err != nil:
+		mod.warn("%s cannot be read, and Reloaded-II will not load the mod until that is mended: %v", file, err)
+	case config.ModID == "":
+		mod.warn("%s has no ModId, so the mod's folder is called %s", file, mod.ID)
+	}
+	folder := path.Dir(file)
+	reasons := make(map[string]string)
+	if at := slices.IndexFunc(project.children(folder), func(entry string) bool { return hasExtension(entry, ".csproj") }); at >= 0 {
+		addCSharp(project, mod, project.children(folder)[at], config, reasons)
+	} else {
+		mod.Parts = []*Part{{What: "the mod's folder", From: folder, To: "/", Exclude: project.besideTheMod(folder)}}
+	}
+	leaveOutOtherMods(project, mod, files[1:], reasons)
+	mod.settle(project, reasons)
+	return mod
+}
+
+func newReloaded2Mod(id, config string) *Mod {
+	return &Mod{ID: id, VersionFrom: config, Deploy: "${" + reloaded2Variable + "}/" + id}
+}
+
+// leaveOutOtherMods keeps to one mod, since each is a download of its own.
+func leaveOutOtherMods(project *Project, mod *Mod, configs []string, reasons map[string]string) {
+	var others []string
+	for _, config := range configs {
+		other := path.Dir(config)
+		others = append(others, other)
+		reasons[other] = "another mod"
+		if part := mod.Parts[0]; within(other, part.From) {
+			part.Exclude = append(part.Exclude, project.anchored(other, part.From))
+		}
+	}
+	if len(others) > 0 {
+		mod.warn("only the mod %s is set up; for another, run r3build init in its folder: %s", mod.ID, human.Some(others, 5))
+	}
+}
+
+// addCSharp builds the project into a folder of its own, and makes that the mod.
+// Reloaded-II's template would build straight into the folder of mods.
+func addCSharp(project *Project, mod *Mod, csproj string, config modConfig, reasons map[string]string) {
+	folder := path.Dir(csproj)
+	output := path.Join(folder, "bin", "r3build")
+	mod.Found = "a Reloaded-II mod in C#"
+	mod.Before = []string{"dotnet", "build", csproj, "--configuration", "Release", "--output", output}
+	mod.Notes = append(mod.Notes, "the before hook runs dotnet build, which needs the .NET SDK; it was not run, so try it with r3build build")
+
+	built := &Part{What: "what dotnet builds", From: output, To: "/", Exclude: []string{"*.pdb"}}
+	mod.Parts = []*Part{built}
+	// These are taken from the source, so that the mod has them whatever the project copies.
+	for _, file := range []string{mod.VersionFrom, project.find(folder, config.ModIcon)} {
+		if file != "" && path.Dir(file) == folder && !project.isFolder(file) {
+			built.Exclude = append(built.Exclude, project.anchored(file, folder))
+			mod.Parts = append(mod.Parts, &Part{What: "the mod's " + path.Base(file), From: file, To: "/"})
+		}
+	}
+	// The hook must not be set off by what it writes itself.
+	for _, entry := range project.children(folder) {
+		switch {
+		case isNamed(entry, "bin", "obj", "publish", "dist", "releases"):
+			reasons[entry] = earlierOutput
+		case entry == csproj || hasExtension(entry, ".cs") || project.isFolder(entry) && path.Base(entry)[0] != '.':
+			reasons[entry] = "dotnet builds it, or copies it if the project says so"
+			mod.Watch = append(mod.Watch, entry)
+		}
+	}
+}
+
+func startReloaded2(project *Project) *Mod {
+	folder := "."
+	if project.IsEmpty() {
+		folder = "mod"
+	}
+	file := path.Join(folder, modConfigName)
+	mod := newReloaded2Mod(project.Slug(), file)
+	mod.Found = project.describe()
+	starter, _ := json.MarshalIndent(modConfig{ModID: mod.ID, ModName: project.Name(), ModVersion: "0.1.0"}, "", "  ") // strings always encode
+	mod.Starter = map[string]string{file: string(starter) + "\n"}
+	mod.Parts = []*Part{{What: "the mod's folder", From: folder, To: "/", Exclude: project.besideTheMod(folder)}}
+	mod.Notes = append(mod.Notes, "choose the games that the mod is for in Reloaded-II, or list them as SupportedAppId in "+file)
+	mod.settle(project, map[string]string{})
+	return mod
+}

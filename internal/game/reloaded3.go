@@ -1,0 +1,37 @@
+package game
+
+import (
+	"path"
+	"slices"
+)
+
+// Reloaded3's specification does not yet say where packages are installed, so it
+// has no folder to find.
+var reloaded3 = &Game{
+	Name:      "reloaded3",
+	Title:     "Reloaded3",
+	Recognize: recognizeReloaded3,
+	Start:     startReloaded3,
+}
+
+func recognizeReloaded3(project *Project) *Mod {
+	const deepest = 2
+	files := slices.DeleteFunc(project.named("package.toml"), func(file string) bool { return depth(file) > deepest })
+	if len(files) == 0 {
+		return nil
+	}
+	return &Mod{
+		Found:     "a Reloaded3 package",
+		IsCertain: true,
+		ID:        project.Slug(),
+		Package:   &Package{Format: "r3pk", Source: path.Dir(files[0]), HasMetadata: true},
+	}
+}
+
+func startReloaded3(project *Project) *Mod {
+	mod := &Mod{Found: project.describe(), ID: project.Slug(), Package: &Package{Format: "r3pk", Source: "."}}
+	if project.IsEmpty() {
+		mod.Package.Source = "mod"
+	}
+	return mod
+}
