@@ -1,14 +1,14 @@
 package manifest
 
 import (
-	"bytes"
 	"errors"
 	"regexp"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/BurntSushi/toml"
-	"golang.org/x/text/encoding/unicode"
+
+	"github.com/r3build/r3build/internal/textfile"
 )
 
 const byteOrderMark = "\uFEFF"
@@ -24,7 +24,7 @@ type document struct {
 
 // parse is the one place where a TOML file is decoded.
 func parse(file string, data []byte) (*document, error) {
-	d := &document{file: file, text: decodeText(data)}
+	d := &document{file: file, text: textfile.Decode(data)}
 	for n, line := range strings.Split(d.text, "\n") {
 		if !utf8.ValidString(line) {
 			return nil, d.errorAt(n+1, "the file is not UTF-8: it was saved in a legacy code page (ANSI), which could stand for several letters",
@@ -41,27 +41,6 @@ func parse(file string, data []byte) (*document, error) {
 		return nil, d.explain(err)
 	}
 	return d, nil
-}
-
-// decodeText undoes what Notepad, PowerShell and old editors do to a file.
-func decodeText(data []byte) string {
-	if len(data) >= 2 {
-		bigEndian := data[0] == 0 || data[0] == 0xFE && data[1] == 0xFF
-		if bigEndian || data[1] == 0 || data[0] == 0xFF && data[1] == 0xFE {
-			order := unicode.LittleEndian
-			if bigEndian {
-				order = unicode.BigEndian
-			}
-			if decoded, err := unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(data); err == nil {
-				data = decoded
-			}
-		}
-	}
-	if !bytes.Contains(data, []byte("\n")) {
-		data = bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
-	}
-	text := strings.ReplaceAll(string(data), "\r\r\n", "\r\n")
-	return strings.TrimRight(strings.TrimLeft(text, byteOrderMark), "\x1a")
 }
 
 func (d *document) line(n int) string {

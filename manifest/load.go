@@ -14,8 +14,8 @@ import (
 
 // The keys of each table. A test holds the JSON Schema to them.
 var (
-	rootKeys    = []string{"config_version", "package", "build", "profile", "target"}
-	packageKeys = []string{"id", "version", "name", "author", "summary"}
+	rootKeys    = []string{"config_version", "game", "package", "build", "profile", "target"}
+	packageKeys = []string{"id", "version", "version_from", "name", "author", "summary"}
 	buildKeys   = []string{"out", "releases", "cache", "cache_size"}
 	profileKeys = []string{"inherits", "compression", "level", "block_size", "chunk_size", "padding"}
 	targetKeys  = []string{"format", "source", "output", "include", "exclude", "add", "convert", "deploy", "before", "after", "watch", "zip", "delta"}
@@ -45,8 +45,10 @@ func Load(path string, formats []Format) (*Config, error) {
 	if v := root.number("config_version", configVersion, 1, 1<<30); v > configVersion {
 		root.fail("config_version", "get a newer r3build", "this file is in version %d of the format, and this r3build reads %d", v, configVersion)
 	}
+	refuseMisplaced(root)
 	root.allow(rootKeys...)
 	c := &Config{Path: path}
+	c.readGame(root)
 	c.readPackage(root.table("package").allow(packageKeys...))
 	c.readBuild(root.table("build").allow(buildKeys...))
 	c.readProfiles(root.table("profile"))
@@ -56,6 +58,7 @@ func Load(path string, formats []Format) (*Config, error) {
 		}
 	}
 	c.readTargets(root.table("target"), formats)
+	c.readVersion(root.table("package"))
 	if doc.err != nil {
 		return nil, doc.err
 	}
@@ -80,9 +83,6 @@ func (c *Config) readPackage(t table) {
 	}
 	if t.has("id") {
 		checkID(t, "id", c.Package.ID)
-	}
-	if t.has("version") {
-		checkVersion(t, "version", c.Package.Version)
 	}
 }
 

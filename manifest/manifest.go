@@ -24,8 +24,12 @@ const (
 // A Config is a checked r3build.toml. Its paths are absolute.
 type Config struct {
 	Path string
+	// Game names the game that the mod is for, or is empty.
+	Game string
 	// Package is the [package] table, which may be empty.
 	Package Package
+	// VersionFrom is the mod's own metadata, if Package.Version is read from that.
+	VersionFrom string
 
 	Out       string
 	Releases  string

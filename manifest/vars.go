@@ -5,17 +5,32 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/textfile"
 )
 
+// pastedPath matches a line whose value came from Explorer's "Copy as path". TOML
+// would take its single backslashes for escapes.
+var pastedPath = regexp.MustCompile(`(?m)^(\s*\w+\s*=\s*)"+(\x{202A}?(?:[A-Za-z]:|%[\w()]+%|\\\\[^\\"]+)\\[^\\"][^"\n]*)"+`)
+
 func (c *Config) readVars() error {
-	doc, err := read(filepath.Join(c.Dir(), LocalFileName))
+	path := filepath.Join(c.Dir(), LocalFileName)
+	text, err := textfile.Read(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
+	if err != nil {
+		return err
+	}
+	doc, err := parse(path, []byte(pastedPath.ReplaceAllString(text, `$1'''$2'''`)))
 	if err != nil {
 		return err
 	}
@@ -34,31 +49,109 @@ func (c *Config) readVars() error {
 }
 
 var (
-	variable = regexp.MustCompile(`\$\{([^{}]*)\}`)
-	drive    = regexp.MustCompile(`^[A-Za-z]:[/\\]`)
+	// reference matches ${NAME}, and how shells spell it: %NAME%, $env:NAME and $NAME.
+	reference = regexp.MustCompile(`\$\{([^{}]*)\}|%([A-Za-z_][\w()]*)%|\$(?:env:)?([A-Za-z_]\w*)`)
+	drive     = regexp.MustCompile(`^[A-Za-z]:[/\\]`)
 )
 
 // Expand turns a target's Deploy, or a setting that is a path, into an absolute
-// path. Each ${NAME} comes from Vars, else from the environment.
+// path. Each ${NAME} comes from Vars, else from the environment. The variable of
+// the project's game may also come from a store, and must name that game's folder.
 func (c *Config) Expand(path string) (string, error) {
-	var err error
-	expanded := variable.ReplaceAllStringFunc(path, func(reference string) string {
-		name := reference[2 : len(reference)-1]
-		value := cmp.Or(c.Vars[name], os.Getenv(name))
-		if value == "" && err == nil {
-			err = &Error{
-				File:    c.Path,
-				Message: fmt.Sprintf("%s needs the variable %s, which is not set", path, name),
-				Hint:    fmt.Sprintf("set it in the environment, or put these two lines in %s:\n    [vars]\n    %s = 'C:\\the\\folder'", LocalFileName, name),
-			}
-		}
-		return value
-	})
+	expanded, err := c.substitute(path, nil)
 	if err != nil {
 		return "", err
 	}
-	if runtime.GOOS != "windows" && drive.MatchString(expanded) {
-		return "", &Error{File: c.Path, Message: fmt.Sprintf("%s is a Windows path, and this is not Windows", expanded), Hint: "give the folder's path on this system"}
+	return c.absolute(expanded)
+}
+
+func (c *Config) absolute(path string) (string, error) {
+	if runtime.GOOS != "windows" && drive.MatchString(path) {
+		return "", &Error{
+			File:    c.Path,
+			Message: fmt.Sprintf("%s is a Windows path, and this is not Windows", path),
+			Hint:    "give the folder's path on this system",
+		}
 	}
-	return c.resolve(expanded), nil
+	return c.resolve(path), nil
+}
+
+// substitute replaces the variables in text. Outer lists those whose values are
+// being expanded already, so that a loop is noticed.
+func (c *Config) substitute(text string, outer []string) (string, error) {
+	var expanded strings.Builder
+	done := 0
+	for _, span := range reference.FindAllStringIndex(text, -1) {
+		spelled := text[span[0]:span[1]]
+		name := cmp.Or(reference.FindStringSubmatch(spelled)[1:]...)
+		// Further into a path, $ and % are more often part of a folder's name.
+		isCertain := span[0] == 0 || strings.HasPrefix(spelled, "${")
+		if !isCertain && c.setting(name) == "" {
+			continue
+		}
+		value, err := c.variable(name, text, outer)
+		if err != nil {
+			return "", err
+		}
+		expanded.WriteString(text[done:span[0]] + value)
+		done = span[1]
+	}
+	return expanded.String() + text[done:], nil
+}
+
+// setting returns a variable's value as it was given, or "".
+func (c *Config) setting(name string) string {
+	value := cmp.Or(c.Vars[name], os.Getenv(name))
+	if value == "" && (strings.EqualFold(name, "HOME") || strings.EqualFold(name, "USERPROFILE")) {
+		value, _ = os.UserHomeDir() // each system sets only one of the two
+	}
+	return value
+}
+
+// variable returns the value of a variable that is used in text.
+func (c *Config) variable(name, text string, outer []string) (string, error) {
+	if slices.Contains(outer, name) {
+		return "", &Error{File: c.origin(name), Message: fmt.Sprintf("the variable %s is set in terms of itself", name), Hint: "write the path out"}
+	}
+	g := game.Named(c.Game)
+	isGames := g != nil && name != "" && g.Variable == name
+	value := unwrap(c.setting(name))
+	switch {
+	case value == "" && isGames:
+		return c.discover(g)
+	case value == "":
+		return "", c.unsetError(name, text)
+	}
+	value, err := c.substitute(value, append(outer, name))
+	if err != nil {
+		return "", err
+	}
+	if isGames {
+		return c.checkGameFolder(g, value)
+	}
+	return c.folderOfProgram(name, value), nil
+}
+
+// origin returns the file that sets a variable, or "" for the environment.
+func (c *Config) origin(name string) string {
+	if c.Vars[name] == "" {
+		return ""
+	}
+	return filepath.Join(c.Dir(), LocalFileName)
+}
+
+// unwrap removes what comes along when a path is copied: quotes, spaces, the
+// invisible mark from a file's properties in Explorer, and file://.
+func unwrap(value string) string {
+	value = strings.Trim(value, " \t\u00a0\u202a\u202c\"“”")
+	if len(value) >= 2 && value[0] == '\'' && value[len(value)-1] == '\'' {
+		value = value[1 : len(value)-1]
+	}
+	if address, err := url.Parse(value); err == nil && address.Scheme == "file" && address.Host == "" {
+		if onDrive := strings.TrimPrefix(address.Path, "/"); drive.MatchString(onDrive) {
+			return onDrive
+		}
+		return address.Path
+	}
+	return value
 }

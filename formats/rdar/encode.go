@@ -42,6 +42,7 @@ type fileEncoder struct {
 	path    string
 	size    int64
 	library *kraken.Library // or nil, to store
+	level   kraken.Level
 }
 
 // storedBlock returns a block of uncompressed files. Its note is their notes, joined.
@@ -60,11 +61,11 @@ func storedBlock(files []formats.File, run []int) formats.Block {
 	return formats.Block{Pieces: split.Whole(files, run), Recipe: "rdar 1", Encode: encode}
 }
 
-func compressedBlock(files []formats.File, i int, library *kraken.Library) formats.Block {
-	e := fileEncoder{files[i].Path, files[i].Size, library}
+func compressedBlock(files []formats.File, i int, library *kraken.Library, level kraken.Level) formats.Block {
+	e := fileEncoder{path: files[i].Path, size: files[i].Size, library: library, level: level}
 	return formats.Block{
 		Pieces: []formats.Piece{{File: i, Size: e.size}},
-		Recipe: fmt.Sprintf("rdar 1, kraken %s, only resources %t", library.ID, neverCompressed(e.path)),
+		Recipe: fmt.Sprintf("rdar 1, kraken %s, level %d, only resources %t", library.ID, level, neverCompressed(e.path)),
 		Encode: e.encode,
 		Memory: 2 * e.size,
 	}
@@ -131,7 +132,7 @@ func (e fileEncoder) encodeResource(w io.Writer, input io.Reader, head []byte) (
 func (e fileEncoder) writeBody(w io.Writer, body []byte) (segment, error) {
 	stored := body
 	if e.compresses(int64(len(body))) {
-		stream, err := e.library.Compress(body)
+		stream, err := e.library.Compress(body, e.level)
 		if err != nil {
 			return segment{}, fmt.Errorf("%s: %w", e.path, err)
 		}

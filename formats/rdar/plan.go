@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/internal/kraken"
 	"github.com/r3build/r3build/formats/internal/split"
 	"github.com/r3build/r3build/formats/internal/wire"
 	"github.com/r3build/r3build/internal/human"
@@ -52,12 +53,21 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 		case origin != nil:
 			p.Blocks = append(p.Blocks, origin.Archive.(*Reader).copyBlock(origin.Entry))
 		case library != nil:
-			p.Blocks = append(p.Blocks, compressedBlock(files, run[0], library))
+			p.Blocks = append(p.Blocks, compressedBlock(files, run[0], library, krakenLevel(opts)))
 		default:
 			p.Blocks = append(p.Blocks, storedBlock(files, run))
 		}
 	}
 	return p, nil
+}
+
+// krakenLevel is quick for options that favour rebuilds, as the dev profile's do.
+func krakenLevel(opts formats.Options) kraken.Level {
+	const quickZstd = 2
+	if opts.Smallest || opts.Level > quickZstd {
+		return kraken.Normal
+	}
+	return kraken.Quick
 }
 
 // runs returns the files of each block, in the members' order. A member that is

@@ -155,6 +155,17 @@ func TestKraken(t *testing.T) {
 	}
 }
 
+func TestOnlyReleasesCompressHard(t *testing.T) {
+	tree := testtree.Tree{"a.json": strings.Repeat("a", 255*64)}
+	settings := map[string]string{SettingKraken: standIn(t, "KRAKEN")}
+	for runs, opts := range map[uint32]formats.Options{255: {Level: 2, Settings: settings}, 64: {Level: 22, Smallest: true, Settings: settings}} {
+		r := open(t, formattest.Write(t, Format(), tree, opts), opts)
+		if got := r.records[0].segments[0].stored; got != karkSize+2*runs {
+			t.Errorf("level %d stores %d bytes", opts.Level, got)
+		}
+	}
+}
+
 func TestSamplesList(t *testing.T) {
 	listed := make(map[string]int)
 	readers := make(map[string]*Reader)

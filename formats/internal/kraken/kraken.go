@@ -19,9 +19,19 @@ import (
 
 const (
 	oodleKraken = 8
-	level       = 4 // as WolvenKit uses
 	// overrun is room for a library that reads and writes past the end.
 	overrun = 256
+)
+
+// A Level says how hard to compress.
+type Level uintptr
+
+// The levels that r3build uses.
+const (
+	// Quick takes about a quarter of the time, for a few more bytes in a hundred.
+	Quick Level = 1
+	// Normal is what WolvenKit uses.
+	Normal Level = 4
 )
 
 // A Library is loaded for the life of the process.
@@ -80,16 +90,16 @@ const Advice = `the game keeps its library at bin\x64\oo2ext_7_win64.dll (on Lin
 	"name it with --kraken, R3BUILD_KRAKEN, or kraken = in r3build.toml"
 
 // Compress returns the Kraken stream of plain, which must not be empty.
-func (l *Library) Compress(plain []byte) ([]byte, error) {
+func (l *Library) Compress(plain []byte, level Level) ([]byte, error) {
 	const chunk = 256 << 10
 	room := len(plain) + 274*((len(plain)+chunk-1)/chunk)
 	out := make([]byte, room+overrun)
 	src, dst := unsafe.Pointer(&plain[0]), unsafe.Pointer(&out[0])
 	var n uintptr
 	if l.oodle {
-		n, _, _ = purego.SyscallN(l.compress, oodleKraken, uintptr(src), uintptr(len(plain)), uintptr(dst), level, 0, 0, 0, 0, 0)
+		n, _, _ = purego.SyscallN(l.compress, oodleKraken, uintptr(src), uintptr(len(plain)), uintptr(dst), uintptr(level), 0, 0, 0, 0, 0)
 	} else {
-		n, _, _ = purego.SyscallN(l.compress, uintptr(src), uintptr(len(plain)), uintptr(dst), level)
+		n, _, _ = purego.SyscallN(l.compress, uintptr(src), uintptr(len(plain)), uintptr(dst), uintptr(level))
 	}
 	size := int(int32(n))
 	if size <= 0 || size > room {
