@@ -83,7 +83,8 @@ func TestReleasingAgain(t *testing.T) {
 	}
 	p.write(tree{"mod/new": "new"})
 	_, err := p.tryRelease(ReleaseOptions{})
-	if refused(t, err, "1.1.0", "--force"); fmt.Sprint(before) != fmt.Sprint(stamps(p, "releases")) {
+	refused(t, err, "1.1.0", "--force")
+	if fmt.Sprint(before) != fmt.Sprint(stamps(p, "releases")) {
 		t.Error("a refused release changed the folder")
 	}
 	_, err = p.tryRelease(ReleaseOptions{Force: true})
@@ -125,7 +126,8 @@ func TestEveryFormatIsReleased(t *testing.T) {
 	delete(first, index.FileName)
 	delete(first, index.SumsName)
 	now := p.folder("releases")
-	if now.With(first).Expect(t, now); now["1.1.0/loose/a.json"] != "2" || now["1.1.0/map.mix"] == "" {
+	now.With(first).Expect(t, now)
+	if now["1.1.0/loose/a.json"] != "2" || now["1.1.0/map.mix"] == "" {
 		t.Errorf("got %q", now.Paths())
 	}
 }
@@ -160,7 +162,8 @@ func TestRenamingChangesNoRelease(t *testing.T) {
 	t.Parallel()
 	p := released(t, nxTarget, "1.0.0")
 	p.write(tree{"r3build.toml": nxTarget + "output = 'new.nx'"})
-	if p.release(""); strings.Count(p.read("releases/releases.json"), `.nx"`) != 2 {
+	p.release("")
+	if strings.Count(p.read("releases/releases.json"), `.nx"`) != 2 {
 		t.Error("the first name is no longer listed")
 	}
 	p.write(tree{"r3build.toml": "target.renamed = {format = 'nx', source = 'mod', output = 'mod.nx'}", "mod/new": ""})

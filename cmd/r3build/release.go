@@ -41,10 +41,12 @@ func (a *app) sayReleased(release *build.Release) {
 	state := "was released already, with the same bytes"
 	for i := range release.Outputs {
 		out := &release.Outputs[i]
-		if a.sayBuilt(out, false); out.Zip != "" {
+		a.sayBuilt(out, false)
+		if out.Zip != "" {
 			a.say("%s: %s", out.Target, out.Zip)
 		}
-		if out.Changes = nil; out.Written {
+		out.Changes = nil
+		if out.Written {
 			state = "is released"
 		}
 	}

@@ -80,21 +80,23 @@ func (h Hash) MarshalText() ([]byte, error) { return fmt.Appendf(nil, "%016x", u
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (h *Hash) UnmarshalText(text []byte) error {
 	n, err := strconv.ParseUint(string(text), 16, 64)
-	if *h = Hash(n); err != nil {
+	if err != nil {
 		return errors.New("a hash is not 16 hex digits")
 	}
+	*h = Hash(n)
 	return nil
 }
 
-// Looks reports whether a file that starts with head may be an index.
-func Looks(head []byte) bool { return bytes.HasPrefix(trim(head), []byte("{")) }
+// looksLikeIndex reports whether a file that starts with head may be an index.
+func looksLikeIndex(head []byte) bool { return bytes.HasPrefix(trim(head), []byte("{")) }
 
 func trim(data []byte) []byte { return bytes.TrimLeft(data, "\uFEFF \t\r\n") }
 
 // Parse reads an index, and checks that nothing in it can steer a path.
 func Parse(data []byte) (*Index, error) {
 	var head struct{ Format int }
-	if data = trim(data); bytes.Count(data, []byte(",")) > 10*maxObjects || bytes.Count(data, []byte("{")) > maxObjects {
+	data = trim(data)
+	if bytes.Count(data, []byte(",")) > 10*maxObjects || bytes.Count(data, []byte("{")) > maxObjects {
 		return nil, errors.New("it lists more than any index of releases does")
 	}
 	if err := json.Unmarshal(data, &head); err != nil {
@@ -122,18 +124,23 @@ func Parse(data []byte) (*Index, error) {
 }
 
 func (r *Release) check() error {
-	err := version.Check(r.Version)
+	if err := version.Check(r.Version); err != nil {
+		return err
+	}
 	for _, d := range r.Deltas {
-		if err = cmp.Or(err, version.Check(d.From)); err == nil && version.Compare(d.From, r.Version) >= 0 {
-			err = fmt.Errorf("a delta to %s is from %s, which is not earlier", r.Version, d.From)
+		if err := version.Check(d.From); err != nil {
+			return err
+		}
+		if version.Compare(d.From, r.Version) >= 0 {
+			return fmt.Errorf("a delta to %s is from %s, which is not earlier", r.Version, d.From)
 		}
 	}
 	for _, d := range r.Downloads() {
 		if _, local := d.Path(); !local && !remote.IsURL(d.URL) || d.Size < 0 {
-			err = cmp.Or(err, fmt.Errorf("the URL %q leads outside the release folder, or its size is negative", remote.Show(d.URL)))
+			return fmt.Errorf("the URL %q leads outside the release folder, or its size is negative", remote.Show(d.URL))
 		}
 	}
-	return err
+	return nil
 }
 
 // Downloads returns everything that the release lists.
@@ -146,6 +153,11 @@ func (r *Release) Downloads() []*Download {
 		all = append(all, &r.Deltas[i].Download)
 	}
 	return all
+}
+
+// Clone returns a copy that shares nothing with the release. Its lists are not nil.
+func (r *Release) Clone() *Release {
+	return &Release{Version: r.Version, Files: append([]File{}, r.Files...), Deltas: append([]Delta{}, r.Deltas...)}
 }
 
 // Packages returns the release's downloads of a package, the unzipped one first.
@@ -189,6 +201,19 @@ func (x *Index) Find(v string) *Release {
 	return nil
 }
 
+// IDs returns the packages that the index lists, sorted.
+func (x *Index) IDs() (ids []string) {
+	for _, r := range x.Releases {
+		for _, f := range r.Files {
+			if f.ID != "" {
+				ids = append(ids, f.ID)
+			}
+		}
+	}
+	slices.Sort(ids)
+	return slices.Compact(ids)
+}
+
 // Ensure returns a version's release, which it adds if need be.
 func (x *Index) Ensure(v string) *Release {
 	if x.Find(v) == nil {
@@ -212,7 +237,7 @@ func (x *Index) Before(id, v string, few int) (releases []*Release) {
 func (x *Index) Marshal() []byte {
 	out := Index{Format: format, Releases: []*Release{}}
 	for _, r := range x.Releases {
-		sorted := &Release{r.Version, append([]File{}, r.Files...), append([]Delta{}, r.Deltas...)}
+		sorted := r.Clone()
 		slices.SortFunc(sorted.Files, func(a, b File) int { return strings.Compare(a.URL, b.URL) })
 		slices.SortFunc(sorted.Deltas, func(a, b Delta) int { return cmp.Or(strings.Compare(a.ID, b.ID), version.Compare(a.From, b.From)) })
 		if len(r.Files) > 0 {
@@ -243,7 +268,8 @@ func (x *Index) Chain(id, from, to string, usable func(Step) bool) ([]Step, int6
 			before, reached := best[d.From]
 			known, seen := best[r.Version]
 			step := Step{d, r.Version}
-			if cost := before.cost + min(d.Size, 1<<40); d.ID == id && reached && (!seen || cost < known.cost) && usable(step) {
+			cost := before.cost + min(d.Size, 1<<40) // the bound keeps a crafted sum from overflowing
+			if d.ID == id && reached && (!seen || cost < known.cost) && usable(step) {
 				best[r.Version] = route{step, cost}
 			}
 		}

@@ -24,7 +24,8 @@ func TestChainIsTheCheapestUsableOne(t *testing.T) {
 		for _, s := range steps {
 			got += s.URL + " "
 		}
-		if got += fmt.Sprint(cost); got != want {
+		got += fmt.Sprint(cost)
+		if got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}

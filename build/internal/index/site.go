@@ -18,6 +18,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
+	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/remote"
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/work"
@@ -54,13 +55,23 @@ func Locate(location string) string {
 	return location
 }
 
+// Open reads the index at a location.
+func Open(ctx context.Context, client *remote.Client, location string) (*Site, error) {
+	file, err := source.Open(ctx, client, location)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return Read(client, location, file)
+}
+
 // Read reads the index in a file that was opened from location.
 func Read(client *remote.Client, location string, file *source.File) (*Site, error) {
 	head := make([]byte, min(file.Size, 64))
 	if n, err := file.ReadAt(head, 0); n < len(head) {
 		return nil, err
 	}
-	if !Looks(head) {
+	if !looksLikeIndex(head) {
 		return nil, fmt.Errorf("%s: %w", file.Name, ErrNotIndex)
 	}
 	if file.Size > MaxSize {
@@ -86,6 +97,14 @@ func Read(client *remote.Client, location string, file *source.File) (*Site, err
 		}
 	}
 	return s, nil
+}
+
+// IsLocal reports whether the index is in a folder, and not on a server.
+func (s *Site) IsLocal() bool { return s.bases == nil }
+
+// Describes reports whether a package has the ID and the files that are listed.
+func (f *File) Describes(r *source.Release) bool {
+	return r.Package.ID == f.ID && (f.Contents == 0 || f.Contents == Hash(content.Fingerprint(r.Files)))
 }
 
 // Locations returns where a download may be, the likeliest first.

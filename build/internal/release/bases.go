@@ -1,6 +1,7 @@
 package release
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,7 +16,6 @@ import (
 	"github.com/r3build/r3build/build/internal/remote"
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/safefile"
 	"github.com/r3build/r3build/internal/version"
 )
 
@@ -24,7 +24,7 @@ type base struct {
 	version  string
 	location string
 	// listed is what the index says the file at location is, if it lists it.
-	listed *index.Download
+	listed *index.File
 }
 
 func (p *Publisher) loader() source.Loader {
@@ -37,10 +37,10 @@ func (p *Publisher) findBases(ctx context.Context, out *Output, all []*Output) (
 		if out.ID != "" && len(p.index.Releases) == 0 {
 			p.warnOfUnlisted(out)
 		}
-		return p.listedBases(out, p.index), nil
+		return p.listedBases(out, &index.Site{Index: p.index}), nil
 	}
 	for _, from := range out.From {
-		locations, isGlob, err := expand(from)
+		locations, isGlob, err := expandGlob(from)
 		if err != nil {
 			return nil, err
 		}
@@ -52,9 +52,10 @@ func (p *Publisher) findBases(ctx context.Context, out *Output, all []*Output) (
 			if isGlob && (errors.Is(err, source.ErrDelta) || errors.Is(err, errOtherPackage) || errors.Is(err, formats.ErrUnknown)) {
 				continue
 			}
-			if bases = append(bases, found...); err != nil {
+			if err != nil {
 				return nil, err
 			}
+			bases = append(bases, found...)
 		}
 	}
 	slices.SortStableFunc(bases, func(a, b base) int { return version.Compare(b.version, a.version) })
@@ -65,12 +66,12 @@ func (p *Publisher) warnOfUnlisted(out *Output) {
 	entries, _ := os.ReadDir(p.Dir)
 	for _, entry := range entries {
 		if name := entry.Name(); strings.HasPrefix(name, out.ID) && strings.HasSuffix(name, ".nx") && !strings.Contains(name, out.Version) {
-			p.Warn("there is no %s that lists %s, so it gives no delta; name it with --from", index.FileName, p.disk(name))
+			p.Warn("there is no %s that lists %s, so it gives no delta; name it with --from", index.FileName, p.diskPath(name))
 		}
 	}
 }
 
-func expand(from string) (locations []string, isGlob bool, err error) {
+func expandGlob(from string) (locations []string, isGlob bool, err error) {
 	if _, err := os.Lstat(from); err == nil || remote.IsURL(from) || !strings.ContainsAny(from, "*?[{") {
 		return []string{from}, false, nil
 	}
@@ -92,53 +93,48 @@ func expand(from string) (locations []string, isGlob bool, err error) {
 	return locations, true, nil
 }
 
-// listedBases returns the last few releases in x, from this folder's copies.
-func (p *Publisher) listedBases(out *Output, x *index.Index) (bases []base) {
-	for _, r := range x.Before(out.ID, out.Version, out.Last) {
-		for _, f := range p.index.Ensure(r.Version).Packages(out.ID) {
-			location := f.URL
-			if path, local := f.Path(); local {
-				if location = p.staged[path]; location == "" {
-					location = p.disk(path)
-				}
-			}
-			if _, err := os.Stat(location); err == nil || remote.IsURL(location) {
-				bases = append(bases, base{r.Version, location, &f.Download})
-				break
-			}
-		}
-		if !slices.ContainsFunc(bases, func(b base) bool { return b.version == r.Version }) {
+// listedBases returns the last few releases that a site lists. It prefers this
+// folder's copies of them.
+func (p *Publisher) listedBases(out *Output, site *index.Site) (bases []base) {
+	for _, r := range site.Before(out.ID, out.Version, out.Last) {
+		if b, found := p.findCopy(site, r.Version, out.ID); found {
+			bases = append(bases, b)
+		} else {
 			p.Warn("version %s is not in %s, so there is no delta from it; name a copy with --from", r.Version, p.Dir)
 		}
 	}
 	return bases
 }
 
+func (p *Publisher) findCopy(site *index.Site, v, id string) (base, bool) {
+	for _, f := range p.index.Ensure(v).Packages(id) {
+		path, local := f.Path()
+		if !local {
+			return base{v, site.Locations(&f.Download)[0], &f}, true
+		}
+		location := cmp.Or(p.staged[path], p.diskPath(path))
+		if _, err := os.Stat(location); err == nil {
+			return base{v, location, &f}, true
+		}
+	}
+	return base{}, false
+}
+
 var errOtherPackage = errors.New("no delta can be made from it")
 
+// basesAt returns the earlier releases at a location: a folder, a package or an index.
 func (p *Publisher) basesAt(ctx context.Context, out *Output, all []*Output, location string) ([]base, error) {
 	location = index.Locate(location)
-	var old *source.Release
-	var err error
-	if source.IsFolder(location) {
-		old, err = p.loader().Load(ctx, location)
-	} else {
-		var file *source.File
-		if file, err = source.Open(ctx, &p.client, location); err != nil {
+	if !source.IsFolder(location) {
+		site, err := index.Open(ctx, &p.client, location)
+		if err == nil {
+			return p.basesFromSite(ctx, site, out)
+		}
+		if !errors.Is(err, index.ErrNotIndex) {
 			return nil, err
 		}
-		site, siteErr := index.Read(&p.client, location, file)
-		if !errors.Is(siteErr, index.ErrNotIndex) {
-			if file.Close(); siteErr == nil {
-				siteErr = p.adopt(ctx, site, out)
-			}
-			if siteErr != nil {
-				return nil, siteErr
-			}
-			return p.listedBases(out, site.Index), nil
-		}
-		old, err = p.loader().LoadFile(ctx, file)
 	}
+	old, err := p.loader().Load(ctx, location)
 	if err != nil {
 		return nil, err
 	}
@@ -159,54 +155,9 @@ func (p *Publisher) basesAt(ctx context.Context, out *Output, all []*Output, loc
 	return []base{{version: old.Package.Version, location: location}}, nil
 }
 
-// adopt lists here the releases of another index, so that the new index can take
-// its place. Those that deltas start from are copied; older ones stay on their
-// server, and are listed by their full address.
-func (p *Publisher) adopt(ctx context.Context, site *index.Site, out *Output) error {
-	recent := site.Before(out.ID, out.Version, out.Last)
-	for _, r := range site.Releases {
-		here := p.index.Find(r.Version)
-		if here != nil && len(here.Files) > 0 {
-			if !slices.Contains(recent, r) {
-				continue
-			}
-			// The index may have been kept without the files.
-			for _, f := range here.Packages(out.ID) {
-				if path, local := f.Path(); local && p.staged[path] == "" && !p.holds(ctx, &f.Download) {
-					if err := p.fetch(ctx, site, &f.Download, path); err != nil {
-						return err
-					}
-				}
-			}
-			continue
-		}
-		taken := p.taken()
-		copied := &index.Release{Version: r.Version, Files: slices.Clone(r.Files), Deltas: slices.Clone(r.Deltas)}
-		for _, d := range copied.Downloads() {
-			path, local := d.Path()
-			location := site.Locations(d)[0]
-			if remote.IsURL(location) && (!local || !slices.Contains(recent, r) && r.Version != out.Version) {
-				d.URL = remote.Show(location)
-				continue
-			}
-			if taken[strings.ToLower(path)] {
-				path = r.Version + "/" + path
-			}
-			if err := p.fetch(ctx, site, d, path); err != nil {
-				return err
-			}
-			d.URL = index.URLFor(path)
-		}
-		*p.index.Ensure(r.Version) = *copied
+func (p *Publisher) basesFromSite(ctx context.Context, site *index.Site, out *Output) ([]base, error) {
+	if err := p.carryOver(ctx, site, out); err != nil {
+		return nil, err
 	}
-	return nil
-}
-
-func (p *Publisher) fetch(ctx context.Context, site *index.Site, d *index.Download, path string) error {
-	here := *d
-	if here.URL = index.URLFor(path); p.holds(ctx, &here) {
-		return nil
-	}
-	p.staged[path] = safefile.TempName(p.Scratch.Dir)
-	return site.Fetch(ctx, p.Task, d, p.staged[path])
+	return p.listedBases(out, site), nil
 }

@@ -28,7 +28,7 @@ func (p *Publisher) commit(ctx context.Context) error {
 	}
 	// The index must not list a file while that is being replaced.
 	if len(p.replaced) > 0 {
-		if err := p.withdraw(); err != nil {
+		if err := p.unlistReplaced(); err != nil {
 			return err
 		}
 	}
@@ -37,8 +37,9 @@ func (p *Publisher) commit(ctx context.Context) error {
 		if err := p.place(ctx, path); err != nil {
 			return err
 		}
-		for dir := filepath.Dir(p.disk(path)); names.Within(dir, p.Dir); dir = filepath.Dir(dir) {
-			if folders[dir] = true; dir == p.Dir {
+		for dir := filepath.Dir(p.diskPath(path)); names.Within(dir, p.Dir); dir = filepath.Dir(dir) {
+			folders[dir] = true
+			if dir == p.Dir {
 				break
 			}
 		}
@@ -57,9 +58,9 @@ func (p *Publisher) commit(ctx context.Context) error {
 	return p.removeReplaced()
 }
 
-// withdraw writes the index as it is without what Force replaces.
-func (p *Publisher) withdraw() error {
-	x, err := index.Parse(p.withdrawn)
+// unlistReplaced writes the index as it is without what Force replaces.
+func (p *Publisher) unlistReplaced() error {
+	x, err := index.Parse(p.withoutReplaced)
 	if err != nil {
 		return err
 	}
@@ -67,7 +68,7 @@ func (p *Publisher) withdraw() error {
 	x.Releases = slices.DeleteFunc(x.Releases, func(r *index.Release) bool {
 		return slices.ContainsFunc(r.Downloads(), func(d *index.Download) bool {
 			path, _ := d.Path()
-			_, err := os.Stat(p.disk(path))
+			_, err := os.Stat(p.diskPath(path))
 			return p.staged[path] != "" && err != nil
 		})
 	})
@@ -75,7 +76,7 @@ func (p *Publisher) withdraw() error {
 }
 
 func (p *Publisher) place(ctx context.Context, path string) error {
-	disk := p.disk(path)
+	disk := p.diskPath(path)
 	if _, err := os.Lstat(disk); err == nil && !slices.Contains(p.replaced, path) && !p.leftByKilledRun(ctx, path) {
 		backup := safefile.BackupName(disk)
 		if err := safefile.Rename(disk, backup); err != nil {
@@ -89,38 +90,40 @@ func (p *Publisher) place(ctx context.Context, path string) error {
 	return safefile.Rename(p.staged[path], disk)
 }
 
-// leftByKilledRun reports whether what is at path is just what is staged for it.
+// leftByKilledRun reports whether the unlisted file at path has the bytes that are
+// staged for it, as it does after a run that was killed before it wrote the index.
 func (p *Publisher) leftByKilledRun(ctx context.Context, path string) bool {
-	staged, err := p.measure(ctx, p.staged[path])
+	staged, err := p.describeFile(ctx, p.staged[path])
 	staged.URL = index.URLFor(path)
-	return err == nil && p.holds(ctx, &staged)
+	return err == nil && p.hasIntact(ctx, &staged)
 }
 
-// write leaves alone a file that is right already.
-func (p *Publisher) write(path string, data []byte) error {
-	safefile.Sweep(filepath.Dir(p.disk(path)))
-	if old, err := os.ReadFile(p.disk(path)); err == nil && bytes.Equal(old, data) {
+// writeIfChanged leaves alone a file that is right already.
+func (p *Publisher) writeIfChanged(path string, data []byte) error {
+	safefile.Sweep(filepath.Dir(p.diskPath(path)))
+	if old, err := os.ReadFile(p.diskPath(path)); err == nil && bytes.Equal(old, data) {
 		return nil
 	}
-	return safefile.WriteBytes(p.disk(path), safefile.Durable, data)
+	return safefile.WriteBytes(p.diskPath(path), safefile.Durable, data)
 }
 
 func (p *Publisher) writeHeaders(ctx context.Context) error {
 	for _, r := range p.index.Releases {
 		for _, d := range r.Deltas {
 			path, local := d.Path()
-			if _, err := os.Stat(p.disk(headerPath(d, r))); !local || err == nil && p.staged[path] == "" {
+			if _, err := os.Stat(p.diskPath(headerPath(d, r))); !local || err == nil && p.staged[path] == "" {
 				continue
 			}
-			file, err := source.Open(ctx, nil, p.disk(path))
+			file, err := source.Open(ctx, nil, p.diskPath(path))
 			if err != nil {
 				continue // an old delta need not be kept here
 			}
 			reader, err := r3dt.NewReader(file, file.Size)
-			if file.Close(); err != nil {
+			file.Close()
+			if err != nil {
 				return fmt.Errorf("%s: %w", file.Name, err)
 			}
-			if err := p.write(headerPath(d, r), reader.Delta.Header()); err != nil {
+			if err := p.writeIfChanged(headerPath(d, r), reader.Delta.Header()); err != nil {
 				return err
 			}
 		}
@@ -134,7 +137,7 @@ func (p *Publisher) writeLists(x *index.Index) error {
 	for _, r := range x.Releases {
 		for _, d := range r.Downloads() {
 			if path, local := d.Path(); local {
-				if _, err := os.Stat(p.disk(path)); err == nil {
+				if _, err := os.Stat(p.diskPath(path)); err == nil {
 					sums[path] = d.SHA256
 				}
 			}
@@ -144,15 +147,15 @@ func (p *Publisher) writeLists(x *index.Index) error {
 	for _, path := range slices.Sorted(maps.Keys(sums)) {
 		fmt.Fprintf(&text, "%s  %s\n", sums[path], path)
 	}
-	if err := p.write(index.SumsName, text.Bytes()); err != nil {
+	if err := p.writeIfChanged(index.SumsName, text.Bytes()); err != nil {
 		return err
 	}
-	return p.write(index.FileName, x.Marshal())
+	return p.writeIfChanged(index.FileName, x.Marshal())
 }
 
 // removeReplaced deletes the withdrawn files that nothing has taken the place of.
 func (p *Publisher) removeReplaced() error {
-	wanted := p.taken()
+	wanted := p.listedPaths()
 	for _, r := range p.index.Releases {
 		for _, d := range r.Deltas {
 			wanted[headerPath(d, r)] = true
@@ -160,7 +163,7 @@ func (p *Publisher) removeReplaced() error {
 	}
 	for _, path := range p.replaced {
 		if !wanted[names.Fold(path)] {
-			if err := safefile.Remove(p.disk(path)); err != nil {
+			if err := safefile.Remove(p.diskPath(path)); err != nil {
 				return err
 			}
 		}

@@ -38,9 +38,10 @@ type Output struct {
 	From     []string // where its earlier releases are
 	Last     int
 
-	// Prefix is set to the folder that it was put in, if not the top one.
+	// Publish sets the rest. Prefix is the folder that the output was put in, with a
+	// final slash, unless that is the release folder itself.
 	Prefix string
-	// Written is set unless the same had been released already.
+	// Written is false if the same bytes had been released already.
 	Written bool
 }
 
@@ -66,11 +67,13 @@ type Publisher struct {
 	staged map[string]string
 	// replaced holds the paths that Force takes out of the index.
 	replaced []string
-	// withdrawn is the index without them.
-	withdrawn []byte
+	// withoutReplaced is the index as it was, but for those paths.
+	withoutReplaced []byte
 }
 
-func (p *Publisher) disk(path string) string { return filepath.Join(p.Dir, filepath.FromSlash(path)) }
+func (p *Publisher) diskPath(path string) string {
+	return filepath.Join(p.Dir, filepath.FromSlash(path))
+}
 
 // Publish releases the outputs, and returns their deltas.
 func (p *Publisher) Publish(ctx context.Context, outputs []*Output) (deltas []Delta, err error) {
@@ -93,7 +96,7 @@ func (p *Publisher) Publish(ctx context.Context, outputs []*Output) (deltas []De
 			return nil, err
 		}
 	}
-	p.withdrawn = p.index.Marshal()
+	p.withoutReplaced = p.index.Marshal()
 	for i, out := range outputs {
 		if last := outputs[len(outputs)-1]; out.Version != last.Version {
 			p.Note("target %s has a version of its own, %s", out.Target, out.Version)
@@ -102,15 +105,16 @@ func (p *Publisher) Publish(ctx context.Context, outputs []*Output) (deltas []De
 	}
 	for i, out := range outputs {
 		made, err := p.makeDeltas(ctx, out, bases[i])
-		if deltas = append(deltas, made...); err != nil {
+		if err != nil {
 			return nil, err
 		}
+		deltas = append(deltas, made...)
 	}
 	return deltas, p.commit(ctx)
 }
 
 func (p *Publisher) readIndex() (*index.Index, error) {
-	data, err := os.ReadFile(p.disk(index.FileName))
+	data, err := os.ReadFile(p.diskPath(index.FileName))
 	if filestat.Absent(err) {
 		return &index.Index{}, nil
 	} else if err != nil {
@@ -118,12 +122,12 @@ func (p *Publisher) readIndex() (*index.Index, error) {
 	}
 	x, err := index.Parse(data)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w; put back the copy from your server, or remove it to start a new list", p.disk(index.FileName), err)
+		return nil, fmt.Errorf("%s: %w; put back the copy from your server, or remove it to start a new list", p.diskPath(index.FileName), err)
 	}
 	return x, nil
 }
 
-func (p *Publisher) measure(ctx context.Context, disk string) (index.Download, error) {
+func (p *Publisher) describeFile(ctx context.Context, disk string) (index.Download, error) {
 	file, err := source.Open(ctx, nil, disk)
 	if err != nil {
 		return index.Download{}, err
@@ -132,13 +136,13 @@ func (p *Publisher) measure(ctx context.Context, disk string) (index.Download, e
 	return index.Describe(file, io.Discard)
 }
 
-// holds reports whether a download is in the folder, undamaged.
-func (p *Publisher) holds(ctx context.Context, d *index.Download) bool {
+// hasIntact reports whether a download is in the folder, undamaged.
+func (p *Publisher) hasIntact(ctx context.Context, d *index.Download) bool {
 	path, local := d.Path()
 	if !local {
 		return false
 	}
-	found, err := p.measure(ctx, p.disk(path))
+	found, err := p.describeFile(ctx, p.diskPath(path))
 	return err == nil && d.Same(&found)
 }
 
@@ -146,9 +150,11 @@ func (p *Publisher) describe(ctx context.Context, out *Output) (files []index.Fi
 	for i, path := range out.Paths {
 		f := index.File{Target: out.Target, Format: out.Format}
 		if out.ID != "" {
-			f.ID, f.Contents, f.Zipped = out.ID, index.Hash(out.Contents), i > 0
+			f.ID = out.ID
+			f.Contents = index.Hash(out.Contents)
+			f.Zipped = i > 0
 		}
-		if f.Download, err = p.measure(ctx, filepath.Join(out.Dir, path)); err != nil {
+		if f.Download, err = p.describeFile(ctx, filepath.Join(out.Dir, path)); err != nil {
 			return nil, err
 		}
 		f.URL = index.URLFor(path)
@@ -157,7 +163,9 @@ func (p *Publisher) describe(ctx context.Context, out *Output) (files []index.Fi
 	return files, nil
 }
 
-func (out *Output) owns(f index.File) bool {
+// produced reports whether a file of the same version came from the same target,
+// which may have been renamed since.
+func (out *Output) produced(f index.File) bool {
 	named := f.URL == index.URLFor(out.Name) || f.URL == index.URLFor(out.Version+"/"+out.Name)
 	return named || f.Target == out.Target || out.ID != "" && f.ID == out.ID
 }
@@ -168,50 +176,72 @@ func (p *Publisher) checkEarlier(out *Output, files []index.File) error {
 	if r == nil {
 		return nil
 	}
-	earlier := slices.DeleteFunc(slices.Clone(r.Files), func(f index.File) bool { return !out.owns(f) })
-	same := out.Format != "dir" || len(earlier) == 0 || len(earlier) == len(files)
-	for _, old := range earlier {
-		same = same && slices.ContainsFunc(files, func(f index.File) bool {
-			return f.Same(&old.Download) && (out.Format != "dir" || old.EndsIn(f.URL))
-		})
-	}
-	if same {
+	earlier := slices.DeleteFunc(slices.Clone(r.Files), func(f index.File) bool { return !out.produced(f) })
+	if out.sameAsEarlier(earlier, files) {
 		return nil
 	}
 	if !p.Force {
 		return fmt.Errorf("version %s of target %s is released already, with other bytes or files; raise the version, or replace it with --force", out.Version, out.Target)
 	}
-	withdraw := func(d *index.Download) bool {
-		if path, local := d.Path(); local {
-			p.replaced = append(p.replaced, path)
-		}
-		return true
+	for _, f := range earlier {
+		p.markReplaced(&f.Download)
 	}
-	r.Files = slices.DeleteFunc(r.Files, func(f index.File) bool { return out.owns(f) && withdraw(&f.Download) })
-	for _, other := range p.index.Releases {
-		other.Deltas = slices.DeleteFunc(other.Deltas, func(d index.Delta) bool {
-			if d.ID != out.ID || other != r && d.From != out.Version {
-				return false
-			}
-			if p.replaced = append(p.replaced, headerPath(d, other)); other != r {
-				p.Note("the delta from %s to %s is removed, as it fits only what %s was before", d.From, other.Version, d.From)
-			}
-			return withdraw(&d.Download)
-		})
-	}
+	r.Files = slices.DeleteFunc(r.Files, out.produced)
+	p.withdrawDeltas(out)
 	return nil
 }
 
-// taken returns the paths, folded, that the index lists.
-func (p *Publisher) taken() map[string]bool {
-	taken := map[string]bool{index.FileName: true, names.Fold(index.SumsName): true}
+// sameAsEarlier reports whether files have the bytes that were released before.
+// The files of a folder must have the same paths too.
+func (out *Output) sameAsEarlier(earlier, files []index.File) bool {
+	isFolder := out.Format == "dir"
+	if isFolder && len(earlier) > 0 && len(earlier) != len(files) {
+		return false
+	}
+	for _, old := range earlier {
+		matches := func(f index.File) bool { return f.Same(&old.Download) && (!isFolder || old.EndsIn(f.URL)) }
+		if !slices.ContainsFunc(files, matches) {
+			return false
+		}
+	}
+	return true
+}
+
+// withdrawDeltas unlists the deltas that lead to or from a replaced output.
+func (p *Publisher) withdrawDeltas(out *Output) {
+	for _, r := range p.index.Releases {
+		var kept []index.Delta
+		for _, d := range r.Deltas {
+			if d.ID != out.ID || r.Version != out.Version && d.From != out.Version {
+				kept = append(kept, d)
+				continue
+			}
+			if r.Version != out.Version {
+				p.Note("the delta from %s to %s is removed, as it fits only what %s was before", d.From, r.Version, d.From)
+			}
+			p.replaced = append(p.replaced, headerPath(d, r))
+			p.markReplaced(&d.Download)
+		}
+		r.Deltas = kept
+	}
+}
+
+func (p *Publisher) markReplaced(d *index.Download) {
+	if path, local := d.Path(); local {
+		p.replaced = append(p.replaced, path)
+	}
+}
+
+// listedPaths returns the paths, folded, that the index lists.
+func (p *Publisher) listedPaths() map[string]bool {
+	paths := map[string]bool{index.FileName: true, names.Fold(index.SumsName): true}
 	for _, r := range p.index.Releases {
 		for _, d := range r.Downloads() {
 			path, _ := d.Path()
-			taken[names.Fold(path)] = true
+			paths[names.Fold(path)] = true
 		}
 	}
-	return taken
+	return paths
 }
 
 // nameIsTaken reports whether another release or target has an output's name. An
@@ -221,9 +251,12 @@ func (p *Publisher) nameIsTaken(out *Output) bool {
 	for _, r := range p.index.Releases {
 		for _, f := range r.Files {
 			path, local := f.Path()
-			switch path = names.Fold(path); {
-			case r.Version == out.Version && out.owns(f):
-			case names.Within(path, name), path == name+".zip" && len(out.Paths) == 2, !local && strings.Contains(path+"/", "/"+name+"/"):
+			path = names.Fold(path)
+			switch {
+			case r.Version == out.Version && out.produced(f):
+			case names.Within(path, name), path == name+".zip" && len(out.Paths) == 2:
+				return true
+			case !local && strings.Contains(path+"/", "/"+name+"/"):
 				return true
 			}
 		}
@@ -233,9 +266,10 @@ func (p *Publisher) nameIsTaken(out *Output) bool {
 
 // add lists an output's files, and stages those that the folder lacks.
 func (p *Publisher) add(ctx context.Context, out *Output, files []index.File) {
-	r, listed := p.index.Ensure(out.Version), make(map[string]bool)
+	r := p.index.Ensure(out.Version)
+	listed := make(map[string]bool)
 	for _, f := range r.Files {
-		listed[f.URL] = out.owns(f)
+		listed[f.URL] = out.produced(f)
 	}
 	if first := firstURL(files); !listed[first] && (listed[index.URLFor(out.Version+"/")+first] || p.nameIsTaken(out)) {
 		out.Prefix = out.Version + "/"
@@ -247,12 +281,14 @@ func (p *Publisher) add(ctx context.Context, out *Output, files []index.File) {
 		if !listed[f.URL] {
 			// It may be listed on a server. Under another name it stays listed.
 			r.Files = slices.DeleteFunc(r.Files, func(old index.File) bool {
-				return out.owns(old) && old.Same(&f.Download) && old.EndsIn(files[i].URL)
+				return out.produced(old) && old.Same(&f.Download) && old.EndsIn(files[i].URL)
 			})
-			r.Files, out.Written = append(r.Files, f), true
+			r.Files = append(r.Files, f)
+			out.Written = true
 		}
-		if !p.holds(ctx, &f.Download) {
-			p.staged[path], out.Written = filepath.Join(out.Dir, out.Paths[i]), true
+		if !p.hasIntact(ctx, &f.Download) {
+			p.staged[path] = filepath.Join(out.Dir, out.Paths[i])
+			out.Written = true
 		}
 	}
 }

@@ -17,8 +17,9 @@ import (
 // A Release is one version of a package, in a folder or an archive.
 type Release struct {
 	Name string
-	// Package is zero if there is no package.toml, or if it has the mistake Unnamed.
+	// Package is zero if there is no valid package.toml.
 	Package formats.Package
+	// Unnamed is the mistake in a package.toml that is not valid.
 	Unnamed error
 	// Files are sorted, and each has its XXH3. Some may need Decode before reading.
 	Files []*content.File
@@ -27,6 +28,7 @@ type Release struct {
 
 	spool *content.Spool
 	file  *File
+	inner []*Release // archives inside this one that have been opened
 }
 
 // A Loader opens releases. What it must decode goes in Spool.
@@ -34,18 +36,15 @@ type Loader struct {
 	work.Task
 	Client *remote.Client
 	Spool  *content.Spool
-	// AsPacked leaves out of a folder the litter that packing it would.
+	// AsPacked reads a folder as packing it would, without its litter. Otherwise a
+	// folder is read as a player's; see [Installed].
 	AsPacked bool
 }
 
 // Load opens the release in a folder or an archive.
 func (l Loader) Load(ctx context.Context, location string) (*Release, error) {
 	if IsFolder(location) {
-		filter := &scan.Filter{}
-		if l.AsPacked {
-			filter, _ = scan.NewFilter("", nil, nil) // there is no pattern to be wrong
-		}
-		files, err := scan.Once(ctx, l.Task, location, filter)
+		files, err := l.hashFolder(ctx, location)
 		if err != nil {
 			return nil, err
 		}
@@ -57,6 +56,17 @@ func (l Loader) Load(ctx context.Context, location string) (*Release, error) {
 		return nil, err
 	}
 	return l.LoadFile(ctx, file)
+}
+
+func (l Loader) hashFolder(ctx context.Context, dir string) ([]*content.File, error) {
+	if !l.AsPacked {
+		return hashInstalled(ctx, l.Task, dir)
+	}
+	filter, err := scan.NewFilter("", nil, nil)
+	if err != nil {
+		return nil, err
+	}
+	return scan.Once(ctx, l.Task, dir, filter)
 }
 
 // ErrDelta is why a delta cannot be loaded as a release.
@@ -102,23 +112,31 @@ func ReadMetadata(ctx context.Context, f *content.File) ([]byte, error) {
 	return f.Bytes(ctx)
 }
 
-func (r *Release) readMetadata(ctx context.Context) error {
+// Metadata reads the release's package.toml. It returns nil if there is none, or
+// if it has a mistake, which is then in Unnamed.
+func (r *Release) Metadata(ctx context.Context) (*manifest.Metadata, error) {
 	at, found := content.Find(r.Files, r3pk.MetadataPath)
 	if !found {
-		return nil
+		return nil, nil
 	}
 	if err := r.Decode(ctx, r.Files[at:at+1], 1); err != nil {
-		return err
+		return nil, err
 	}
 	data, err := ReadMetadata(ctx, r.Files[at])
 	if err != nil {
-		return err
+		return nil, err
 	}
-	metadata, err := manifest.ParseMetadata(r.Files[at].Source(), data, manifest.Stamp{})
-	if r.Unnamed = err; err == nil {
+	var metadata *manifest.Metadata
+	metadata, r.Unnamed = manifest.ParseMetadata(r.Files[at].Source(), data, manifest.Stamp{})
+	return metadata, nil
+}
+
+func (r *Release) readMetadata(ctx context.Context) error {
+	metadata, err := r.Metadata(ctx)
+	if metadata != nil {
 		r.Package = formats.Package{ID: metadata.ID, Version: metadata.Version}
 	}
-	return nil
+	return err
 }
 
 // Decode makes some of the release's files readable.
@@ -142,6 +160,9 @@ func (r *Release) ByHash() map[uint64]*content.File {
 
 // Close releases the archive. It may be called again.
 func (r *Release) Close() {
+	for _, inner := range r.inner {
+		inner.Close()
+	}
 	if r.file != nil {
 		r.file.Close()
 		r.file = nil

@@ -31,7 +31,7 @@ func Open(ctx context.Context, client *remote.Client, location string) (*File, e
 		if err != nil {
 			return nil, err
 		}
-		return &File{f, f, remote.Show(location), f.Size(), f}, nil
+		return &File{ReaderAt: f, Closer: f, Name: remote.Show(location), Size: f.Size(), Remote: f}, nil
 	}
 	f, err := filestat.Open(location)
 	if err != nil {
@@ -45,15 +45,16 @@ func Open(ctx context.Context, client *remote.Client, location string) (*File, e
 		f.Close()
 		return nil, err
 	}
-	return &File{counted{f, client}, f, location, stamp.Size, nil}, nil
+	return &File{ReaderAt: countingReader{f, client}, Closer: f, Name: location, Size: stamp.Size}, nil
 }
 
-type counted struct {
+// A countingReader adds what is read from a local file to the client's total.
+type countingReader struct {
 	file   *os.File
 	client *remote.Client
 }
 
-func (c counted) ReadAt(p []byte, offset int64) (int, error) {
+func (c countingReader) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := c.file.ReadAt(p, offset)
 	c.client.Count(n)
 	return n, err

@@ -1,0 +1,83 @@
+package release
+
+import (
+	"context"
+	"slices"
+
+	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/remote"
+	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/safefile"
+)
+
+// carryOver lists here the releases of another index, so that the new index can
+// take its place. Those that deltas start from are copied. Older ones stay on
+// their server, and are listed by their full address.
+func (p *Publisher) carryOver(ctx context.Context, site *index.Site, out *Output) error {
+	recent := site.Before(out.ID, out.Version, out.Last)
+	for _, r := range site.Releases {
+		here := p.index.Find(r.Version)
+		isRecent := slices.Contains(recent, r)
+		var err error
+		switch {
+		case here == nil || len(here.Files) == 0:
+			err = p.carryRelease(ctx, site, r, isRecent || r.Version == out.Version)
+		case isRecent:
+			err = p.restorePackages(ctx, site, here.Packages(out.ID))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// carryRelease lists one of a site's releases. Files on a server are copied only
+// if they are needed here.
+func (p *Publisher) carryRelease(ctx context.Context, site *index.Site, r *index.Release, needed bool) error {
+	inUse := p.listedPaths()
+	carried := r.Clone()
+	for _, d := range carried.Downloads() {
+		path, relative := d.Path()
+		if !relative {
+			continue
+		}
+		if !needed && !site.IsLocal() {
+			d.URL = remote.Show(site.Locations(d)[0])
+			continue
+		}
+		if inUse[names.Fold(path)] {
+			path = r.Version + "/" + path
+		}
+		if err := p.stageDownload(ctx, site, d, path); err != nil {
+			return err
+		}
+		d.URL = index.URLFor(path)
+	}
+	*p.index.Ensure(r.Version) = *carried
+	return nil
+}
+
+// restorePackages fetches listed packages that the folder lacks, since the index
+// may have been kept without the files.
+func (p *Publisher) restorePackages(ctx context.Context, site *index.Site, packages []index.File) error {
+	for _, f := range packages {
+		if path, local := f.Path(); local && p.staged[path] == "" {
+			if err := p.stageDownload(ctx, site, &f.Download, path); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// stageDownload fetches a download to be put at path, unless it is there already.
+func (p *Publisher) stageDownload(ctx context.Context, site *index.Site, d *index.Download, path string) error {
+	here := *d
+	here.URL = index.URLFor(path)
+	if p.hasIntact(ctx, &here) {
+		return nil
+	}
+	p.staged[path] = safefile.TempName(p.Scratch.Dir)
+	return site.Fetch(ctx, p.Task, d, p.staged[path])
+}
