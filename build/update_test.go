@@ -39,7 +39,8 @@ func expectUpdate(t *testing.T, old tree, from, method string, want tree) *Updat
 	dir := old.Under("old").Temp(t)
 	result, err := Update(t.Context(), filepath.Join(dir, "old"), from, UpdateOptions{Output: filepath.Join(dir, "new")})
 	check(t, err)
-	if old.Under("old").With(want.Under("new")).Expect(t, testtree.ReadDir(t, dir)); result.Method != method {
+	old.Under("old").With(want.Under("new")).Expect(t, testtree.ReadDir(t, dir))
+	if result.Method != method {
 		t.Errorf("got %+v, want the method %s", result, method)
 	}
 	return result
@@ -58,7 +59,8 @@ type droppingWriter struct {
 
 func (w *droppingWriter) Write(p []byte) (int, error) {
 	n, err := w.ResponseWriter.Write(p[:min(len(p), w.left)])
-	if w.left -= n; w.left == 0 {
+	w.left -= n
+	if w.left == 0 {
 		_ = http.NewResponseController(w.ResponseWriter).Flush()
 		panic(http.ErrAbortHandler)
 	}
@@ -80,14 +82,18 @@ func only(suffix string, odd quirk) quirk {
 }
 
 func alter(change func(string) string) quirk {
-	return func(_ http.ResponseWriter, _ *http.Request, file *string) bool { *file = change(*file); return false }
+	return func(_ http.ResponseWriter, _ *http.Request, file *string) bool {
+		*file = change(*file)
+		return false
+	}
 }
 
 func TestUpdateTakesTheCheapestWay(t *testing.T) {
 	t.Parallel()
 	p := released(t, packageTarget+"delta = {last = 1}", "1.0.0", "1.1.0", "1.2.0")
 	first, latest := edition("1.0.0"), edition("1.2.0")
-	damaged, full := first.With(tree{"modfiles/b.bin": "damaged"}), int64(len(p.read("releases/game.mod-1.2.0.nx")))
+	damaged := first.With(tree{"modfiles/b.bin": "damaged"})
+	full := int64(len(p.read("releases/game.mod-1.2.0.nx")))
 	for name, c := range map[string]struct {
 		old          tree
 		odd          quirk
@@ -116,7 +122,7 @@ func TestUpdateTakesTheCheapestWay(t *testing.T) {
 			}
 		})
 	}
-	expectUpdate(t, latest, serve(t, p, nil), "current", nil)
+	expectUpdate(t, latest, serve(t, p, nil), "current", latest)
 }
 
 func TestUpdateFromADamagedPackage(t *testing.T) {
@@ -160,9 +166,11 @@ func TestBadServers(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			old := packageTOML("1.0.0").Under("old")
-			dir, url := old.Temp(t), strings.Replace(serve(t, p, c.odd), "//", "//user:secret@", 1)+c.path+"?token=secret"
+			dir := old.Temp(t)
+			url := strings.Replace(serve(t, p, c.odd), "//", "//user:secret@", 1) + c.path + "?token=secret"
 			_, err := Update(t.Context(), filepath.Join(dir, "old"), url, UpdateOptions{Replace: true})
-			if refused(t, err, c.says, "127.0.0.1"); strings.Contains(err.Error(), "secret") {
+			refused(t, err, c.says, "127.0.0.1")
+			if strings.Contains(err.Error(), "secret") {
 				t.Errorf("a secret got out: %v", err)
 			}
 			old.Expect(t, testtree.ReadDir(t, dir))
@@ -183,7 +191,8 @@ func TestExtractFetchesOnlyWhatItNeeds(t *testing.T) {
 	t.Parallel()
 	var requests atomic.Int64
 	url := serve(t, released(t, packageTarget, "1.0.0"), func(_ http.ResponseWriter, r *http.Request, _ *string) bool {
-		if requests.Add(1); r.Header.Get("Range") == "" {
+		requests.Add(1)
+		if r.Header.Get("Range") == "" {
 			t.Error("the whole file was asked for")
 		}
 		return false
@@ -191,7 +200,8 @@ func TestExtractFetchesOnlyWhatItNeeds(t *testing.T) {
 	dir := t.TempDir()
 	_, err := Extract(t.Context(), url+"game.mod-1.0.0.nx", dir, ExtractOptions{Paths: []string{"package.toml"}})
 	check(t, err)
-	if packageTOML("1.0.0").Expect(t, testtree.ReadDir(t, dir)); requests.Load() != 2 {
+	packageTOML("1.0.0").Expect(t, testtree.ReadDir(t, dir))
+	if requests.Load() != 2 {
 		t.Errorf("it took %d requests", requests.Load())
 	}
 }

@@ -34,8 +34,10 @@ func destinationFlags(command *cobra.Command, opts *build.UpdateOptions) {
 
 func (a *app) sayUpdated(old string, result *build.Updated) {
 	keep(a.terminal, result)
-	if result.Path == "" {
+	if result.Method == "current" {
 		a.say("%s is up to date: %s %s is current", old, result.ID, result.Version)
+	}
+	if result.Path == "" {
 		return
 	}
 	a.say("%s: %s %s, %s", result.Path, result.ID, result.Version, human.Count(result.Files, "file"))

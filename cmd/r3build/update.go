@@ -6,6 +6,9 @@ import (
 	"github.com/r3build/r3build/build"
 )
 
+// methodWords describes each method of updating that fetches anything.
+var methodWords = map[string]string{"delta": "by delta", "ranges": "by ranges", "full": "as a whole"}
+
 func (a *app) updateCommand() *cobra.Command {
 	var opts build.UpdateOptions
 	command := &cobra.Command{
@@ -22,8 +25,8 @@ func (a *app) updateCommand() *cobra.Command {
 				return err
 			}
 			a.sayUpdated(args[0], result)
-			if how := map[string]string{"delta": "by delta", "ranges": "by ranges", "full": "as a whole"}[result.Method]; how != "" {
-				a.say("fetched %s: %s", how, share(result.Fetched, result.Full))
+			if words, fetched := methodWords[result.Method]; fetched {
+				a.say("fetched %s: %s", words, share(result.Fetched, result.Full))
 			}
 			return nil
 		},

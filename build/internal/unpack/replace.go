@@ -1,5 +1,9 @@
 package unpack
 
+// Replacing a folder takes two renames, and between them the folder is missing.
+// A marker file exists for just that time, so that the next run can tell an
+// interrupted replacement from a folder that the player removed.
+
 import (
 	"errors"
 	"fmt"
@@ -10,44 +14,57 @@ import (
 	"github.com/r3build/r3build/internal/safefile"
 )
 
-// marker is there only between the two renames of a Replace.
-func marker(old string) string {
+const keptSuffix = ".old"
+
+func replaceMarker(old string) string {
 	return filepath.Join(filepath.Dir(old), ".r3build-replacing-"+filepath.Base(old))
 }
 
-// Replace makes the folder be old, and returns where old now is: beside it,
-// with ".old" added. An earlier one there is numbered, never deleted.
+// Replace puts the folder in the place of old, and returns where old now is:
+// beside it, with ".old" added. An earlier one there is numbered, never deleted.
 func (f *Folder) Replace(old string) (kept string, err error) {
 	f.root.Close()
-	kept = old + ".old"
-	if _, err := os.Lstat(kept); err == nil {
-		for n := 1; err == nil; n++ {
-			older := fmt.Sprintf("%s.%d", kept, n)
-			if _, err = os.Lstat(older); err != nil {
-				if err := safefile.Rename(kept, older); err != nil {
-					return "", err
-				}
-			}
-		}
+	kept = old + keptSuffix
+	if err := moveToNumberedName(kept); err != nil {
+		return "", err
 	}
-	if err := safefile.WriteBytes(marker(old), safefile.Durable, nil); err != nil {
+	if err := safefile.WriteBytes(replaceMarker(old), safefile.Durable, nil); err != nil {
 		return "", errors.Join(err, Recover(old))
 	}
-	if err = safefile.Rename(old, kept); err == nil {
+	err = safefile.Rename(old, kept)
+	if err == nil {
 		err = safefile.Rename(f.Dir, old)
 	}
 	return kept, errors.Join(err, Recover(old))
 }
 
+// moveToNumberedName frees a path, if anything is there.
+func moveToNumberedName(path string) error {
+	if !nameExists(path) {
+		return nil
+	}
+	for n := 1; ; n++ {
+		numbered := fmt.Sprintf("%s.%d", path, n)
+		if !nameExists(numbered) {
+			return safefile.Rename(path, numbered)
+		}
+	}
+}
+
+func nameExists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
 // Recover undoes a Replace that stopped between its renames.
 func Recover(old string) error {
-	if _, err := os.Lstat(marker(old)); err != nil {
-		return nil //nolint:nilerr // there is nothing to recover
+	if !nameExists(replaceMarker(old)) {
+		return nil
 	}
 	if _, err := os.Lstat(old); filestat.Absent(err) {
-		if err := safefile.Rename(old+".old", old); err != nil {
+		if err := safefile.Rename(old+keptSuffix, old); err != nil {
 			return err
 		}
 	}
-	return safefile.Remove(marker(old))
+	return safefile.Remove(replaceMarker(old))
 }

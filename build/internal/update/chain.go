@@ -5,21 +5,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"slices"
 
-	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/delta"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/unpack"
+	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/internal/safefile"
 )
 
-// Apply makes the release that a delta leads to. Name is the delta's.
-func (u *Updater) Apply(ctx context.Context, d *r3dt.Reader, name string, old *source.Release) (*unpack.Folder, error) {
-	folder, err := unpack.New(u.Dir, u.Dest)
+// applyDelta makes the release that a delta leads to. Name is the delta's.
+func (u *updater) applyDelta(ctx context.Context, d *r3dt.Reader, name string, old *source.Release) (*unpack.Folder, error) {
+	folder, err := unpack.New(u.scratch, u.dest.named)
 	if err != nil {
 		return nil, err
 	}
@@ -30,78 +29,95 @@ func (u *Updater) Apply(ctx context.Context, d *r3dt.Reader, name string, old *s
 	return folder, nil
 }
 
-// byDeltas returns nothing if no chain of deltas fits and is worth fetching.
-func (u *Updater) byDeltas(ctx context.Context, site *index.Site, to string, pkg *index.File) (made *unpack.Folder, err error) {
-	var folder *unpack.Folder // the furthest release so far
-	defer func() {
-		if folder != nil && made == nil {
-			folder.Discard()
-		}
-	}()
-	var unfit []index.Step
-	for old := u.Old; ; {
-		steps, cost := site.Chain(pkg.ID, old.Package.Version, to, func(s index.Step) bool { return !slices.Contains(unfit, s) })
-		if len(steps) == 0 || cost >= pkg.Size {
-			if len(unfit) > 0 {
-				u.Note("files in %s differ from those of version %s, so no delta fits", u.Old.Name, u.Old.Package.Version)
-			}
-			return nil, nil
-		}
-		if fits, err := u.fits(ctx, site, steps[0], old); err != nil {
-			return nil, err
-		} else if !fits {
-			unfit = append(unfit, steps[0])
-			continue
-		}
-		next, err := u.step(ctx, site, steps[0], old)
-		if err != nil {
+// byDeltas is the way that follows the cheapest chain of deltas. It does not apply
+// if no chain fits the old files and is smaller than the package.
+func (u *updater) byDeltas(site *index.Site, to string, listed *index.File) way {
+	return func(ctx context.Context) (*candidate, error) {
+		c := &chain{updater: u, site: site, reached: u.old, made: candidate{method: ByDelta}}
+		arrived, err := c.follow(ctx, to, listed)
+		if !arrived {
+			c.made.discard()
 			return nil, err
 		}
-		if folder != nil {
-			folder.Discard()
-		}
-		folder = next
-		if old, err = u.Load(ctx, folder.Dir); err != nil {
-			return nil, err
-		}
-		old.Package.ID, old.Package.Version = pkg.ID, steps[0].To
-		if steps[0].To != to {
-			continue
-		}
-		if pkg.Contents != 0 && index.Hash(content.Fingerprint(old.Files)) != pkg.Contents {
-			return nil, errors.New("it does not give the files that the index describes")
-		}
-		return folder, nil
+		return &c.made, nil
 	}
 }
 
-// fits asks a delta's header, which is far smaller, whether it applies.
-func (u *Updater) fits(ctx context.Context, site *index.Site, step index.Step, old *source.Release) (bool, error) {
-	file, err := site.Open(ctx, &index.Download{URL: r3dt.HeaderPath(step.ID, step.From, step.To), Size: -1})
-	if errors.Is(err, fs.ErrNotExist) {
-		return true, nil // some hosts have no folders; the delta itself will tell
-	} else if err != nil {
-		return false, err
+// A chain is the state of an update that goes from version to version.
+type chain struct {
+	*updater
+	site *index.Site
+	// reached is the furthest release so far, which is in made after the first step.
+	reached *source.Release
+	made    candidate
+	// unfit holds the deltas that need files which are not there.
+	unfit []index.Step
+}
+
+func (c *chain) follow(ctx context.Context, to string, listed *index.File) (arrived bool, err error) {
+	usable := func(step index.Step) bool { return !slices.Contains(c.unfit, step) }
+	for c.made.folder == nil || c.reached.Package.Version != to {
+		steps, cost := c.site.Chain(listed.ID, c.reached.Package.Version, to, usable)
+		if len(steps) == 0 || cost >= listed.Size {
+			if len(c.unfit) > 0 {
+				c.Note("files in %s differ from those of version %s, so no delta fits", c.old.Name, c.old.Package.Version)
+			}
+			return false, nil
+		}
+		if !c.mayFit(ctx, steps[0]) {
+			c.unfit = append(c.unfit, steps[0])
+			continue
+		}
+		if err := c.take(ctx, steps[0]); err != nil {
+			return false, err
+		}
+	}
+	if !listed.Describes(c.reached) {
+		return false, errors.New("it does not give the files that the index describes")
+	}
+	return true, nil
+}
+
+// mayFit asks a delta's header, which is far smaller, whether the delta applies.
+// The header is optional and hosts refuse a missing file in many ways, so after
+// any failure the delta itself has to tell.
+func (c *chain) mayFit(ctx context.Context, step index.Step) bool {
+	file, err := c.site.Open(ctx, &index.Download{URL: r3dt.HeaderPath(step.ID, step.From, step.To), Size: -1})
+	if err != nil {
+		return true
 	}
 	defer file.Close()
-	if file.Size > index.MaxSize {
-		return false, fmt.Errorf("%s is too large to be a delta's header", file.Name)
-	}
 	var data bytes.Buffer
-	if err := file.CopyTo(&data); err != nil {
-		return false, err
+	if file.Size > index.MaxSize || file.CopyTo(&data) != nil {
+		return true
 	}
 	needs, err := r3dt.ParseHeader(data.Bytes())
 	if err != nil {
-		return false, fmt.Errorf("%s: %w", file.Name, err)
+		return true
 	}
-	has := old.ByHash()
-	return !slices.ContainsFunc(needs, func(hash uint64) bool { return has[hash] == nil }), nil
+	atHand := c.reached.ByHash()
+	return !slices.ContainsFunc(needs, func(hash uint64) bool { return atHand[hash] == nil })
 }
 
-func (u *Updater) step(ctx context.Context, site *index.Site, step index.Step, old *source.Release) (*unpack.Folder, error) {
-	temp := safefile.TempName(u.Dir)
-	if err := site.Fetch(ctx, u.Task, &step.Download, temp); err != nil {
+// take applies one delta to the release that has been reached.
+func (c *chain) take(ctx context.Context, step index.Step) error {
+	folder, err := c.fetchAndApply(ctx, step)
+	if err != nil {
+		return err
+	}
+	c.made.discard()
+	c.made.folder = folder
+	c.reached, err = c.loader.Load(ctx, folder.Dir)
+	if err != nil {
+		return err
+	}
+	c.reached.Package = formats.Package{ID: step.ID, Version: step.To}
+	return nil
+}
+
+func (c *chain) fetchAndApply(ctx context.Context, step index.Step) (*unpack.Folder, error) {
+	temp := safefile.TempName(c.scratch)
+	if err := c.site.Fetch(ctx, c.Task, &step.Download, temp); err != nil {
 		return nil, err
 	}
 	file, err := source.Open(ctx, nil, temp)
@@ -110,9 +126,9 @@ func (u *Updater) step(ctx context.Context, site *index.Site, step index.Step, o
 	}
 	defer file.Close()
 	name := fmt.Sprintf("the delta from %s to %s", step.From, step.To)
-	d, err := r3dt.NewReader(file, file.Size)
+	reader, err := r3dt.NewReader(file, file.Size)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return u.Apply(ctx, d, name, old)
+	return c.applyDelta(ctx, reader, name, c.reached)
 }

@@ -1,0 +1,85 @@
+package update
+
+import (
+	"context"
+	"io/fs"
+	"path/filepath"
+
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/unpack"
+)
+
+// A candidate is what one way of updating has made.
+type candidate struct {
+	method string
+	// folder holds the new release. It is nil if the old folder is current and
+	// stays where it is, and then kept lists the release's files in that folder.
+	folder *unpack.Folder
+	kept   []*content.File
+}
+
+func (c *candidate) discard() {
+	if c.folder != nil {
+		c.folder.Discard()
+	}
+}
+
+// A way makes a candidate. It returns nil and no error if it does not apply.
+type way func(ctx context.Context) (*candidate, error)
+
+// A checked release is one that may be installed. Only attempt makes one.
+type checked struct {
+	target
+	*candidate
+}
+
+// attempt runs a way of updating and checks what it has made. It returns nil and
+// no error if the way does not apply.
+func (u *updater) attempt(ctx context.Context, want target, try way) (*checked, error) {
+	made, err := try(ctx)
+	if made == nil || err != nil {
+		return nil, err
+	}
+	if err := u.finish(ctx, want, made); err != nil {
+		made.discard()
+		return nil, err
+	}
+	return &checked{want, made}, nil
+}
+
+func (u *updater) finish(ctx context.Context, want target, made *candidate) error {
+	if made.folder == nil {
+		return nil
+	}
+	files, err := listFolder(made.folder.Dir)
+	if err != nil {
+		return err
+	}
+	if made.method != Current {
+		if err := u.checkSameMod(ctx, want, files); err != nil {
+			return err
+		}
+	}
+	return u.restoreExecutableBits(ctx, made.folder, files)
+}
+
+// listFolder returns every file of a finished folder, sorted and not hashed. It
+// leaves out no name, because all of them are about to be installed.
+func listFolder(dir string) ([]*content.File, error) {
+	var files []*content.File
+	err := filepath.WalkDir(dir, func(disk string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		info, err := entry.Info()
+		if err != nil {
+			return err
+		}
+		file := &content.File{Path: filepath.ToSlash(disk[len(dir)+1:]), Disk: disk}
+		file.Size = info.Size()
+		files = append(files, file)
+		return nil
+	})
+	content.Sort(files)
+	return files, err
+}

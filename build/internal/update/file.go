@@ -1,0 +1,101 @@
+package update
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/r3dt"
+)
+
+// fromSource updates from whatever is at a location: an index, a delta or a package.
+func (u *updater) fromSource(ctx context.Context, location string) (*checked, error) {
+	location = index.Locate(location)
+	file, err := source.Open(ctx, u.Client, location)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	site, err := index.Read(u.Client, location, file)
+	if err == nil {
+		return u.fromSite(ctx, site)
+	}
+	if !errors.Is(err, index.ErrNotIndex) {
+		return nil, err
+	}
+	release, err := u.fromDelta(ctx, file)
+	if errors.Is(err, errNotDelta) {
+		return u.fromArchive(ctx, file)
+	}
+	return release, err
+}
+
+func (u *updater) fromDeltaAt(ctx context.Context, location string) (*checked, error) {
+	file, err := source.Open(ctx, u.Client, location)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return u.fromDelta(ctx, file)
+}
+
+var errNotDelta = errors.New("is not a delta; name the delta first, and then the old release")
+
+// fromDelta applies a delta that the user named.
+func (u *updater) fromDelta(ctx context.Context, file *source.File) (*checked, error) {
+	reader, err := r3dt.NewReader(file, file.Size)
+	if errors.Is(err, formats.ErrUnknown) {
+		return nil, fmt.Errorf("%s %w", file.Name, errNotDelta)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", file.Name, err)
+	}
+	d := &reader.Delta
+	want := target{name: file.Name, pkg: formats.Package{ID: d.ID, Version: d.Version}}
+	if d.Sizes != nil {
+		want.fullSize = d.Sizes.Full
+	}
+	if u.Version != "" && d.Version != u.Version {
+		return nil, fmt.Errorf("%s leads to version %s, not %s", file.Name, d.Version, u.Version)
+	}
+	// A run that was killed after its last rename can be repeated.
+	if u.Replace && u.old.Package == want.pkg && d.Version != d.OldVersion {
+		return u.attempt(ctx, want, u.keep(u.old.Files))
+	}
+	release, err := u.attempt(ctx, want, func(ctx context.Context) (*candidate, error) {
+		folder, err := u.applyDelta(ctx, reader, file.Name, u.old)
+		return &candidate{method: ByDelta, folder: folder}, err
+	})
+	// A folder with no package.toml does not say which version it was.
+	u.old.Package.Version = d.OldVersion
+	return release, err
+}
+
+// fromArchive updates from a package, or another archive, that the user named.
+func (u *updater) fromArchive(ctx context.Context, file *source.File) (*checked, error) {
+	archive, err := u.loader.LoadFile(ctx, file)
+	if errors.Is(err, formats.ErrUnknown) {
+		return nil, fmt.Errorf("%w; give the whole address of a %s or of a package", err, index.FileName)
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer archive.Close()
+	latest, err := u.unwrap(ctx, archive)
+	if err != nil {
+		return nil, err
+	}
+	pkg := latest.Package
+	switch wanted := u.wantedID(); {
+	case u.old.Package.ID != "" && latest.Unnamed != nil:
+		return nil, fmt.Errorf("%s cannot be shown to be the package %s: %w", latest.Name, wanted, latest.Unnamed)
+	case wanted != "" && pkg.ID != "" && pkg.ID != wanted:
+		return nil, u.otherPackage(latest.Name, pkg.ID)
+	case u.Version != "" && pkg.Version != u.Version:
+		return nil, fmt.Errorf("%s is version %s, not %s", latest.Name, pkg.Version, u.Version)
+	}
+	return u.fromPackage(ctx, target{name: latest.Name, pkg: pkg, fullSize: file.Size}, file, latest)
+}

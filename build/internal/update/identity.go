@@ -1,0 +1,197 @@
+package update
+
+// A mod is replaced only with that mod. A package is known by its ID. A mod with
+// no package.toml has only its files to be known by, so the new release must have
+// one of them.
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/formats/r3pk"
+	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/manifest"
+)
+
+// checkOld refuses an old folder that the request must not replace.
+func (u *updater) checkOld() error {
+	installed := u.old.Package.ID
+	switch {
+	case !u.Replace:
+	case isFolderOfPackages(u.old.Files):
+		return work.Misuse("name the package's own folder", "%s is no package, but has packages in it", u.Old)
+	case u.ID != "" && installed != "" && u.ID != installed:
+		return work.Misuse("leave out --id, or use -o NEW", "%s is the package %s, and is not replaced with %s", u.Old, installed, u.ID)
+	}
+	return nil
+}
+
+func hasMetadata(files []*content.File) bool {
+	_, found := content.Find(files, r3pk.MetadataPath)
+	return found
+}
+
+func isFolderOfPackages(files []*content.File) bool {
+	return !hasMetadata(files) && slices.ContainsFunc(files, func(f *content.File) bool {
+		return strings.HasSuffix(f.Path, "/"+r3pk.MetadataPath)
+	})
+}
+
+// checkSameMod looks at the files of a finished folder, whatever their source
+// has said of them.
+func (u *updater) checkSameMod(ctx context.Context, want target, files []*content.File) error {
+	id, err := packageID(ctx, files)
+	if err != nil {
+		return err
+	}
+	wanted := u.wantedID()
+	switch {
+	case hasMetadata(u.old.Files) && !hasMetadata(files):
+		return fmt.Errorf("%s has no package.toml, so it is not a release of the package in %s; name the mod's package or its releases.json", want.name, u.old.Name)
+	case wanted != "" && id != "" && id != wanted:
+		return u.otherPackage(want.name, id)
+	case u.Replace && wanted == "" && !u.isBlank() && !u.sharesFiles(files):
+		return fmt.Errorf("%s has no file in common with %s, so it seems to be another mod; to take it anyway, use -o NEW", want.name, u.old.Name)
+	}
+	return nil
+}
+
+func (u *updater) otherPackage(name, id string) error {
+	return fmt.Errorf("%s is another package, %s, and %s is %s", name, id, u.old.Name, u.wantedID())
+}
+
+// packageID returns the ID in a finished folder's package.toml, if it has one.
+func packageID(ctx context.Context, files []*content.File) (string, error) {
+	at, found := content.Find(files, r3pk.MetadataPath)
+	if !found {
+		return "", nil
+	}
+	if err := files[at].Measure(ctx); err != nil {
+		return "", err
+	}
+	data, err := source.ReadMetadata(ctx, files[at])
+	if err != nil {
+		return "", err
+	}
+	if metadata, err := manifest.ParseMetadata(r3pk.MetadataPath, data, manifest.Stamp{}); err == nil {
+		return metadata.ID, nil
+	}
+	return "", nil
+}
+
+// isBlank reports whether the old release has no file to be known by.
+func (u *updater) isBlank() bool {
+	return !slices.ContainsFunc(u.old.Files, func(f *content.File) bool { return f.Path != r3pk.MetadataPath })
+}
+
+// sharesFiles reports whether any of the files has a path that the old release has.
+func (u *updater) sharesFiles(files []*content.File) bool {
+	oldPaths := make(map[string]bool, len(u.old.Files))
+	for _, f := range u.old.Files {
+		oldPaths[names.Fold(f.Path)] = true
+	}
+	delete(oldPaths, r3pk.MetadataPath) // every package has one
+	return slices.ContainsFunc(files, func(f *content.File) bool { return oldPaths[names.Fold(f.Path)] })
+}
+
+// unwrap returns the mod in an archive that the user named. That is the archive
+// itself, unless a site or a pipeline has put a folder or a zip around the mod.
+func (u *updater) unwrap(ctx context.Context, archive *source.Release) (*source.Release, error) {
+	wantsPackage := u.wantedID() != "" || hasMetadata(u.old.Files)
+	if hasMetadata(archive.Files) || !wantsPackage && u.sharesFiles(archive.Files) {
+		return archive, nil
+	}
+	packages, err := u.loader.Wrapped(ctx, archive)
+	if err != nil {
+		return nil, err
+	}
+	if len(packages) > 0 {
+		return u.chooseWrapped(archive, packages)
+	}
+	for _, folder := range wrappingFolders(archive.Files) {
+		inner, err := archive.Subfolder(ctx, folder)
+		if err != nil || u.sharesFiles(inner.Files) {
+			return inner, err
+		}
+	}
+	return archive, nil
+}
+
+// wrappingFolders returns the folders that hold all the files, outermost first.
+func wrappingFolders(files []*content.File) (folders []string) {
+	paths := slices.DeleteFunc(content.Paths(files), func(path string) bool { return strings.HasPrefix(path, "__MACOSX/") })
+	if len(paths) == 0 {
+		return nil
+	}
+	// The paths are sorted, so what the first and the last share, all do.
+	first, last := paths[0], paths[len(paths)-1]
+	for i := 0; i < min(len(first), len(last)) && first[i] == last[i]; i++ {
+		if first[i] == '/' {
+			folders = append(folders, first[:i])
+		}
+	}
+	return folders
+}
+
+func (u *updater) chooseWrapped(archive *source.Release, packages []*source.Release) (*source.Release, error) {
+	var ids []string
+	for _, p := range packages {
+		ids = append(ids, p.Package.ID)
+	}
+	id, err := u.chooseID(archive.Name, ids)
+	if err != nil {
+		return nil, err
+	}
+	slices.SortStableFunc(packages, func(a, b *source.Release) int { return version.Compare(b.Package.Version, a.Package.Version) })
+	var versions []string
+	for _, p := range packages {
+		if p.Package.ID != id {
+			continue
+		}
+		if u.acceptsVersion(p.Package.Version) {
+			u.Note("the package is %s", p.Name)
+			return p, nil
+		}
+		versions = append(versions, p.Package.Version)
+	}
+	return nil, u.noSuchVersion(archive.Name, id, versions)
+}
+
+// chooseID picks the package to update to, from those that a source has.
+func (u *updater) chooseID(name string, ids []string) (string, error) {
+	slices.Sort(ids)
+	ids = slices.Compact(ids)
+	wanted := u.wantedID()
+	switch {
+	case len(ids) == 0:
+		return "", fmt.Errorf("%s lists no Reloaded3 package", name)
+	case wanted == "" && len(ids) > 1:
+		return "", fmt.Errorf("%s has no package.toml, and %s lists %s; choose one with --id", u.old.Name, name, human.Some(ids, 5))
+	case wanted == "":
+		return ids[0], nil
+	case !slices.Contains(ids, wanted):
+		return "", fmt.Errorf("%s is for another package: it lists %s, and not %s", name, human.Some(ids, 5), wanted)
+	}
+	return wanted, nil
+}
+
+func (u *updater) acceptsVersion(v string) bool {
+	if u.Version != "" {
+		return v == u.Version
+	}
+	return !u.Stable || !version.IsPrerelease(v)
+}
+
+func (u *updater) noSuchVersion(name, id string, versions []string) error {
+	if u.Version == "" {
+		return fmt.Errorf("%s has only pre-releases of %s; it has %s", name, id, human.Some(versions, 5))
+	}
+	return fmt.Errorf("%s has no version %s of %s; it has %s", name, u.Version, id, human.Some(versions, 5))
+}
