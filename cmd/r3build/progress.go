@@ -2,56 +2,123 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"os"
+	"strings"
+	"sync/atomic"
 	"time"
 
-	"github.com/vbauerster/mpb/v8"
-	"github.com/vbauerster/mpb/v8/decor"
+	"github.com/mattn/go-runewidth"
+	"golang.org/x/term"
 
 	"github.com/r3build/r3build/internal/human"
 )
 
 const (
-	// Work that is over sooner than this shows no progress at all.
-	barDelay = 300 * time.Millisecond
-	// lineInterval paces the plain lines that a log gets in place of a bar.
+	// Work that is over sooner than barDelay shows no bar at all.
+	barDelay    = 300 * time.Millisecond
+	barInterval = 100 * time.Millisecond
+	// A log gets plain lines in place of a bar.
+	lineDelay    = 900 * time.Millisecond
 	lineInterval = 2 * time.Second
 )
 
 // progress shows one stage at a time on standard error.
+//
+// It draws by the clock and not when it is told of progress, because compressing one
+// block can take many seconds, in which the count of bytes stands still.
 type progress struct {
-	label string
-	since time.Time
+	stage *stage
+}
 
-	bars *mpb.Progress
-	bar  *mpb.Bar
+// A stage is drawn by a goroutine of its own, until stop is closed.
+type stage struct {
+	label string
+	total int64
+	done  atomic.Int64
+	start time.Time
+
+	stop, stopped chan struct{}
 }
 
 func (p *progress) show(label string, done, total int64) {
-	if label != p.label || done == 0 || done == total {
+	if s := p.stage; s != nil && (s.label != label || s.total != total || done == 0 || done == total) {
 		p.end()
-		p.label, p.since = label, time.Now()
 	}
-	switch waited := time.Since(p.since); {
-	case p.bar != nil:
-		p.bar.SetCurrent(done)
-	case waited < barDelay:
-	case isTerminal(os.Stderr):
-		p.bars = mpb.New(mpb.WithOutput(os.Stderr), mpb.WithRefreshRate(100*time.Millisecond))
-		p.bar = p.bars.AddBar(total, mpb.BarRemoveOnComplete(),
-			mpb.PrependDecorators(decor.Name(label)), mpb.AppendDecorators(decor.CountersKibiByte("% .1f of % .1f")))
-		p.bar.SetCurrent(done)
-	case waited > lineInterval:
-		p.since = time.Now()
-		fmt.Fprintf(os.Stderr, "%s: %s of %s\n", label, human.Bytes(done), human.Bytes(total))
+	if done == total {
+		return
+	}
+	if p.stage == nil {
+		p.stage = startStage(label, total, os.Stderr, isTerminal(os.Stderr))
+	}
+	p.stage.done.Store(done)
+}
+
+// end takes the bar off the screen. Nothing more is drawn once it returns.
+func (p *progress) end() {
+	if p.stage != nil {
+		p.stage.end()
+		p.stage = nil
 	}
 }
 
-// end takes the bar off the screen.
-func (p *progress) end() {
-	if p.bar != nil {
-		p.bar.Abort(true)
-		p.bars.Wait()
-		p.bars, p.bar = nil, nil
+func startStage(label string, total int64, w io.Writer, asBar bool) *stage {
+	s := &stage{label: label, total: total, start: time.Now(), stop: make(chan struct{}), stopped: make(chan struct{})}
+	go func() {
+		defer close(s.stopped)
+		if asBar {
+			s.drawBars(w)
+		} else {
+			s.writeLines(w)
+		}
+	}()
+	return s
+}
+
+func (s *stage) end() {
+	close(s.stop)
+	<-s.stopped
+}
+
+// wait reports whether the stage is still running after a while.
+func (s *stage) wait(d time.Duration) bool {
+	select {
+	case <-s.stop:
+		return false
+	case <-time.After(d):
+		return true
 	}
+}
+
+func (s *stage) writeLines(w io.Writer) {
+	for delay := lineDelay; s.wait(delay); delay = lineInterval {
+		fmt.Fprintf(w, "%s: %s\n", s.label, s.count())
+	}
+}
+
+func (s *stage) drawBars(w io.Writer) {
+	const eraseRest = "\x1b[K"
+	if !s.wait(barDelay) {
+		return
+	}
+	for running := true; running; running = s.wait(barInterval) {
+		width, _, err := term.GetSize(int(os.Stderr.Fd()))
+		if err != nil || width == 0 {
+			width = 80
+		}
+		// A line that reached the last column would wrap, and could not be drawn over.
+		fmt.Fprint(w, "\r", runewidth.Truncate(s.bar(), width-1, ""), eraseRest)
+	}
+	fmt.Fprint(w, "\r", eraseRest)
+}
+
+func (s *stage) bar() string {
+	const width, spinner = 20, `|/-\`
+	filled := int(width * min(1, float64(s.done.Load())/float64(max(1, s.total))))
+	turn := int(time.Since(s.start)/barInterval) % len(spinner)
+	return fmt.Sprintf("%c %s [%-*s] %s", spinner[turn], s.label, width, strings.Repeat("=", filled), s.count())
+}
+
+func (s *stage) count() string {
+	return fmt.Sprintf("%s of %s, %.0f s", human.Bytes(s.done.Load()), human.Bytes(s.total), time.Since(s.start).Seconds())
 }
