@@ -1,4 +1,4 @@
-// Package build is r3build's engine. [Load] reads a project, whose methods
+// Package build is r3build as a library. [Load] reads a project, whose methods
 // build, watch and release it. [Pack], [Inspect], [Extract], [Verify], [Diff],
 // [Apply] and [Update] work on archives and need no project.
 //
@@ -11,10 +11,11 @@ package build
 
 import (
 	"context"
-	"errors"
 	"io"
 	"os"
 
+	"github.com/r3build/r3build/build/internal/catalog"
+	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -31,7 +32,7 @@ func Load(path string) (*Project, error) {
 			return nil, err
 		}
 	}
-	config, err := manifest.Load(path, writableFormats())
+	config, err := catalog.LoadConfig(path)
 	if err != nil {
 		return nil, err
 	}
@@ -79,40 +80,17 @@ type Options struct {
 // Build brings the targets up to date. When one fails, those that do not need it
 // are still built: it returns their outputs along with the error.
 func (p *Project) Build(ctx context.Context, opts Options) ([]Output, error) {
-	s, err := newSession(p.config, opts, newReporter(opts.Common))
-	if err != nil {
-		return nil, err
-	}
 	if opts.DryRun {
-		return s.dryRun(ctx)
+		plans, err := engine.Preview(ctx, p.config, opts.forEngine())
+		return convertAll(plans, plannedOutput), err
 	}
-	defer s.close()
-	if err := s.lock(ctx); err != nil {
-		return nil, err
-	}
-	outputs, err := s.buildAll(ctx)
-	s.save()
-	if err == nil && opts.Depfile != "" {
-		err = s.writeDepfile(ctx, outputs)
-	}
-	return outputs, err
+	results, err := engine.Build(ctx, p.config, opts.forEngine())
+	return convertAll(results, builtOutput), err
 }
 
-func (s *session) buildAll(ctx context.Context) (outputs []Output, _ error) {
-	var errs []error
-	for _, t := range s.targets {
-		if t.failed = t.lacksInner(); t.failed {
-			continue
-		}
-		out, err := s.build(ctx, t, hookPolicy{before: true, after: !s.releasing, always: true})
-		if ctx.Err() != nil {
-			return outputs, ctx.Err()
-		}
-		if t.failed = out == nil; out != nil {
-			outputs = append(outputs, *out)
-			s.report.send(Event{Kind: Built, Target: t.Name, Output: out})
-		}
-		errs = append(errs, t.blame(err))
+func (opts Options) forEngine() engine.Options {
+	return engine.Options{
+		Reporter: newReporter(opts.Common), Settings: opts.Settings, Targets: opts.Targets, Profile: opts.Profile,
+		HookOutput: opts.HookOutput, Rehash: opts.Rehash, Deploy: opts.Deploy, Depfile: opts.Depfile,
 	}
-	return outputs, errors.Join(errs...)
 }

@@ -7,10 +7,11 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/testtree"
 )
@@ -237,39 +238,19 @@ func TestFileThatChangesAfterHashingIsReadAgain(t *testing.T) {
 	tree{"a": "behind"}.Expect(t, contents(t, p.path("dist/dev/mod.nx")))
 }
 
-// With change times hidden, as on FAT, a same-size rewrite in one tick of the
-// clock leaves no trace in the stamp.
-func TestRewriteWithinOneTick(t *testing.T) {
-	t.Parallel()
-	p, tick := newProject(t, nxTarget, nil), time.Now()
-	for _, text := range []string{"one", "two"} {
-		p.write(tree{"mod/a": text})
-		check(t, os.Chtimes(p.path("mod/a"), tick, tick))
-		s, err := newSession(p.load().config, Options{}, newReporter(Common{}))
-		check(t, err)
-		s.sources.Blind, s.sources.Now = true, func() time.Time { return tick.Add(time.Second) }
-		check(t, s.lock(t.Context()))
-		_, err = s.buildAll(t.Context())
-		s.save()
-		s.close()
-		check(t, err)
-		tree{"a": text}.Expect(t, contents(t, p.path("dist/dev/mod.nx")))
-	}
-}
-
 func TestSecondRunWaits(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, nxTarget, tree{"a": "a"})
-	first, err := newSession(p.load().config, Options{}, newReporter(Common{}))
+	first, err := engine.Open(p.load().config, Options{}.forEngine(), output.Once)
 	check(t, err)
-	check(t, first.lock(t.Context()))
+	check(t, first.Lock(t.Context()))
 	done := make(chan error)
 	go func() { _, err := p.tryBuild(Options{}); done <- err }()
 	p.await(Note, "waiting", 1)
 	if _, err := os.Stat(p.path("dist")); err == nil {
 		t.Error("it built while the project was locked")
 	}
-	first.close()
+	first.Close()
 	check(t, <-done)
 }
 

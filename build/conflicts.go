@@ -54,7 +54,7 @@ func Conflicts(ctx context.Context, folder string, opts Common) (*ConflictReport
 		return nil, err
 	}
 	report := newConflictReport(scope, found)
-	task := newReporter(opts).task("")
+	task := newReporter(opts).Task("")
 	for _, skipped := range report.Skipped {
 		task.Warn("%s is skipped: %s", skipped.Path, skipped.Error)
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"path/filepath"
 
+	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/delta"
 	"github.com/r3build/r3build/build/internal/remote"
 	"github.com/r3build/r3build/build/internal/source"
@@ -66,7 +67,7 @@ func describeDelta(r *r3dt.Reader, size int64) *Delta {
 // Diff writes to output the delta between two releases, each a package, a zipped
 // package or a folder. It applies the delta and compares before it keeps it.
 func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions) (*Delta, error) {
-	options, err := builtInOptions(opts.Profile, nil)
+	options, err := catalog.BuiltInOptions(opts.Profile, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +85,7 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 		return nil, err
 	}
 	defer scratch.Close()
-	task := newReporter(opts.Common).task("")
+	task := newReporter(opts.Common).Task("")
 	loader := source.Loader{Task: work.Task{Jobs: task.Jobs}, Client: &remote.Client{}, Spool: scratch.Spool, AsPacked: true}
 	var sides [2]*source.Release
 	err = parallel.Do(ctx, opts.Jobs, 2, func(i int) (err error) {
@@ -102,7 +103,7 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 	if err != nil {
 		return nil, err
 	}
-	noteWeakEncoder(task, packageFormat, options)
+	catalog.NoteWeakEncoder(task, catalog.Package, options)
 	maker := delta.Maker{Task: task, Scratch: scratch, Options: options, Old: sides[0], New: sides[1]}
 	file, written, err := maker.Make(ctx, output)
 	if err != nil {

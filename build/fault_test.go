@@ -210,6 +210,11 @@ func TestAnyDamageIsMendedByTheNextBuild(t *testing.T) {
 				p.remove("dist") // so that the cache is needed
 			}
 			p.build(Options{})
+			if backup := path + ".r3build-backup"; strings.HasPrefix(path, "dist/dev/") && kind != 5 {
+				// Damage cannot be told from an edit, and so is kept.
+				p.read(backup)
+				p.remove(backup)
+			}
 			if diff := want.Diff(p.folder("dist/dev")); diff != "" {
 				t.Fatalf("after damage %d to %s: %s", kind, path, diff)
 			}

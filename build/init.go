@@ -1,6 +1,7 @@
 package build
 
 import (
+	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/scaffold"
 )
 
@@ -23,7 +24,7 @@ type Initialized struct {
 // folder a small mod too. It never overwrites a file.
 func Init(dir string, opts InitOptions) (*Initialized, error) {
 	if opts.Format != "" {
-		format, err := formatNamed(opts.Format)
+		format, err := catalog.Named(opts.Format)
 		if err != nil {
 			return nil, err
 		}
@@ -33,6 +34,6 @@ func Init(dir string, opts InitOptions) (*Initialized, error) {
 	if err != nil {
 		return nil, err
 	}
-	created, err := project.Write(newReporter(opts.Common).task(""))
+	created, err := project.Write(newReporter(opts.Common).Task(""))
 	return &Initialized{Found: project.Found, Format: project.Format, Created: created}, err
 }

@@ -1,5 +1,10 @@
 package build
 
+import (
+	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/build/internal/output"
+)
+
 // An Output tells what became of one target.
 type Output struct {
 	Target string `json:"target"`
@@ -63,4 +68,37 @@ type Packed struct {
 type LeftOut struct {
 	Path   string `json:"path"`
 	Reason string `json:"reason"`
+}
+
+func convertAll[From, To any](all []From, convert func(From) To) (converted []To) {
+	for _, one := range all {
+		converted = append(converted, convert(one))
+	}
+	return converted
+}
+
+func builtOutput(r engine.Result) Output {
+	inputs := r.Artifact.Inputs
+	out := Output{
+		Target: r.Target, Format: inputs.Format.Name, Path: r.Artifact.Path, Zip: r.Zip,
+		Size: r.Artifact.Size, Files: len(inputs.Files), Written: r.Written,
+		FilesChanged: len(r.Changes), Reasons: r.Reasons, FilesRead: r.FilesRead, Converted: r.Converted,
+		Blocks: r.Blocks, BlocksReused: r.BlocksReused, Seconds: r.Duration.Seconds(),
+	}
+	out.Changes = convertAll(r.Changes, func(c output.Change) Change { return Change(c) })
+	if d := r.Deployed; d != nil {
+		out.Deployed = &Deployment{To: d.Folder, Written: d.Written, Removed: d.Removed, Held: d.Held}
+	}
+	return out
+}
+
+func plannedOutput(p engine.Plan) Output {
+	plan := &Plan{Packed: []Packed{}, LeftOut: []LeftOut{}}
+	for _, f := range p.Inputs.Files {
+		plan.Packed = append(plan.Packed, Packed{f.Path, f.Source(), f.Size})
+	}
+	for _, left := range p.LeftOut {
+		plan.LeftOut = append(plan.LeftOut, LeftOut{left.Disk, left.Reason})
+	}
+	return Output{Target: p.Target, Format: p.Inputs.Format.Name, Path: p.Path, Files: len(p.Inputs.Files), Plan: plan}
 }

@@ -54,7 +54,7 @@ func Update(ctx context.Context, old, from string, opts UpdateOptions) (*Updated
 
 func (opts UpdateOptions) request(old string) update.Request {
 	return update.Request{
-		Task: newReporter(opts.Common).task(""),
+		Task: newReporter(opts.Common).Task(""),
 		Old:  old, Output: opts.Output, Replace: opts.Replace,
 		ID: opts.ID, Version: version.FromTag(opts.Version), Stable: opts.Stable,
 	}

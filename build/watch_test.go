@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/r3build/r3build/build/internal/notify"
+	"github.com/r3build/r3build/build/internal/watch"
 	"github.com/r3build/r3build/internal/testtree"
 )
 
@@ -21,7 +22,9 @@ func (p *project) watch(open notify.Opener) (stop func()) {
 	p.t.Helper()
 	ctx, cancel := context.WithCancel(p.t.Context())
 	loaded, done := p.load(), make(chan error)
-	go func() { done <- loaded.watch(ctx, Options{Common: Common{Events: p.record}}, open) }()
+	opts := Options{Common: Common{Events: p.record}}.forWatch()
+	opts.Backend, opts.RescanInterval = open, rescanInterval
+	go func() { done <- watch.Run(ctx, loaded.config, opts) }()
 	stop = sync.OnceFunc(func() {
 		cancel()
 		check(p.t, <-done)
@@ -67,10 +70,11 @@ func (p *project) awaitPacked(want tree) { p.t.Helper(); p.awaitArchive("dist/de
 // eventsAlone puts off the scan that makes up for lost events, which would hide
 // a watch that has gone deaf.
 func eventsAlone(t *testing.T) {
-	was := safetyInterval
-	safetyInterval = time.Hour
-	t.Cleanup(func() { safetyInterval = was })
+	rescanInterval = time.Hour
+	t.Cleanup(func() { rescanInterval = 0 })
 }
+
+var rescanInterval time.Duration
 
 func TestWatchHearsEveryKindOfSave(t *testing.T) {
 	eventsAlone(t)

@@ -14,6 +14,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/r3build/r3build/internal/human"
 )
 
 // A Format describes one kind of archive. Name is required. A format that can
@@ -48,6 +50,8 @@ type Setting struct {
 	Key     string
 	Choices []string // if any, the first is the default
 	IsPath  bool     // the value names a file, relative to the configuration
+	// Usage says in a few words what it is for, in the help of r3build pack.
+	Usage string
 }
 
 // Compression names a codec.
@@ -84,7 +88,20 @@ type Package struct {
 }
 
 // ErrUnknown means that a file is in no registered format.
-var ErrUnknown = errors.New("not an archive that r3build knows (NX, MIX, RDAR or zip)")
+var ErrUnknown = error(unknownError{})
+
+type unknownError struct{}
+
+func (unknownError) Error() string {
+	var known []string
+	for _, f := range All() {
+		if f.Open != nil {
+			known = append(known, f.Name)
+		}
+	}
+	slices.Sort(known)
+	return "not an archive that r3build knows (" + human.Either(known) + ")"
+}
 
 var registry struct {
 	sync.RWMutex

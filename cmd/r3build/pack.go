@@ -1,18 +1,20 @@
 package main
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/r3build/r3build/build"
-	"github.com/r3build/r3build/formats/mix"
+	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/human"
 )
 
 func (a *app) packCommand() *cobra.Command {
 	var opts build.PackOptions
-	var output, names, variant string
+	var output string
+	settings := make(map[string]*string)
 	command := &cobra.Command{
 		Use:   "pack SOURCE... -o FILE",
 		Short: "Write one archive from folders or other archives",
@@ -22,7 +24,9 @@ func (a *app) packCommand() *cobra.Command {
 		Args:    arguments(many, "SOURCE"),
 		RunE: func(command *cobra.Command, args []string) error {
 			opts.Common = a.common()
-			opts.Settings[mix.SettingNames], opts.Settings[mix.SettingVariant] = names, variant
+			for key, value := range settings {
+				opts.Settings[key] = *value
+			}
 			result, err := build.Pack(command.Context(), args, output, opts)
 			if err != nil {
 				return err
@@ -38,12 +42,30 @@ func (a *app) packCommand() *cobra.Command {
 	outputFlag(command, &output, "the `FILE` to write")
 	choiceFlag(command, &opts.Format, "format", "", "the `FORMAT`, if not the extension's: "+strings.Join(build.Formats(), ", "), build.Formats()...)
 	profileFlag(command, &opts.Profile, "release")
-	choiceFlag(command, &names, mix.SettingNames, "flat", "what a MIX stores, `flat` names or paths", "flat", "paths")
-	choiceFlag(command, &variant, mix.SettingVariant, "MIX1", "a MIX's signature, `MIX1` or MIX2", "MIX1", "MIX2")
+	settingFlags(command, settings)
 	flags := command.Flags()
 	flags.StringArrayVar(&opts.Include, "include", nil, "from folders, take only what matches `PATTERN`; may be repeated")
 	flags.StringArrayVar(&opts.Exclude, "exclude", nil, "from folders, leave out what matches `PATTERN`; may be repeated")
 	flags.BoolVar(&opts.Recompress, "recompress", false, "compress again what could be copied from an archive as it is")
-	flags.BoolVar(&opts.Force, "force", false, "overwrite files with --format dir, or a source file that is no archive")
+	flags.BoolVar(&opts.Force, "force", false, "replace a source, a release or a file that is no archive, keeping a backup; with --format dir, overwrite files")
 	return command
+}
+
+// settingFlags adds a flag for each of the formats' own keys, and puts its value in
+// settings. A key that names a library has a flag that every command takes.
+func settingFlags(command *cobra.Command, settings map[string]*string) {
+	for _, format := range formats.All() {
+		for _, setting := range format.Settings {
+			if setting.IsPath || settings[setting.Key] != nil {
+				continue
+			}
+			initial, usage := "", "for "+format.Name+": "+cmp.Or(setting.Usage, "its "+setting.Key)
+			if len(setting.Choices) > 0 {
+				initial = setting.Choices[0]
+				usage += ", " + human.Either(setting.Choices)
+			}
+			settings[setting.Key] = new(string)
+			choiceFlag(command, settings[setting.Key], setting.Key, initial, usage, setting.Choices...)
+		}
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"syscall"
 
@@ -53,6 +54,18 @@ type Entry struct {
 // Absent reports whether err means that nothing is at a path.
 func Absent(err error) bool {
 	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR)
+}
+
+// Exists reports whether anything is at a path, even a link that leads nowhere.
+func Exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
+// IsLink reports whether a path itself is a symbolic link or a junction.
+func IsLink(path string) bool {
+	_, err := os.Readlink(path)
+	return err == nil
 }
 
 // Resolve returns the one spelling of an absolute path that has no links in

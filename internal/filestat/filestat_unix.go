@@ -81,10 +81,27 @@ func ReadDir(path string) ([]Entry, error) {
 	return entries, nil
 }
 
+// StatAll stamps some files of one folder, quicker than Stat would. A link is not
+// followed. A file that cannot be found gets the zero stamp.
+func StatAll(folder string, names []string) []Stamp {
+	stamps := make([]Stamp, len(names))
+	dir, err := unix.Open(folder, unix.O_RDONLY|unix.O_DIRECTORY|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return stamps
+	}
+	defer unix.Close(dir)
+	for i, name := range names {
+		if stamp, err := statAt(dir, name, unix.AT_SYMLINK_NOFOLLOW); err == nil {
+			stamps[i] = stamp
+		}
+	}
+	return stamps
+}
+
 func resolve(path string) (string, error) { return filepath.EvalSymlinks(path) }
 
-// Replaceable returns nil: an open file can be replaced on Unix.
-func Replaceable(string) error { return nil }
+// InUse reports false, because an open file can be replaced on Unix.
+func InUse(string) bool { return false }
 
 // Held reports whether err means that another program has the file open. That
 // stops nothing on Unix, but on shares and disks that follow Windows' rules.

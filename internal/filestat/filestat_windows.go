@@ -153,6 +153,28 @@ func readDirSlowly(path string) ([]Entry, error) {
 	return entries, err
 }
 
+// StatAll stamps some files of one folder, quicker than Stat would. A file that
+// cannot be found gets the zero stamp.
+func StatAll(folder string, names []string) []Stamp {
+	// Opening a file is slow on Windows, and listing its folder is not.
+	const worthListing = 8
+	listed := make(map[string]Stamp)
+	if len(names) >= worthListing {
+		entries, _ := ReadDir(folder) // without a listing, each file is opened
+		for _, entry := range entries {
+			listed[entry.Name] = entry.Stamp
+		}
+	}
+	stamps := make([]Stamp, len(names))
+	for i, name := range names {
+		stamps[i] = listed[name]
+		if stamps[i].Kind != Regular {
+			stamps[i], _ = Stat(filepath.Join(folder, name))
+		}
+	}
+	return stamps
+}
+
 // resolve asks the system, since filepath.EvalSymlinks leaves junctions alone.
 func resolve(path string) (string, error) {
 	f, err := open(path, windows.FILE_READ_ATTRIBUTES)

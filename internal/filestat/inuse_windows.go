@@ -1,6 +1,7 @@
 package filestat
 
 import (
+	"errors"
 	"io/fs"
 	"os"
 
@@ -23,17 +24,15 @@ func OpenAlone(path string) (*os.File, error) {
 	return f, nil
 }
 
-// Replaceable returns the error that replacing a file would meet, if it can tell.
-func Replaceable(path string) error {
-	// Even a reader that allows deletion keeps a file from being renamed over.
-	handle, err := OpenHandle(path, windows.DELETE, windows.FILE_SHARE_DELETE, 0)
+// InUse reports whether another program keeps a file from being replaced.
+func InUse(path string) bool {
+	// A loaded DLL can be opened for deletion, but not for writing. Sharing nothing
+	// finds the readers too, which keep a file from being renamed over.
+	handle, err := OpenHandle(path, windows.DELETE|windows.GENERIC_WRITE, windows.FILE_SHARE_DELETE, 0)
 	if err == nil {
-		return windows.CloseHandle(handle)
+		windows.CloseHandle(handle)
 	}
-	if Held(err) {
-		return err
-	}
-	return nil
+	return errors.Is(err, windows.ERROR_SHARING_VIOLATION)
 }
 
 // SeesWriters tells whether BeingWritten works on this system. On Windows,

@@ -2,9 +2,9 @@ package filestat
 
 import "time"
 
-// patience outlasts an editor's save or a virus scan. A game holds its files
+// Patience outlasts an editor's save or a virus scan. A game holds its files
 // for far longer, which callers handle where the user can see it.
-const patience = 2 * time.Second
+const Patience = 2 * time.Second
 
 // Retry repeats op for a short while as long as its file is held.
 func Retry(op func() error) (err error) {
@@ -17,9 +17,15 @@ func Retry(op func() error) (err error) {
 
 // Persist repeats try for a short while, until it is done.
 func Persist(try func() (done bool)) {
-	var waited time.Duration
-	for pause := time.Millisecond; !try() && waited < patience; pause = min(2*pause, 200*time.Millisecond) {
+	PersistFor(Patience, try)
+}
+
+// PersistFor repeats try until it is done, or until that much time has passed.
+func PersistFor(patience time.Duration, try func() (done bool)) {
+	deadline := time.Now().Add(patience)
+	pause := time.Millisecond
+	for !try() && time.Now().Before(deadline) {
 		time.Sleep(pause)
-		waited += pause
+		pause = min(2*pause, 200*time.Millisecond)
 	}
 }

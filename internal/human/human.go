@@ -50,6 +50,15 @@ func Some(items []string, few int) string {
 	return fmt.Sprintf("%s and %d more", strings.Join(items[:few], ", "), len(items)-few)
 }
 
+// Either lists choices, such as "a, b or c".
+func Either(items []string) string {
+	last := len(items) - 1
+	if last < 1 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:last], ", ") + " or " + items[last]
+}
+
 // Printable escapes whatever a terminal would act on rather than show.
 func Printable(s string) string {
 	var out strings.Builder

@@ -17,6 +17,24 @@ func Remove(path string) error {
 	return nil
 }
 
+// RemoveNow is Remove for callers that have their own way of waiting.
+func RemoveNow(path string) error {
+	if err := attempt("remove", path, func() error { return os.Remove(path) }); !filestat.Absent(err) {
+		return err
+	}
+	return nil
+}
+
+// RemoveEmptyFolder removes a folder that holds nothing, but never a link to one.
+// It reports whether the folder is gone.
+func RemoveEmptyFolder(path string) bool {
+	info, err := os.Lstat(path)
+	if err != nil {
+		return filestat.Absent(err)
+	}
+	return info.IsDir() && os.Remove(path) == nil
+}
+
 // RemoveAll is os.RemoveAll that waits out a short hold by another program, such
 // as a virus scanner reading what was just written.
 func RemoveAll(path string) error {

@@ -37,7 +37,22 @@ func attempt(op, path string, do func() error) error {
 	} else if e, ok := errors.AsType[*os.LinkError](err); ok {
 		err = e.Err
 	}
+	if errors.Is(err, fs.ErrPermission) && filestat.Held(err) && (op == "create" || !mayWriteIn(filepath.Dir(path))) {
+		// Windows has one error for a file in use and for a folder that may not be
+		// written. Waiting helps only with the first.
+		err = fs.ErrPermission
+	}
 	return &fs.PathError{Op: op, Path: path, Err: err}
+}
+
+func mayWriteIn(dir string) bool {
+	f, err := createTemp(dir)
+	if err != nil {
+		return !errors.Is(err, fs.ErrPermission)
+	}
+	f.Close()
+	_ = os.Remove(f.Name()) // what is left, Sweep clears
+	return true
 }
 
 // A File is being written, and goes by the name of what it will become.
@@ -64,9 +79,14 @@ func Create(dest string) (*File, error) {
 func CreateIn(dir, dest string) (*File, error) {
 	f := &File{dest: dest}
 	return f, attempt("create", dest, func() (err error) {
-		if f.file, err = createTemp(dir); filestat.Absent(err) && os.MkdirAll(dir, 0o777) == nil {
-			f.file, err = createTemp(dir)
+		f.file, err = createTemp(dir)
+		if !filestat.Absent(err) {
+			return err
 		}
+		if err := os.MkdirAll(dir, 0o777); err != nil {
+			return err
+		}
+		f.file, err = createTemp(dir)
 		return err
 	})
 }
@@ -111,21 +131,33 @@ func (f *File) Close() error {
 	})
 }
 
-// Commit closes the file and puts it in place.
+// Commit closes the file and puts it in place, waiting out a short hold by
+// another program.
 func (f *File) Commit() error {
 	if err := f.Close(); err != nil {
 		return err
 	}
-	if replaceLarge(f.Name(), f.dest) {
+	return filestat.Retry(func() error { return Replace(f.Name(), f.dest) })
+}
+
+// Replace moves a closed temporary file to dest, whose folder it makes if need be.
+// It does not wait for a file that another program holds.
+func Replace(temp, dest string) error {
+	if replaceLarge(temp, dest) {
 		return nil
 	}
-	err := Rename(f.Name(), f.dest)
-	if errors.Is(err, fs.ErrNotExist) {
-		if err = os.MkdirAll(filepath.Dir(f.dest), 0o777); err == nil {
-			err = Rename(f.Name(), f.dest)
-		}
+	err := RenameNow(temp, dest)
+	if !errors.Is(err, fs.ErrNotExist) {
+		return err
 	}
-	return err
+	if err := makeFolder(filepath.Dir(dest)); err != nil {
+		return err
+	}
+	return RenameNow(temp, dest)
+}
+
+func makeFolder(dir string) error {
+	return attempt("create", dir, func() error { return os.MkdirAll(dir, 0o777) })
 }
 
 // Discard removes the temporary file, if it is still there.
@@ -187,7 +219,7 @@ const (
 
 // Write puts at dest whatever fill writes.
 func Write(dest string, durability Durability, fill func(io.Writer) error) error {
-	if err := os.MkdirAll(filepath.Dir(dest), 0o777); err != nil {
+	if err := makeFolder(filepath.Dir(dest)); err != nil {
 		return err
 	}
 	f, err := Create(dest)

@@ -2,6 +2,7 @@ package content
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"sync"
 
@@ -131,4 +132,22 @@ func WalkOrigins(ctx context.Context, files []*File, jobs int, visit func(same [
 		}
 	}
 	return nil
+}
+
+// CheckReadable refuses the files that are in archives and cannot be decoded here.
+func CheckReadable(files []*File) error {
+	for _, f := range files {
+		if err := f.Unreadable(); err != nil {
+			return fmt.Errorf("%s: %w", f.Path, err)
+		}
+	}
+	return nil
+}
+
+// Unreadable says why the file cannot be taken out of its archive, if it cannot.
+func (f *File) Unreadable() error {
+	if f.Origin == nil {
+		return nil
+	}
+	return f.Origin.Archive.Entries()[f.Origin.Entry].Unreadable
 }

@@ -1,119 +1,115 @@
-// Package convert runs the user's tools on source files, and caches the results
-// by the input's content, the command and the tool's own files.
+// Package convert runs the user's tools on source files, and caches the results.
+//
+// A result's key covers everything that the tool is given: the input's content,
+// the command, the program, each file that an argument names, and the rule's
+// inputs. A result is stored only if none of those changed while the tool ran,
+// because one that was stored under the wrong key would be used for ever.
 package convert
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/r3build/r3build/build/internal/command"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/build/internal/workspace"
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/internal/parallel"
 	"github.com/r3build/r3build/internal/pattern"
-	"github.com/r3build/r3build/internal/safefile"
 	"github.com/r3build/r3build/manifest"
 )
 
+// A ReadFunc returns the file at a path, or the files of the folder there.
+type ReadFunc func(path string) ([]*content.File, error)
+
 // A Converter applies one target's rules.
 type Converter struct {
-	Dir   string // where tools run
-	Rules []manifest.Convert
-	Cache *cache.Cache
-	// Hash returns the hash of one of a tool's files.
-	Hash func(ctx context.Context, disk string) (uint64, error)
-
-	// Results holds what the last Apply used, and Made what it had to run for.
-	Results map[cache.Key]cache.Digest
-	Made    map[cache.Key]string
+	dir       string // where tools run
+	rules     []manifest.Convert
+	workspace *workspace.Workspace
+	// results holds what the last Apply used, so that a save need not look them all up.
+	results map[cache.Key]result
 }
 
+// A result is a converted file in a cache.
+type result struct {
+	cache.Digest
+	cache *cache.Cache
+}
+
+// New returns a converter whose tools run in dir.
+func New(dir string, rules []manifest.Convert, w *workspace.Workspace) *Converter {
+	return &Converter{dir: dir, rules: rules, workspace: w}
+}
+
+// A job is one file that a rule takes.
 type job struct {
-	rule  *manifest.Convert
+	tool  *tool
 	input *content.File
-	path  string // of the result
 	key   cache.Key
 }
 
-// Apply returns files with each that a rule matches replaced by its result. The
-// first matching rule counts. The order of paths is lost.
-func (c *Converter) Apply(ctx context.Context, task work.Task, files []*content.File) ([]*content.File, error) {
-	jobs, files, err := c.match(ctx, files)
-	if err != nil {
-		return nil, err
-	}
-	results := make(map[cache.Key]cache.Digest, len(jobs))
-	var missing []job
-	var total int64
-	for _, j := range jobs {
-		if _, repeated := results[j.key]; repeated {
+// Apply returns files with each that a rule matches replaced by its result, and
+// the paths that a tool had to be run for. The order of the files is lost.
+func (c *Converter) Apply(ctx context.Context, task work.Task, files []*content.File, read ReadFunc) (_ []*content.File, ran []string, _ error) {
+	matched, rest := match(c.rules, files)
+	logs := loadLogs(c.workspace)
+	var jobs []job
+	for i, inputs := range matched {
+		if len(inputs) == 0 {
 			continue
 		}
-		var known bool
-		if results[j.key], known = c.lookUp(j.key); !known {
-			missing, total = append(missing, j), total+j.input.Size
-		}
-	}
-	c.Made = make(map[cache.Key]string)
-	if len(missing) > 0 {
-		digests, advance := make([]cache.Digest, len(missing)), task.Progress("converting", total)
-		err := parallel.Do(ctx, task.Jobs, len(missing), func(i int) (err error) {
-			defer advance(missing[i].input.Size)
-			if digests[i], err = c.run(ctx, missing[i]); err != nil {
-				return fmt.Errorf("converting %s: %w", missing[i].input.Source(), err)
-			}
-			return nil
-		})
+		tool, err := newTool(c.dir, &c.rules[i], read, logs)
 		if err != nil {
-			return nil, err
+			return nil, nil, fmt.Errorf("converting %s: %w", inputs[0].Source(), err)
 		}
-		for i, j := range missing {
-			results[j.key], c.Made[j.key] = digests[i], j.input.Path
+		for _, input := range inputs {
+			jobs = append(jobs, job{tool, input, tool.key(input)})
 		}
 	}
-	c.Results = results
+	results, missing := c.lookUp(jobs)
+	made, err := c.runAll(ctx, task, missing, logs)
+	if err != nil {
+		return nil, nil, err
+	}
+	for i, j := range missing {
+		results[j.key] = made[i]
+		ran = append(ran, j.input.Path)
+	}
+	c.results = results
 	for _, j := range jobs {
-		files = append(files, &content.File{Path: j.path, Digest: results[j.key], Disk: c.Cache.Path(j.key), From: j.input.Source()})
+		r := results[j.key]
+		rest = append(rest, &content.File{
+			Path: resultPath(j.tool.rule, j.input.Path), Digest: r.Digest, Executable: j.input.Executable,
+			Disk: r.cache.Path(j.key), From: j.input.Source(),
+		})
 	}
-	return files, nil
+	slices.Sort(ran)
+	return rest, ran, nil
 }
 
-// match splits files into those that a rule takes and the rest.
-func (c *Converter) match(ctx context.Context, files []*content.File) (jobs []job, rest []*content.File, err error) {
-	for i := range c.Rules {
-		rule, recipe := &c.Rules[i], ""
-		matcher, err := pattern.Compile(rule.Match)
-		if err != nil {
-			return nil, nil, err
-		}
-		rest = make([]*content.File, 0, len(files))
-		for _, f := range files {
-			if !matcher.Selects(f.Path) {
-				rest = append(rest, f)
-				continue
-			}
-			if recipe == "" {
-				if recipe, err = c.recipe(ctx, rule); err != nil {
-					return nil, nil, fmt.Errorf("converting %s: %w", f.Source(), err)
-				}
-			}
-			// Tools go by the input's extension, so it is part of the command.
-			key := xxh3.HashString128(fmt.Sprintf("%s %q %x %d", recipe, path.Ext(f.Path), f.Hash, f.Size)).Bytes()
-			jobs = append(jobs, job{rule, f, resultPath(rule, f.Path), key})
-		}
-		files = rest
+// match returns the files that each rule takes, and the rest. The first rule that
+// matches a file counts.
+func match(rules []manifest.Convert, files []*content.File) (matched [][]*content.File, rest []*content.File) {
+	matchers := make([]pattern.List, len(rules))
+	for i := range rules {
+		matchers[i], _ = pattern.Compile(rules[i].Match) // the configuration has been checked
 	}
-	return jobs, files, nil
+	matched = make([][]*content.File, len(rules))
+	for _, f := range files {
+		if i := slices.IndexFunc(matchers, func(m pattern.List) bool { return m.Selects(f.Path) }); i >= 0 {
+			matched[i] = append(matched[i], f)
+		} else {
+			rest = append(rest, f)
+		}
+	}
+	return matched, rest
 }
 
 func resultPath(rule *manifest.Convert, input string) string {
@@ -123,113 +119,80 @@ func resultPath(rule *manifest.Convert, input string) string {
 	return strings.TrimSuffix(input, path.Ext(input)) + "." + rule.Extension
 }
 
-// Preview renames files as Apply would, and runs nothing.
-func (c *Converter) Preview(files []*content.File) []*content.File {
-	renamed := slices.Clone(files)
-	for i := range slices.Backward(c.Rules) {
-		matcher, _ := pattern.Compile(c.Rules[i].Match) // the configuration has been checked
-		for n, f := range files {
-			if matcher.Selects(f.Path) {
-				renamed[n] = f.At(resultPath(&c.Rules[i], f.Path))
-			}
-		}
-	}
-	return renamed
-}
-
-// scripts are the arguments that count as part of the tool. Any other file that
-// is named might be a log that the tool writes.
-var scripts = []string{".py", ".sh", ".js", ".mjs", ".ts", ".ps1", ".bat", ".cmd", ".rb", ".pl", ".lua", ".go", ".jar", ".exe", ".dll"}
-
-func (c *Converter) recipe(ctx context.Context, rule *manifest.Convert) (string, error) {
-	program, err := command.Find(c.Dir, rule.Run[0])
-	if err != nil {
-		return "", errors.New(err.Error()) // no tool has run, so it is worth trying again
-	}
-	tools := append([]string{program}, rule.Inputs...)
-	for _, arg := range rule.Run[1:] {
-		disk := filepath.FromSlash(strings.ReplaceAll(arg, `\`, "/"))
-		if !filepath.IsAbs(disk) {
-			disk = filepath.Join(c.Dir, disk)
-		}
-		if !slices.Contains(scripts, strings.ToLower(filepath.Ext(disk))) {
+// lookUp returns the results that exist, and one job for each that does not.
+func (c *Converter) lookUp(jobs []job) (results map[cache.Key]result, missing []job) {
+	results = make(map[cache.Key]result, len(jobs))
+	for _, j := range jobs {
+		if _, repeated := results[j.key]; repeated {
 			continue
 		}
-		// Asking for one that is absent has it watched for.
-		if _, err := c.Hash(ctx, disk); err == nil {
-			tools = append(tools, disk)
+		r, found := c.results[j.key]
+		if !found {
+			r.cache = c.workspace.Cache()
+			blob, _ := r.cache.Stat(j.key)
+			r.Digest, found = cache.ParseDigest(blob.Note)
+		}
+		results[j.key] = r
+		if !found {
+			missing = append(missing, j)
 		}
 	}
-	recipe := fmt.Sprintf("convert 1 %q %q", rule.Run, rule.Extension)
-	for _, tool := range tools {
-		hash, err := c.Hash(ctx, tool)
-		if err != nil {
-			return "", err
+	return results, missing
+}
+
+func (c *Converter) runAll(ctx context.Context, task work.Task, jobs []job, logs *logs) ([]result, error) {
+	if len(jobs) == 0 {
+		return nil, nil
+	}
+	var total int64
+	for _, j := range jobs {
+		total += j.input.Size
+		if err := j.tool.prepare(ctx); err != nil {
+			return nil, err
 		}
-		recipe += fmt.Sprintf(" %x", hash)
 	}
-	return recipe, nil
+	defer logs.save()
+	results, advance := make([]result, len(jobs)), task.Progress("converting", total)
+	return results, parallel.Do(ctx, task.Jobs, len(jobs), func(i int) (err error) {
+		defer advance(jobs[i].input.Size)
+		if results[i], err = c.run(ctx, jobs[i]); err != nil {
+			return fmt.Errorf("converting %s: %w", jobs[i].input.Source(), err)
+		}
+		return nil
+	})
 }
 
-func (c *Converter) lookUp(key cache.Key) (cache.Digest, bool) {
-	if digest, ok := c.Results[key]; ok {
-		return digest, true
-	}
-	blob, _ := c.Cache.Stat(key)
-	return cache.ParseDigest(blob.Note)
-}
-
-// Doubt forgets the results, and checks those in the cache, if f is one of them.
-func (c *Converter) Doubt(f *content.File) {
+// Invalidate checks all the results again, if the file at disk is one of them.
+func (c *Converter) Invalidate(disk string) {
 	damaged := false
-	for key := range c.Results {
-		damaged = damaged || c.Cache.Path(key) == f.Disk
+	for key, r := range c.results {
+		damaged = damaged || r.cache.Path(key) == disk
 	}
 	if !damaged {
 		return
 	}
-	for key, digest := range c.Results {
-		if c.Cache.Copy(io.Discard, key, cache.Blob{Size: digest.Size, Sum: digest.Hash}) != nil {
-			c.Cache.Remove(key)
+	for key, r := range c.results {
+		if r.cache.Copy(io.Discard, key, cache.Blob{Size: r.Size, Sum: r.Hash}) != nil {
+			r.cache.Remove(key)
+			delete(c.results, key)
 		}
 	}
-	c.Results = nil
 }
 
-func (c *Converter) run(ctx context.Context, j job) (digest cache.Digest, err error) {
-	dir, err := c.Cache.TempFolder()
-	if err != nil {
-		return digest, err
-	}
-	defer func() { _ = safefile.RemoveAll(dir) }() // what is left, a sweep clears
-	out := filepath.Join(dir, path.Base(j.path))
-	// One pass, so that a name which holds "{out}" stays a name.
-	fill := strings.NewReplacer("{in}", filepath.Clean(j.input.Disk), "{out}", out, "{outdir}", dir)
-	args := slices.Clone(j.rule.Run)
-	for i := range args {
-		args[i] = fill.Replace(args[i])
-	}
-	err = command.Run(ctx, c.Dir, args, nil, nil)
-	// Whatever the tool made of a file that was being saved, it does not count.
-	if now := (content.File{Disk: j.input.Disk}); now.Measure(ctx) != nil || !now.Same(j.input) {
-		return digest, &content.ChangedError{File: j.input}
-	}
-	if err != nil {
-		return digest, err
-	}
-	if made, _ := os.ReadDir(dir); len(made) == 1 {
-		out = filepath.Join(dir, made[0].Name()) // the tool may have chosen the name
-	}
-	result, err := os.Open(out)
-	if err != nil {
-		return digest, &command.Error{Args: args, Err: errors.New("it ended well, but wrote no file at {out}")}
-	}
-	defer result.Close()
-	_, err = c.Cache.Put(j.key, func(w io.Writer) (note []byte, err error) {
-		if digest, err = cache.Sum(io.TeeReader(result, w)); err != nil {
-			return nil, err
+// A Preview stands in for a Converter where no tool may run.
+type Preview []manifest.Convert
+
+// Apply renames files as a Converter would. A result has the size of its input,
+// and a hash that is the same just when the input and the command are.
+func (rules Preview) Apply(_ context.Context, _ work.Task, files []*content.File, _ ReadFunc) (_ []*content.File, ran []string, _ error) {
+	matched, rest := match(rules, files)
+	for i, inputs := range matched {
+		for _, input := range inputs {
+			f := *input
+			f.Path = resultPath(&rules[i], f.Path)
+			f.Hash = xxh3.HashStringSeed(fmt.Sprintf("%q", rules[i].Run), f.Hash)
+			rest = append(rest, &f)
 		}
-		return digest.AppendBinary(nil)
-	})
-	return digest, err
+	}
+	return rest, nil, nil
 }

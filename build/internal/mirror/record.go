@@ -1,5 +1,9 @@
 package mirror
 
+// A record is one JSON object a line: a heading, and then claims. Later lines
+// replace earlier ones. A claim is added before its file is put in place, so that
+// a kill can never leave a file of ours that looks like someone else's.
+
 import (
 	"bytes"
 	"encoding/json"
@@ -16,9 +20,6 @@ import (
 	"github.com/r3build/r3build/internal/safefile"
 )
 
-// A record is one JSON object a line: a heading, then claims. A claim is added
-// before its file is put in place, so that a kill can never leave a file of
-// ours that looks like someone else's. Later lines replace earlier ones.
 const recordFormat = 1
 
 type heading struct {
@@ -28,36 +29,76 @@ type heading struct {
 
 // A claim says that a file, or with a final slash a folder, is ours.
 type claim struct {
+	// Path is spelled as on the disk. Name is the mod's spelling, where that differs.
 	Path   string `json:"path"`
+	Name   string `json:"name,omitempty"`
 	Target string `json:"target,omitempty"`
 	Size   int64  `json:"size,omitempty"`
 	// Hash is the content's XXH3, unless Opaque.
-	Hash     uint64 `json:"hash,string,omitempty"`
-	Opaque   bool   `json:"opaque,omitempty"`
-	Modified int64  `json:"modified,string,omitempty"`
-	// Stamp is unknown until the file is in place. Till then, the claim before
+	Hash       uint64 `json:"hash,string,omitempty"`
+	Opaque     bool   `json:"opaque,omitempty"`
+	Executable bool   `json:"executable,omitempty"`
+	Modified   int64  `json:"modified,string,omitempty"`
+	// Stamp is unknown until the file is in place. Until then, the claim before
 	// this one may still be the true one.
 	Stamp uint64 `json:"stamp,string,omitempty"`
-	// Backup is the name, beside the file, of what was there first.
+	// Backup is the name, beside the file, of the last thing that was in its way.
 	Backup  string `json:"backup,omitempty"`
 	Removed bool   `json:"removed,omitempty"`
 
 	earlier *claim
-	seen    bool // in place, and not doubted since
-	wanted  int  // the number of the last Sync that had it
+	// wantedIn is the generation of the last Sync that had an item for it.
+	wantedIn int
 }
 
 func (c *claim) isFolder() bool { return strings.HasSuffix(c.Path, "/") }
 
+func (c *claim) name() string {
+	if c.Name != "" {
+		return c.Name
+	}
+	return c.Path
+}
+
+func (c *claim) describes(item *Item) bool {
+	return c.Hash == item.Hash && c.Size == item.Size && c.Executable == item.Executable
+}
+
+// isSafe reports whether the claim's paths stay inside the mirror.
+func (c *claim) isSafe() bool {
+	return names.CheckPath(strings.TrimSuffix(c.Path, "/")) == nil && (c.Backup == "" || names.CheckName(c.Backup) == nil)
+}
+
+// confirmed returns the claim for a file that is in place.
+func (c claim) confirmed(stamp filestat.Stamp) *claim {
+	c.Modified, c.Stamp = stamp.Modified, stamp.Sum()
+	return &c
+}
+
+// history returns a claim after the earlier ones that may still be true.
+func (c *claim) history() (claims []*claim) {
+	for ; c != nil; c = c.earlier {
+		claims = append(claims, c)
+	}
+	slices.Reverse(claims)
+	return claims
+}
+
+func withdrawal(path string) *claim { return &claim{Path: path, Removed: true} }
+
 type record struct {
 	path        string
 	destination string
-	claims      map[string]*claim
+	// claims are keyed by their folded paths.
+	claims map[string]*claim
 
 	stamp filestat.Stamp // of the file, as we last left it
 	lines int
-	torn  bool
+	// torn is set if the file cannot be appended to.
+	torn bool
 }
+
+func (r *record) find(path string) *claim { return r.claims[names.Fold(path)] }
 
 // load reads the record, unless it is as we left it.
 func (r *record) load() error {
@@ -74,12 +115,14 @@ func (r *record) load() error {
 	if json.Unmarshal(first, &head) == nil && head.Format > recordFormat {
 		return fmt.Errorf("%s is in format %d, and this r3build reads %d; get a newer r3build", r.path, head.Format, recordFormat)
 	}
-	r.claims, r.stamp, r.lines = make(map[string]*claim), stamp, 0
+	r.claims = make(map[string]*claim)
+	r.stamp = stamp
+	r.lines = 0
 	r.torn = head.Format == 0 || !bytes.HasSuffix(data, []byte("\n"))
 	for line := range bytes.Lines(rest) {
 		// A line that cannot be read only makes its file someone else's.
 		c := new(claim)
-		if json.Unmarshal(line, c) == nil && names.CheckPath(strings.TrimSuffix(c.Path, "/")) == nil && (c.Backup == "" || names.CheckName(c.Backup) == nil) {
+		if json.Unmarshal(line, c) == nil && c.isSafe() {
 			r.apply(c)
 		}
 		r.lines++
@@ -88,14 +131,16 @@ func (r *record) load() error {
 }
 
 func (r *record) apply(c *claim) {
+	key := names.Fold(c.Path)
 	if c.Removed {
-		delete(r.claims, c.Path)
+		delete(r.claims, key)
 		return
 	}
-	if c.earlier = nil; c.Stamp == 0 && !c.isFolder() {
-		c.earlier = r.claims[c.Path]
+	c.earlier = nil
+	if c.Stamp == 0 && !c.isFolder() {
+		c.earlier = r.claims[key]
 	}
-	r.claims[c.Path] = c
+	r.claims[key] = c
 }
 
 // add appends claims.
@@ -106,40 +151,45 @@ func (r *record) add(claims []*claim) error {
 	for _, c := range claims {
 		r.apply(c)
 	}
-	if r.lines += len(claims); r.torn || len(r.claims) == 0 || r.lines > 3*len(r.claims)+100 {
+	r.lines += len(claims)
+	if r.torn || len(r.claims) == 0 || r.lines > 3*len(r.claims)+100 {
 		return r.rewrite()
 	}
 	f, err := os.OpenFile(r.path, os.O_WRONLY|os.O_APPEND, 0)
 	if err != nil {
 		return r.rewrite()
 	}
+	defer f.Close()
 	out := safefile.Adopt(f, r.path)
-	if err = writeLines(out, nil, claims); err == nil {
+	err = writeLines(out, nil, claims)
+	if err == nil {
 		err = out.Close()
 	}
-	f.Close()
 	r.torn = err != nil
 	r.stamp, _ = filestat.Stat(r.path)
 	return err
 }
 
-func (r *record) rewrite() (err error) {
-	var claims []*claim
-	for _, path := range slices.Sorted(maps.Keys(r.claims)) {
-		at := len(claims)
-		for c := r.claims[path]; c != nil; c = c.earlier {
-			claims = slices.Insert(claims, at, c)
-		}
+// all returns the claims that stand, in an order that gives the same record again.
+func (r *record) all() (claims []*claim) {
+	for _, key := range slices.Sorted(maps.Keys(r.claims)) {
+		claims = append(claims, r.claims[key].history()...)
 	}
+	return claims
+}
+
+func (r *record) rewrite() (err error) {
+	claims := r.all()
 	if len(claims) == 0 {
 		err = safefile.Remove(r.path)
-		_ = os.Remove(filepath.Dir(r.path)) // if it is empty
+		safefile.RemoveEmptyFolder(filepath.Dir(r.path))
 	} else {
 		err = safefile.Write(r.path, safefile.Quick, func(w io.Writer) error {
 			return writeLines(w, &heading{recordFormat, r.destination}, claims)
 		})
 	}
-	r.lines, r.torn = len(claims), err != nil || len(claims) == 0
+	r.lines = len(claims)
+	r.torn = err != nil || len(claims) == 0
 	r.stamp, _ = filestat.Stat(r.path)
 	return err
 }

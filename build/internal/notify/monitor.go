@@ -17,9 +17,9 @@ import (
 const (
 	minQuiet = 25 * time.Millisecond
 	maxQuiet = 100 * time.Millisecond
-	// blindQuiet is the least where a file that is being written cannot be told.
-	blindQuiet = 75 * time.Millisecond
-	maxWait    = 2 * time.Second
+	// minQuietUnseen applies on systems that cannot tell when a file is being written.
+	minQuietUnseen = 75 * time.Millisecond
+	maxWait        = 2 * time.Second
 )
 
 // An Opener starts a backend. With [errors.ErrUnsupported], there is none to be had.
@@ -31,8 +31,8 @@ type Subject interface {
 	Hint(path string, structural bool) bool
 	// Has reports whether a path was a file that matters.
 	Has(path string) bool
-	// Invalidate says that anything may have changed.
-	Invalidate()
+	// InvalidateAll says that anything may have changed.
+	InvalidateAll()
 	// Watched adds to a set the folders that still need a watch.
 	Watched(set map[string]bool)
 }
@@ -46,9 +46,9 @@ type Monitor struct {
 	warn    func(format string, args ...any)
 
 	reshaped bool // a name came or went since the watches were pruned
-	// A streak is a run of events with no long pause.
-	streakStart, lastEvent time.Time
-	recent                 []string // the last few paths in it
+	// A burst is a run of events with no long pause.
+	burstStart, lastEvent time.Time
+	recent                []string // the last few paths in it
 }
 
 // NewMonitor returns a monitor, which polls if open is nil.
@@ -131,17 +131,17 @@ func (m *Monitor) Wait(ctx context.Context, subject Subject, limit time.Duration
 func (m *Monitor) take(subject Subject, afterBuild bool) (matters bool) {
 	events, lost := m.queue.Take()
 	if lost {
-		subject.Invalidate()
+		subject.InvalidateAll()
 		m.reshaped, m.lastEvent = true, time.Now()
 	}
 	for _, e := range events {
 		if !subject.Hint(e.Path, e.Structural) {
 			continue
 		}
-		// A streak outlives a build only for a file that is written bit by bit.
+		// A burst outlives a build only for a file that is written bit by bit.
 		now, known := time.Now(), slices.Contains(m.recent, e.Path)
 		if afterBuild && !matters && (now.Sub(m.lastEvent) > maxQuiet || !known || e.Structural) {
-			m.streakStart, m.recent, known = now, nil, false
+			m.burstStart, m.recent, known = now, nil, false
 		}
 		if !known {
 			m.recent = append(m.recent[max(0, len(m.recent)-15):], e.Path)
@@ -154,9 +154,9 @@ func (m *Monitor) take(subject Subject, afterBuild bool) (matters bool) {
 func (m *Monitor) quiet() time.Duration {
 	least := minQuiet
 	if !filestat.SeesWriters {
-		least = blindQuiet
+		least = minQuietUnseen
 	}
-	return min(maxQuiet, max(least, 2*m.lastEvent.Sub(m.streakStart)))
+	return min(maxQuiet, max(least, 2*m.lastEvent.Sub(m.burstStart)))
 }
 
 // unfinished reports whether a save looks half done: its file is still open, or

@@ -14,6 +14,8 @@ import (
 type index struct {
 	dirs  map[string][]*dir
 	links map[string][]place // to files
+	// linkTargets are where all the links lead, to files and to folders.
+	linkTargets []string
 }
 
 type place struct {
@@ -23,11 +25,16 @@ type place struct {
 
 func (t *Tree) indexed() *index {
 	if t.index == nil {
-		x := &index{make(map[string][]*dir), make(map[string][]place)}
+		x := &index{dirs: make(map[string][]*dir), links: make(map[string][]place)}
 		t.top.dir.each(func(d *dir) {
 			x.dirs[d.resolved] = append(x.dirs[d.resolved], d)
-			for _, n := range d.nodes {
-				if n.link != "" && n.file != nil {
+			for i := range d.nodes {
+				n := &d.nodes[i]
+				if n.link == "" || n.takers == 0 {
+					continue
+				}
+				x.linkTargets = append(x.linkTargets, n.link)
+				if n.file != nil {
 					x.links[n.link] = append(x.links[n.link], place{d, n.name})
 				}
 			}
@@ -57,7 +64,7 @@ func (t *Tree) has(path string) bool {
 	})
 }
 
-func (t *Tree) doubt(disk string) {
+func (t *Tree) invalidateFile(disk string) {
 	if rest, ok := strings.CutPrefix(filepath.Clean(disk), t.Root); ok {
 		t.hint(filepath.Join(t.top.link, rest), true)
 		t.hint(filestat.Resolve(disk), true)

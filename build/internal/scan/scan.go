@@ -79,8 +79,8 @@ type View struct {
 	bit    uint64
 }
 
-// Changes counts the scans that found something different.
-func (t *Tree) Changes() int { return t.changes }
+// List brings the tree's listing up to date, and hashes nothing.
+func (t *Tree) List(ctx context.Context, jobs int) error { return t.refresh(ctx, jobs) }
 
 // IsFile reports whether the root was a file at the last scan.
 func (t *Tree) IsFile() bool { return t.top.file != nil }
@@ -147,7 +147,7 @@ func (v View) Folders() (folders []string) {
 func Once(ctx context.Context, task work.Task, root string, f *Filter) (files []*content.File, err error) {
 	var sources SourceSet
 	view := sources.View(root, f)
-	err = content.Retry(ctx, func(*content.File) { sources.Invalidate() }, func() error {
+	err = content.Retry(ctx, func(*content.File) { sources.InvalidateAll() }, func() error {
 		files, err = view.Files(ctx, task)
 		return err
 	})

@@ -20,9 +20,10 @@ type SourceSet struct {
 	// Watch, if set, is called with each resolved folder before it is listed,
 	// from any goroutine. Whole says that what is below it matters too.
 	Watch func(dir string, whole bool)
-	// Now and Blind let tests control the clock and hide change times.
-	Now   func() time.Time
-	Blind bool
+
+	// These let tests control the clock, and act as a disk that keeps no change times.
+	clock         func() time.Time
+	noChangeTimes bool
 
 	skip   []string // resolved
 	trees  []*Tree
@@ -32,56 +33,56 @@ type SourceSet struct {
 }
 
 // Exclude names folders and files that are never taken.
-func (f *SourceSet) Exclude(paths ...string) {
+func (s *SourceSet) Exclude(paths ...string) {
 	for _, path := range paths {
-		f.skip = append(f.skip, filestat.Resolve(path))
+		s.skip = append(s.skip, filestat.Resolve(path))
 	}
 }
 
-func (f *SourceSet) excludes(d *dir, n *node) bool {
-	return slices.ContainsFunc(f.skip, func(path string) bool {
+func (s *SourceSet) excludes(d *dir, n *node) bool {
+	return slices.ContainsFunc(s.skip, func(path string) bool {
 		// The name rules out most files without building their paths.
 		return (n.isFolder || strings.HasSuffix(path, n.name)) && path == d.resolve(n)
 	})
 }
 
 // View returns what a filter takes from root.
-func (f *SourceSet) View(root string, filter *Filter) View {
-	t := f.shared[root]
+func (s *SourceSet) View(root string, filter *Filter) View {
+	t := s.shared[root]
 	if t == nil || len(t.filters) == maxViews || t.scanned {
-		t = &Tree{Root: root, sources: f, stale: true}
-		if f.shared == nil {
-			f.shared = make(map[string]*Tree)
+		t = &Tree{Root: root, sources: s, stale: true}
+		if s.shared == nil {
+			s.shared = make(map[string]*Tree)
 		}
-		f.trees, f.shared[root] = append(f.trees, t), t
+		s.trees, s.shared[root] = append(s.trees, t), t
 	}
 	t.filters = append(t.filters, filter)
 	return View{t, filter, 1 << (len(t.filters) - 1)}
 }
 
 // Whole returns the one view of a file, or of all in a folder but litter.
-func (f *SourceSet) Whole(root string) View {
+func (s *SourceSet) Whole(root string) View {
 	root, _ = filepath.Abs(root)
-	if _, ok := f.wholes[root]; !ok {
-		if f.wholes == nil {
-			f.wholes = make(map[string]View)
+	if _, ok := s.wholes[root]; !ok {
+		if s.wholes == nil {
+			s.wholes = make(map[string]View)
 		}
-		f.wholes[root] = f.View(root, &Filter{litter: litter})
+		s.wholes[root] = s.View(root, &Filter{litter: litter})
 	}
-	return f.wholes[root]
+	return s.wholes[root]
 }
 
 // Reads counts the files that have been hashed.
-func (f *SourceSet) Reads() int { return f.reads }
+func (s *SourceSet) Reads() int { return s.reads }
 
 // inUse returns the trees that have been asked for their files.
-func (f *SourceSet) inUse() []*Tree {
-	return slices.DeleteFunc(slices.Clone(f.trees), func(t *Tree) bool { return !t.scanned })
+func (s *SourceSet) inUse() []*Tree {
+	return slices.DeleteFunc(slices.Clone(s.trees), func(t *Tree) bool { return !t.scanned })
 }
 
 // Refresh lists again whatever has been marked.
-func (f *SourceSet) Refresh(ctx context.Context, jobs int) error {
-	for _, t := range f.inUse() {
+func (s *SourceSet) Refresh(ctx context.Context, jobs int) error {
+	for _, t := range s.inUse() {
 		if err := t.refresh(ctx, jobs); err != nil {
 			return err
 		}
@@ -89,26 +90,26 @@ func (f *SourceSet) Refresh(ctx context.Context, jobs int) error {
 	return nil
 }
 
-// Invalidate has the next scan look at everything.
-func (f *SourceSet) Invalidate() {
-	for _, t := range f.trees {
+// InvalidateAll has the next scan look at everything.
+func (s *SourceSet) InvalidateAll() {
+	for _, t := range s.trees {
 		t.stale = true
 	}
 }
 
-// Doubt has the next scan look at everything, and hash the file at disk again
-// whatever its stamp says.
-func (f *SourceSet) Doubt(disk string) {
-	f.Invalidate()
-	for _, t := range f.inUse() {
-		t.doubt(disk)
+// InvalidateFile has the next scan look at everything, and hash the file at disk
+// again whatever its stamp says.
+func (s *SourceSet) InvalidateFile(disk string) {
+	s.InvalidateAll()
+	for _, t := range s.inUse() {
+		t.invalidateFile(disk)
 	}
 }
 
 // Hint marks a resolved path to be looked at again, and reports whether it
 // matters. Structural says that a name came or went.
-func (f *SourceSet) Hint(path string, structural bool) (matters bool) {
-	for _, t := range f.trees {
+func (s *SourceSet) Hint(path string, structural bool) (matters bool) {
+	for _, t := range s.trees {
 		if t.scanned && t.hint(path, structural) {
 			matters = true
 		}
@@ -117,29 +118,37 @@ func (f *SourceSet) Hint(path string, structural bool) (matters bool) {
 }
 
 // Has reports whether the last scan took a file at a resolved path.
-func (f *SourceSet) Has(path string) bool {
-	return slices.ContainsFunc(f.trees, func(t *Tree) bool { return t.scanned && t.has(path) })
+func (s *SourceSet) Has(path string) bool {
+	return slices.ContainsFunc(s.trees, func(t *Tree) bool { return t.scanned && t.has(path) })
+}
+
+// Links returns the resolved paths that links in the scanned trees lead to.
+func (s *SourceSet) Links() (targets []string) {
+	for _, t := range s.inUse() {
+		targets = append(targets, t.indexed().linkTargets...)
+	}
+	return targets
 }
 
 // Watched adds to a set the folders that need a watch.
-func (f *SourceSet) Watched(set map[string]bool) {
-	for _, t := range f.inUse() {
+func (s *SourceSet) Watched(set map[string]bool) {
+	for _, t := range s.inUse() {
 		t.watched(set)
 	}
 }
 
 // SaveHashes keeps the hashes that can be trusted, if any are new.
-func (f *SourceSet) SaveHashes(c *cache.Cache) error {
+func (s *SourceSet) SaveHashes(c *cache.Cache) error {
 	var errs []error
-	for _, t := range f.trees {
+	for _, t := range s.trees {
 		errs = append(errs, t.saveHashes(c))
 	}
 	return errors.Join(errs...)
 }
 
-func (f *SourceSet) now() time.Time {
-	if f.Now != nil {
-		return f.Now()
+func (s *SourceSet) now() time.Time {
+	if s.clock != nil {
+		return s.clock()
 	}
 	return time.Now()
 }

@@ -260,10 +260,10 @@ func (w *walk) keepDir(parent *dir, n, old *node, included uint64) {
 	}
 }
 
-// keepFile returns old if its hash still holds. A recheck also doubts the files
-// that were hashed too soon after they were written.
+// keepFile returns old if its hash still holds. A recheck also drops the hashes of
+// files that were hashed too soon after they were written.
 func (w *walk) keepFile(old *file, disk, path string, stamp filestat.Stamp, recheck, forced bool) *file {
-	if w.sources.Blind {
+	if w.sources.noChangeTimes {
 		stamp.Changed, stamp.ID = 0, 0
 	}
 	if old != nil && old.stamp == stamp && !forced && (old.settled || !recheck || !old.hashed) {

@@ -1,0 +1,220 @@
+// Package engine takes a project's targets through the stages: gather, publish
+// and deploy.
+//
+// A [Session] has one method for each step, and no step asks which command it
+// serves. The commands differ only in how they open a session and in the order of
+// their steps: [Build], [Preview], [Release] and [Clean] are here, and watching is
+// a package of its own.
+package engine
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+
+	"github.com/r3build/r3build/build/internal/gather"
+	"github.com/r3build/r3build/build/internal/guard"
+	"github.com/r3build/r3build/build/internal/output"
+	"github.com/r3build/r3build/build/internal/scan"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/build/internal/workspace"
+	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/manifest"
+)
+
+// A Reporter is told what a run does.
+type Reporter interface {
+	// Task returns where the work on a target, or with "" on none, reports to.
+	Task(target string) work.Task
+	// Note says something even if it has been said before.
+	Note(message string)
+	// Built says that a target's output is in place.
+	Built(Result)
+}
+
+// Options steer a session.
+type Options struct {
+	Reporter Reporter
+	// Targets are built with those that they add. None means all.
+	Targets []string
+	// Profile is "dev" if empty.
+	Profile string
+	// Settings holds values for formats' keys, for the targets that set none.
+	Settings map[string]string
+	// Stamp holds what a release puts in each package.toml.
+	Stamp manifest.Stamp
+	// HookOutput receives what hooks print. If nil, it only appears in errors.
+	HookOutput io.Writer
+	// Rehash reads every source file, whatever the cache says of it.
+	Rehash bool
+	// Deploy delivers each output to its deploy folder.
+	Deploy bool
+	// Depfile, if set, is the file that Build lists the inputs in.
+	Depfile string
+}
+
+// A Session is one run over one configuration and profile. It is for one goroutine.
+type Session struct {
+	Config  *manifest.Config
+	Sources *scan.SourceSet
+	// Targets are those to build, each after the ones that it adds.
+	Targets []*Target
+
+	opts    Options
+	task    work.Task
+	profile manifest.Profile
+	// all has the targets that are not built too, whose files must be respected.
+	all       []*Target
+	workspace *workspace.Workspace
+	guard     *guard.Guard
+	// destinations is nil unless the session deploys.
+	destinations *output.Destinations
+	// speller gives deploy folders the case that they have on the disk.
+	speller filestat.Speller
+	// finalFolder is where the outputs end up, which hooks are told.
+	finalFolder string
+}
+
+// Open returns a session that publishes in the project's output folder, with
+// archives written by the given policy. It checks every place that the session
+// may write to, and touches nothing.
+func Open(config *manifest.Config, opts Options, policy output.Policy) (*Session, error) {
+	s, err := newSession(config, opts, writesOutputs)
+	if err != nil {
+		return nil, err
+	}
+	s.finalFolder = filepath.Join(config.Out, s.profile.Name)
+	s.publishIn(output.ProfileFolder(config, s.profile.Name, s.guard), policy)
+	return s, nil
+}
+
+func newSession(config *manifest.Config, opts Options, writes area) (*Session, error) {
+	profile, err := config.Profile(cmp.Or(opts.Profile, "dev"))
+	if err != nil {
+		return nil, err
+	}
+	s := &Session{Config: config, Sources: &scan.SourceSet{}, opts: opts, task: opts.Reporter.Task(""), profile: profile}
+	s.workspace = workspace.New(config.Dir(), config.Cache, s.task)
+	project := &gather.Project{Config: config, Profile: profile, Settings: opts.Settings, Stamp: opts.Stamp, Sources: s.Sources}
+	// Every target gets its views, so that building one forgets no other's hashes.
+	for _, spec := range config.Targets {
+		t, err := s.newTarget(project, spec)
+		if err != nil {
+			return nil, err
+		}
+		s.all = append(s.all, t)
+	}
+	if err := s.selectTargets(); err != nil {
+		return nil, err
+	}
+	if err := s.checkPlaces(writes); err != nil {
+		return nil, err
+	}
+	if opts.Deploy {
+		s.openDestinations()
+	}
+	return s, s.checkFixedNames()
+}
+
+func (s *Session) selectTargets() error {
+	wanted := make(map[string]bool)
+	for _, name := range s.opts.Targets {
+		spec, err := s.Config.Target(name)
+		if err != nil {
+			return err
+		}
+		wanted[spec.Name] = true
+	}
+	for _, t := range slices.Backward(s.all) {
+		if len(s.opts.Targets) > 0 && !wanted[t.Name] {
+			continue
+		}
+		s.Targets = slices.Insert(s.Targets, 0, t)
+		for _, inner := range t.Inner {
+			wanted[inner.Name] = true
+		}
+	}
+	return nil
+}
+
+// publishIn gives each target its publisher.
+func (s *Session) publishIn(folder *output.Folder, policy output.Policy) {
+	for _, t := range s.Targets {
+		own := policy
+		// An archive that another holds must have the usual bytes, or that one could
+		// not. So must those of any profile but dev.
+		isNested := slices.ContainsFunc(s.Targets, func(outer *Target) bool { return slices.Contains(outer.Inner, t) })
+		if policy == output.Amending && (isNested || s.profile.Name != "dev") {
+			own = output.Buffered
+		}
+		t.publisher = folder.NewPublisher(output.Target{
+			Name: t.Name, Format: t.Format.Name, Task: t.Task, Workspace: s.workspace,
+			HistoryKey: fmt.Sprintf("%q %q %q", s.Config.Path, s.profile.Name, t.Name),
+		}, own)
+	}
+}
+
+// Lock keeps other runs out of the project, and must come before any step. It lists
+// the sources, so that the guard knows where their links lead before the first write.
+func (s *Session) Lock(ctx context.Context) error {
+	err := s.workspace.Lock(ctx, func() {
+		s.opts.Reporter.Note("waiting for another r3build in this project to finish")
+		s.Sources.InvalidateAll() // or an older scan could undo what that one builds
+	})
+	if err != nil {
+		return err
+	}
+	if !s.opts.Rehash {
+		s.Sources.Cache = s.workspace.Cache()
+	}
+	for _, t := range s.all {
+		for _, view := range t.Views() {
+			if err := view.List(ctx, s.task.Jobs); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Unlock lets other runs in until the next Lock.
+func (s *Session) Unlock() { s.workspace.Unlock() }
+
+// Prepare gets the spare copies ready for the next save.
+func (s *Session) Prepare(ctx context.Context) {
+	for _, t := range s.Targets {
+		t.publisher.Prepare(ctx, t.deployment)
+	}
+}
+
+// Save keeps what the next run can use. Failing to costs only time.
+func (s *Session) Save() {
+	cache := s.workspace.Cache()
+	if cache == nil {
+		return
+	}
+	errs := []error{s.Sources.SaveHashes(cache)}
+	for _, t := range s.Targets {
+		errs = append(errs, t.publisher.Save())
+	}
+	errs = append(errs, cache.Trim(s.Config.CacheSize))
+	if err := cmp.Or(errs...); err != nil {
+		s.workspace.WarnUnwritable(err)
+	}
+}
+
+// Close removes the spare copies, and releases the lock.
+func (s *Session) Close() {
+	for _, t := range s.Targets {
+		if t.publisher != nil {
+			t.publisher.Close()
+		}
+		if t.deployment != nil {
+			t.deployment.Close()
+		}
+	}
+	s.workspace.Close()
+}

@@ -1,0 +1,176 @@
+// Package gather works out what goes into a target's output: its files, its name
+// and the options of its format.
+//
+// Gathering takes values and returns a value. It reads the sources, and changes
+// neither the target nor anything outside the cache, so a dry run, a look ahead at
+// another target and a real build all take this one path.
+package gather
+
+import (
+	"context"
+	"fmt"
+	"path"
+	"path/filepath"
+
+	"github.com/r3build/r3build/build/internal/catalog"
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/convert"
+	"github.com/r3build/r3build/build/internal/scan"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/cache"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/internal/filestat"
+)
+
+// Inputs are all that an output depends on.
+type Inputs struct {
+	// Name is the output's path in the output folder, with slashes.
+	Name    Name
+	Format  formats.Format
+	Options formats.Options
+	// Recipe stands for the format, its options and the libraries that they name.
+	Recipe  string
+	Package formats.Package
+	// Files are in order of path.
+	Files []*content.File
+	// Converted lists the files that a tool had to be run on.
+	Converted []string
+}
+
+// A Converter replaces files with what tools make of them.
+type Converter interface {
+	Apply(ctx context.Context, task work.Task, files []*content.File, read convert.ReadFunc) (converted []*content.File, ran []string, err error)
+}
+
+// A Request holds what one gathering works with.
+type Request struct {
+	Task      work.Task
+	Converter Converter
+	// Inner holds the output of each target that this one adds, by the target's name.
+	Inner map[string]Inner
+	// Cache, if set, keeps a copy of package.toml.
+	Cache *cache.Cache
+}
+
+// Inner is another target's output: one File, or else the Files of a folder.
+type Inner struct {
+	Name  string
+	File  *content.File
+	Files []*content.File
+}
+
+// A gathering is one call of Gather.
+type gathering struct {
+	*Target
+	Request
+	ctx   context.Context
+	usage scan.Usage
+}
+
+// Gather returns the target's inputs. It returns what it read even when it fails,
+// since a change there is the reason to try again.
+func (t *Target) Gather(ctx context.Context, r Request) (Inputs, scan.Usage, error) {
+	g := &gathering{Target: t, Request: r, ctx: ctx}
+	inputs, err := g.inputs()
+	return inputs, g.usage, err
+}
+
+func (g *gathering) inputs() (Inputs, error) {
+	in := Inputs{Format: g.Format}
+	files, err := g.sourceFiles()
+	if err != nil {
+		return Inputs{}, err
+	}
+	if len(g.Convert) > 0 {
+		if files, in.Converted, err = g.Converter.Apply(g.ctx, g.Task, files, g.read); err != nil {
+			return Inputs{}, err
+		}
+	}
+	files = append(files, g.innerFiles()...)
+	if len(g.parts) > 1 || len(g.Convert) > 0 {
+		content.Sort(files)
+	}
+	if in.Files, in.Package, err = g.withMetadata(files); err != nil {
+		return Inputs{}, err
+	}
+	if in.Name, err = g.outputName(in.Package); err != nil {
+		return Inputs{}, err
+	}
+	in.Options, in.Recipe, err = g.options(in.Package)
+	return in, err
+}
+
+// sourceFiles returns the files of the source, and of the files and folders added.
+func (g *gathering) sourceFiles() (files []*content.File, _ error) {
+	for _, p := range g.parts {
+		if p.Target != "" {
+			continue
+		}
+		found, err := g.usage.Files(g.ctx, g.Task, p.view)
+		if err != nil {
+			return nil, err
+		}
+		for _, pattern := range p.view.Unmatched(found) {
+			if pattern != metadataPattern || g.Format.Name != catalog.Package {
+				g.Task.Warn("include %q of target %s matches nothing in %s", pattern, g.Name, p.From)
+			}
+		}
+		name := filepath.Base(p.From)
+		switch {
+		case p.view.IsFile():
+			files = append(files, found[0].At(p.filePath(name)))
+		case files == nil:
+			files = under(p.folderPrefix(name), found) // which spares a copy of a long list
+		default:
+			files = append(files, under(p.folderPrefix(name), found)...)
+		}
+	}
+	return files, nil
+}
+
+func (g *gathering) innerFiles() (files []*content.File) {
+	for _, p := range g.parts {
+		if p.Target == "" {
+			continue
+		}
+		inner := g.Inner[p.Target]
+		name := path.Base(inner.Name)
+		if inner.File != nil {
+			files = append(files, inner.File.At(p.filePath(name)))
+		} else {
+			files = append(files, under(p.folderPrefix(name), inner.Files)...)
+		}
+	}
+	return files
+}
+
+func under(prefix string, files []*content.File) []*content.File {
+	if prefix == "" {
+		return files
+	}
+	moved := make([]*content.File, len(files))
+	for i, f := range files {
+		moved[i] = f.At(prefix + f.Path)
+	}
+	return moved
+}
+
+// read returns a file, or a folder's files, that the output depends on.
+func (g *gathering) read(disk string) ([]*content.File, error) {
+	return g.usage.Files(g.ctx, g.Task, g.project.Sources.Whole(disk))
+}
+
+// readFile is read for what must be a single file.
+func (g *gathering) readFile(disk string) (*content.File, error) {
+	if stamp, err := filestat.Stat(disk); err == nil && stamp.Kind == filestat.Folder {
+		return nil, fmt.Errorf("%s is a folder, and a file is needed here", disk)
+	}
+	files, err := g.read(disk)
+	if err != nil {
+		return nil, err
+	}
+	if len(files) != 1 {
+		return nil, &content.ChangedError{File: &content.File{Disk: disk}}
+	}
+	return files[0], nil
+}

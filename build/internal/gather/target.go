@@ -1,0 +1,116 @@
+package gather
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/build/internal/catalog"
+	"github.com/r3build/r3build/build/internal/scan"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/r3pk"
+	"github.com/r3build/r3build/manifest"
+)
+
+// A Project holds what all the targets of one run share.
+type Project struct {
+	Config  *manifest.Config
+	Profile manifest.Profile
+	// Settings holds values for formats' keys, for the targets that set none.
+	Settings map[string]string
+	// Stamp holds what a release puts in each package.toml.
+	Stamp   manifest.Stamp
+	Sources *scan.SourceSet
+}
+
+// A Target knows where a configured target's files come from. It never changes.
+type Target struct {
+	*manifest.Target
+	Format formats.Format
+
+	project *Project
+	parts   []part
+}
+
+// A part is a target's source, or something that it adds.
+type part struct {
+	manifest.Add
+	// view is unset for another target's output.
+	view scan.View
+}
+
+// NewTarget adds a target's sources to the project's set, and reads nothing.
+func (p *Project) NewTarget(spec *manifest.Target) (*Target, error) {
+	format, err := catalog.Named(spec.Format)
+	if err != nil {
+		return nil, err
+	}
+	t := &Target{Target: spec, Format: format, project: p}
+	if spec.Source != "" {
+		source := manifest.Add{From: spec.Source, To: "/"}
+		if err := t.addPart(source, Include(spec.Include, format.Name == catalog.Package)); err != nil {
+			return nil, err
+		}
+	}
+	for _, add := range spec.Add {
+		if err := t.addPart(add, nil); err != nil {
+			return nil, err
+		}
+	}
+	return t, nil
+}
+
+func (t *Target) addPart(add manifest.Add, include []string) error {
+	p := part{Add: add}
+	if add.Target == "" {
+		// The configuration may go by another name than the usual one.
+		configName := strings.NewReplacer("[", "[[]", "{", "[{]").Replace(filepath.Base(t.project.Config.Path))
+		filter, err := scan.NewFilter(p.folderPrefix(filepath.Base(add.From)), include, t.Exclude, configName)
+		if err != nil {
+			return err
+		}
+		p.view = t.project.Sources.View(add.From, filter)
+	}
+	t.parts = append(t.parts, p)
+	return nil
+}
+
+// metadataPattern is in every package's include, since there is no package without it.
+const metadataPattern = "/" + r3pk.MetadataPath
+
+// Include returns the patterns that choose among the files of a source.
+func Include(patterns []string, isPackage bool) []string {
+	if len(patterns) == 0 || !isPackage {
+		return patterns
+	}
+	return slices.Concat([]string{metadataPattern}, patterns)
+}
+
+// Views returns the target's source, and the files and folders that it adds.
+func (t *Target) Views() (views []scan.View) {
+	for _, p := range t.parts {
+		if p.Target == "" {
+			views = append(views, p.view)
+		}
+	}
+	return views
+}
+
+// folderPrefix returns what goes before the files of an added folder of some name.
+func (p part) folderPrefix(name string) string {
+	switch p.To {
+	case "":
+		return name + "/"
+	case "/":
+		return ""
+	}
+	return strings.TrimSuffix(p.To, "/") + "/"
+}
+
+// filePath returns the path of an added file of some name.
+func (p part) filePath(name string) string {
+	if p.To == "" || strings.HasSuffix(p.To, "/") {
+		return strings.TrimPrefix(p.To, "/") + name
+	}
+	return p.To
+}

@@ -1,0 +1,48 @@
+// Package inspect opens the archives that a user names, to check them or to take
+// files out of them.
+package inspect
+
+import (
+	"context"
+
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/remote"
+	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/formats"
+)
+
+// An Archive is open for reading, here or on a server.
+type Archive struct {
+	formats.Archive
+	File *source.File
+}
+
+// Open reads the tables of the archive at a path or URL.
+func Open(ctx context.Context, location string, settings map[string]string) (*Archive, error) {
+	file, err := source.Open(ctx, &remote.Client{}, location)
+	if err != nil {
+		return nil, err
+	}
+	archive, err := file.Archive(formats.Options{Settings: settings})
+	if err != nil {
+		file.Close()
+		return nil, err
+	}
+	return &Archive{archive, file}, nil
+}
+
+// Close releases the file.
+func (a *Archive) Close() { a.File.Close() }
+
+// Files returns the entries, not yet decoded. It passes on the archive's warnings,
+// which are for anyone who takes files out.
+func (a *Archive) Files(task work.Task) []*content.File {
+	for _, warning := range a.Describe().Warnings {
+		task.Warn("%s: %s", a.File.Name, warning)
+	}
+	return content.FromArchive(a.Archive, a.File.Name)
+}
+
+// IsDelta reports whether the archive holds patches rather than a mod's files.
+func (a *Archive) IsDelta() bool { return a.Describe().Format == "r3dt" }

@@ -1,0 +1,78 @@
+package output
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/mirror"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/internal/human"
+)
+
+// A Change is a file in an output that differs from the last build's.
+type Change struct{ Path, Kind string }
+
+// The kinds of Change.
+const (
+	Added   = "added"
+	Changed = "changed"
+	Removed = "removed"
+)
+
+// compare takes two sorted lists.
+func compare(before, after []*content.File) (changes []Change) {
+	for len(before) > 0 || len(after) > 0 {
+		switch {
+		case len(before) > 0 && len(after) > 0 && (before[0] == after[0] || before[0].Path == after[0].Path):
+			if before[0].Hash != after[0].Hash || before[0].Executable != after[0].Executable {
+				changes = append(changes, Change{after[0].Path, Changed})
+			}
+			before, after = before[1:], after[1:]
+		case len(after) == 0 || len(before) > 0 && before[0].Path < after[0].Path:
+			changes = append(changes, Change{before[0].Path, Removed})
+			before = before[1:]
+		default:
+			changes = append(changes, Change{after[0].Path, Added})
+			after = after[1:]
+		}
+	}
+	return changes
+}
+
+// reasons says why an output was written, beyond the files that changed.
+func reasons(last, next summary, changes []Change) []string {
+	switch {
+	case last.Inputs.Recipe == "":
+		return []string{"the cache has no record of an earlier build"}
+	case last.Inputs.Recipe != next.Inputs.Recipe:
+		return []string{"the settings changed, or r3build itself did"}
+	case len(changes) == 0:
+		return []string{"the output was missing, renamed or changed"}
+	}
+	return nil
+}
+
+// A HeldError lists files that are out of date, as they could not be replaced.
+type HeldError struct{ Files []string }
+
+func (e *HeldError) Error() string {
+	return fmt.Sprintf("another program, perhaps the game, has %s open, or it is read-only; close the program, and try again", human.Some(e.Files, 5))
+}
+
+// warnOf tells the user what became of files that are not r3build's.
+func warnOf(task work.Task, changes mirror.Changes) {
+	const few = 5
+	for _, backup := range changes.Backups[:min(few, len(changes.Backups))] {
+		task.Warn("%s was in the way and is not r3build's, so it is kept as %s", backup.From, filepath.Base(backup.To))
+	}
+	if more := len(changes.Backups) - few; more > 0 {
+		task.Warn("%s that r3build did not write went to backups too, whose names end in .r3build-backup", human.Count(more, "more file"))
+	}
+	if len(changes.Left) > 0 {
+		task.Warn("no longer in the mod, but changed since r3build wrote it, and so left alone: %s", human.Some(changes.Left, few))
+	}
+	if len(changes.Protected) > 0 {
+		task.Warn("no longer in the mod, but now inside a source, perhaps through a link, and so left alone: %s", human.Some(changes.Protected, few))
+	}
+}

@@ -1,0 +1,178 @@
+package output
+
+// A path has one owner, so it must be in one record. Deploy folders that lie inside
+// each other, such as the game's folder and its Data, therefore share the mirror of
+// the outermost. A file can then move between their targets and stay deployed.
+
+import (
+	"context"
+	"maps"
+	"path/filepath"
+	"slices"
+
+	"github.com/r3build/r3build/build/internal/guard"
+	"github.com/r3build/r3build/build/internal/mirror"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/manifest"
+)
+
+// deployRecords, in the project, lists what was put in each destination. It is
+// outside the cache because it cannot be made again.
+const deployRecords = ".r3build-deployed"
+
+// Destinations are the places that a project deploys to, or once did.
+type Destinations struct {
+	config *manifest.Config
+	guard  *guard.Guard
+	// places holds those that are configured, and then those that only have a record.
+	places  []place
+	mirrors map[string]*destination // by record
+}
+
+// A place is one deploy folder.
+type place struct {
+	path, resolved string
+	label, record  string
+}
+
+// A destination is the mirror of an outermost place.
+type destination struct {
+	*mirror.Mirror
+	// inner maps the records of the places inside it to their prefixes, until they
+	// have been absorbed.
+	inner map[string]string
+}
+
+func recordsFolder(config *manifest.Config) string {
+	return filepath.Join(config.Dir(), deployRecords, configFolder(config))
+}
+
+func newPlace(config *manifest.Config, folder string) place {
+	p := place{path: folder, resolved: filestat.Resolve(folder)}
+	// A folder inside the project keeps its record when the project moves.
+	p.label = p.resolved
+	if project := filestat.Resolve(config.Dir()); names.Within(p.resolved, project) {
+		p.label, _ = filepath.Rel(project, p.resolved)
+	}
+	p.record = filepath.Join(recordsFolder(config), pathHash(p.label)+recordExtension)
+	return p
+}
+
+// recordedPlaces returns every place that the project has a record of.
+func recordedPlaces(config *manifest.Config) (places []place) {
+	for _, record := range listRecords(recordsFolder(config)) {
+		if label := mirror.ReadLabel(record); label != "" {
+			folder := fromLabel(config.Dir(), label)
+			places = append(places, place{folder, filestat.Resolve(folder), label, record})
+		}
+	}
+	return places
+}
+
+// WasDeployedTo reports whether the project has a record that covers a folder.
+func WasDeployedTo(config *manifest.Config, folder string) bool {
+	return slices.ContainsFunc(recordedPlaces(config), func(p place) bool { return names.Within(filestat.Resolve(folder), p.resolved) })
+}
+
+// NewDestinations takes all the deploy folders that are configured, spelled as they
+// are on the disk. It writes nothing.
+func NewDestinations(config *manifest.Config, g *guard.Guard, folders []string) *Destinations {
+	d := &Destinations{config: config, guard: g, mirrors: make(map[string]*destination)}
+	for _, folder := range folders {
+		d.places = append(d.places, newPlace(config, folder))
+	}
+	d.places = append(d.places, recordedPlaces(config)...)
+	for _, p := range d.places {
+		if outer, prefix := d.locate(p); outer.Record != p.record {
+			outer.inner[p.record] = prefix
+		}
+	}
+	return d
+}
+
+// locate returns the mirror that a place is in, and its path there with a final
+// slash, or "" if it is the root.
+func (d *Destinations) locate(p place) (_ *destination, prefix string) {
+	// Links can put two folders inside each other, so the steps are limited.
+	for range d.places {
+		at := slices.IndexFunc(d.places, func(outer place) bool { return p.pathIn(outer) != "" })
+		if at < 0 {
+			break
+		}
+		prefix = p.pathIn(d.places[at]) + "/" + prefix
+		p = d.places[at]
+	}
+	p = d.places[slices.IndexFunc(d.places, func(same place) bool { return same.resolved == p.resolved })]
+	if d.mirrors[p.record] == nil {
+		m := mirror.New(mirror.Config{
+			Root: p.path, Record: p.record, Label: p.label, Guard: d.guard, IsTarget: isTargetOf(d.config),
+			Neighbours: func() []mirror.Neighbour { return d.neighbours(p.record) },
+		})
+		d.mirrors[p.record] = &destination{m, make(map[string]string)}
+	}
+	return d.mirrors[p.record], prefix
+}
+
+// pathIn returns the place's path inside another, or "" if it is not inside.
+func (p place) pathIn(outer place) string {
+	for _, pair := range [][2]string{{p.resolved, outer.resolved}, {p.path, outer.path}} {
+		if p.resolved == outer.resolved || !names.Within(pair[0], pair[1]) {
+			continue
+		}
+		relative, _ := filepath.Rel(pair[1], pair[0])
+		if relative = filepath.ToSlash(relative); names.CheckPath(relative) == nil {
+			return relative
+		}
+	}
+	return ""
+}
+
+// neighbours are the other configurations in the project's folder.
+func (d *Destinations) neighbours(own string) (neighbours []mirror.Neighbour) {
+	top := filepath.Join(d.config.Dir(), deployRecords)
+	for _, record := range otherRecords(top, own) {
+		name := manifest.FileName
+		if dir := filepath.Dir(record); dir != top {
+			name = filepath.Base(dir)
+		}
+		if project := new(filestat.Speller).Absolute(filepath.Join(d.config.Dir(), name)); filestat.Exists(project) {
+			neighbours = append(neighbours, mirror.Neighbour{Project: project, Record: record})
+		}
+	}
+	return neighbours
+}
+
+// open is called before the mirror is used, with the project locked.
+func (d *destination) open() error {
+	for _, record := range slices.Sorted(maps.Keys(d.inner)) {
+		if err := d.Absorb(record, d.inner[record]); err != nil {
+			return err
+		}
+		delete(d.inner, record)
+	}
+	return nil
+}
+
+// Clear takes the mod out of every place, and puts the backups back.
+func (d *Destinations) Clear(ctx context.Context, task work.Task) (all mirror.Changes, _ error) {
+	for _, record := range slices.Sorted(maps.Keys(d.mirrors)) {
+		m := d.mirrors[record]
+		if err := m.open(); err != nil {
+			return all, err
+		}
+		if !filestat.Exists(record) {
+			continue
+		}
+		if _, err := filestat.Stat(m.Root); err != nil {
+			task.Warn("the mod was deployed to %s, which cannot be found; if it is on a disk that is not connected, connect it and run this again", m.Root)
+			continue
+		}
+		if err := clearMirror(ctx, task, m.Mirror, &all); err != nil {
+			return all, err
+		}
+	}
+	removeIfEmpty(filepath.Join(d.config.Dir(), deployRecords))
+	return all, heldError(all.Held)
+}

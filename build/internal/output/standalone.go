@@ -1,0 +1,117 @@
+package output
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/guard"
+	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/safefile"
+)
+
+// A Standalone is an archive that a command writes with no project, and so with no
+// record to say whose the file at its path is. It may replace an archive, which is
+// taken for the last run's, but not an input, a release or any other kind of file.
+type Standalone struct {
+	// Path is absolute.
+	Path  string
+	Guard *guard.Guard
+	// Force replaces any file, and keeps as a backup one that would have been refused.
+	Force bool
+	// Hint says what to do about a refusal.
+	Hint string
+}
+
+// Objection returns why the file at the path must not be lost, or nil if it may be
+// replaced or there is none.
+func (s Standalone) Objection() error {
+	stamp, err := filestat.Stat(s.Path)
+	switch {
+	case err != nil:
+		return nil //nolint:nilerr // writing reports a path that cannot be used
+	case stamp.Kind != filestat.Regular:
+		return work.Misuse("name the file to write", "%s is a folder or a device", s.Path)
+	case s.Guard.Checker().Displace(s.Path) != nil:
+		return work.Misuse(s.Hint, "%s is one of the source files", s.Path)
+	case isReleased(filestat.Resolve(s.Path)):
+		return work.Misuse(s.Hint, "%s has been released, and is listed in %s", s.Path, index.FileName)
+	case stamp.Size > 0 && !isArchive(s.Path, stamp.Size):
+		return work.Misuse(s.Hint, "%s exists, and is not an archive", s.Path)
+	}
+	return nil
+}
+
+// Commit puts a finished temporary file at the path. A file that has the same bytes
+// already is no obstacle, whoever's it is.
+func (s Standalone) Commit(ctx context.Context, task work.Task, staged *safefile.File) error {
+	if err := staged.Close(); err != nil {
+		return err
+	}
+	objection := s.Objection()
+	switch {
+	case objection == nil:
+		return staged.Commit()
+	case content.SameOnDisk(ctx, staged.Name(), s.Path):
+		return nil
+	case !s.Force:
+		return objection
+	}
+	backup := safefile.BackupName(s.Path)
+	if err := safefile.Rename(s.Path, backup); err != nil {
+		return err
+	}
+	if err := staged.Commit(); err != nil {
+		return errors.Join(err, safefile.Rename(backup, s.Path))
+	}
+	task.Warn("%s was in the way, and is kept as %s", s.Path, filepath.Base(backup))
+	return nil
+}
+
+// isArchive counts a damaged archive too, as that is just what one writes again.
+func isArchive(path string, size int64) bool {
+	f, err := filestat.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	if _, err := formats.Open(f, size, formats.Options{}); !errors.Is(err, formats.ErrUnknown) {
+		return true
+	}
+	// A format that cannot be read has only its extension to go by.
+	format, known := formats.ForFile(path)
+	return known && format.Open == nil && format.Refine == nil
+}
+
+// isReleased reports whether an index in a folder above a file lists it.
+func isReleased(path string) bool {
+	for dir := filepath.Dir(path); ; dir = filepath.Dir(dir) {
+		if data, err := os.ReadFile(filepath.Join(dir, index.FileName)); err == nil && lists(data, dir, path) {
+			return true
+		}
+		if dir == filepath.Dir(dir) {
+			return false
+		}
+	}
+}
+
+func lists(indexData []byte, dir, path string) bool {
+	x, err := index.Parse(indexData)
+	if err != nil {
+		return false
+	}
+	for _, r := range x.Releases {
+		for _, d := range r.Downloads() {
+			if listed, local := d.Path(); local && names.Fold(filepath.Join(dir, listed)) == names.Fold(path) {
+				return true
+			}
+		}
+	}
+	return false
+}
