@@ -293,28 +293,3 @@ func TestLongPaths(t *testing.T) {
 	p.build(Options{Deploy: true})
 	source.Expect(t, p.folder("game"))
 }
-
-func TestInit(t *testing.T) {
-	for _, c := range []struct {
-		files          tree
-		format, output string
-		holds          string
-	}{
-		{nil, "", "my-mod-0.1.0.nx", "modfiles/hello.txt"},
-		{nil, "mix", "my-mod.mix", "hello.txt"},
-		{packageTOML("3.0.0").Under("src"), "", "game.mod-3.0.0.nx", "package.toml"},
-		{tree{"Night.cpmodproj": "", "source/archive/base/a.mesh": "a"}, "", "night-0.1.0.zip", "archive/pc/mod/night.archive"},
-		{tree{"source/archive/base/a.mesh": "a", "source/resources/r6/a.yaml": "b"}, "", "my-mod-0.1.0.zip", "r6/a.yaml"},
-		{tree{"levels/C&C_Isle.ldd": "a", "levels/rock.w3d": "b", "README.md": ""}, "", "C&C_Isle.mix", "rock.w3d"},
-	} {
-		p := &project{t: t, dir: c.files.Write(t, t.TempDir()+"/My Mod")}
-		_, err := Init(p.dir, InitOptions{Format: c.format})
-		check(t, err)
-		p.build(Options{})
-		if got := contents(t, p.path("dist/dev", c.output)); got[c.holds] == "" || p.count(Warning, "") > 0 {
-			t.Errorf("%s holds %q, after %v", c.output, got.Paths(), p.events)
-		}
-		_, err = Init(p.dir, InitOptions{})
-		refused(t, err, "r3build.toml exists already")
-	}
-}

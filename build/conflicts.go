@@ -71,7 +71,7 @@ func (p *Project) Conflicts(ctx context.Context, opts Common) (*ConflictReport, 
 	if g == nil || g.LoadOrder == nil {
 		return Conflicts(ctx, "", opts)
 	}
-	folder, err := p.config.Expand("${" + g.Variable + "}")
+	folder, err := p.config.Expand(g.Reference())
 	if err != nil {
 		return nil, err
 	}

@@ -1,15 +1,25 @@
 package build
 
 import (
+	"strings"
+
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/scaffold"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/internal/game"
 )
+
+// A Chooser asks the user a question, and returns the index of the chosen answer.
+type Chooser func(question string, choices []string) (int, error)
 
 // InitOptions steer [Init].
 type InitOptions struct {
 	Common
-	// Format is guessed from what the folder holds, if empty.
-	Format string
+	// Game and Format are told from what the folder holds, if empty.
+	Game, Format string
+	// Choose, if set, is asked when the folder does not tell which game the mod is for,
+	// and when the game is installed in several places.
+	Choose Chooser
 }
 
 // Initialized tells what Init did.
@@ -18,7 +28,25 @@ type Initialized struct {
 	Found   string   `json:"found"`
 	Format  string   `json:"format"`
 	Created []string `json:"created"`
+
+	// Game is empty if it is unknown, and GameFolder if that was not found.
+	Game       string `json:"game,omitempty"`
+	GameFolder string `json:"game_folder,omitempty"`
+	// Parts and LeftOut have paths that are relative to the project.
+	Parts   []ModPart `json:"parts"`
+	LeftOut []LeftOut `json:"left_out"`
 }
+
+// A ModPart is something that Init found, and where it goes.
+type ModPart struct {
+	What string `json:"what"`
+	From string `json:"from"`
+	// To is a path in the download, or the name of the archive that the part is packed into.
+	To string `json:"to"`
+}
+
+// Games returns the names that the game key takes.
+func Games() []string { return game.Names() }
 
 // Init writes a commented r3build.toml that fits what is in dir, and in an empty
 // folder a small mod too. It never overwrites a file.
@@ -30,10 +58,71 @@ func Init(dir string, opts InitOptions) (*Initialized, error) {
 		}
 		opts.Format = format.Name
 	}
-	project, err := scaffold.Survey(dir, opts.Format)
+	project, err := scaffold.Survey(dir, scaffold.Options{Game: opts.Game, Format: opts.Format, Choose: scaffold.Chooser(opts.Choose)})
 	if err != nil {
 		return nil, err
 	}
-	created, err := project.Write(newReporter(opts.Common).Task(""))
-	return &Initialized{Found: project.Found, Format: project.Format, Created: created}, err
+	result := describeProject(project)
+	if result.Created, err = project.Write(); err != nil {
+		return result, err
+	}
+	task := newReporter(opts.Common).Task("")
+	for _, warning := range project.Warnings {
+		task.Warn("%s", warning)
+	}
+	for _, note := range project.Notes {
+		task.Note("%s", note)
+	}
+	return result, result.findGame(task, project, opts.Choose)
+}
+
+func describeProject(project *scaffold.Project) *Initialized {
+	result := &Initialized{Found: project.Found, Format: project.Format(), Parts: []ModPart{}, LeftOut: []LeftOut{}}
+	if project.Game != nil {
+		result.Game = project.Game.Name
+	}
+	for _, part := range project.Summary() {
+		result.Parts = append(result.Parts, ModPart(part))
+	}
+	for _, left := range project.LeftOut {
+		result.LeftOut = append(result.LeftOut, LeftOut{Path: left.Path, Reason: left.Why})
+	}
+	return result
+}
+
+// findGame looks for the game now, so that the first watch brings no surprise.
+func (result *Initialized) findGame(task work.Task, project *scaffold.Project, choose Chooser) error {
+	if project.Deploy == "" {
+		return nil
+	}
+	loaded, err := Load(project.ConfigPath())
+	if err != nil {
+		return err
+	}
+	saved, err := loaded.ChooseInstall(choose)
+	if err != nil {
+		return err
+	}
+	if saved != "" {
+		result.Created = append(result.Created, saved)
+	}
+	if result.GameFolder, err = loaded.config.Expand(project.Game.Reference()); err != nil {
+		task.Note("build and release work without the game, but the mod cannot be deployed yet: %s", strings.TrimSpace(err.Error()))
+	}
+	return nil
+}
+
+// ChooseInstall asks which install of the project's game to use, if there are several
+// and none has been chosen. It keeps the answer in r3build.local.toml, and returns
+// that file's path. With nothing to ask, or a nil choose, it returns "".
+func (p *Project) ChooseInstall(choose Chooser) (string, error) {
+	saved, err := scaffold.ChooseInstall(p.config, scaffold.Chooser(choose))
+	if saved == "" || err != nil {
+		return "", err
+	}
+	config, err := catalog.LoadConfig(p.config.Path)
+	if err == nil {
+		p.config = config
+	}
+	return saved, err
 }

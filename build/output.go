@@ -48,6 +48,9 @@ type Deployment struct {
 	Removed []string `json:"removed,omitempty"`
 	// Held lists the files that another program has open, and are out of date.
 	Held []string `json:"held,omitempty"`
+	// Reloaded names the kinds of file that the running game was asked to load again:
+	// "archives", "scripts" or "tweaks".
+	Reloaded []string `json:"reloaded,omitempty"`
 }
 
 // A Plan is what a dry run found.
@@ -87,7 +90,7 @@ func builtOutput(r engine.Result) Output {
 	}
 	out.Changes = convertAll(r.Changes, func(c output.Change) Change { return Change(c) })
 	if d := r.Deployed; d != nil {
-		out.Deployed = &Deployment{To: d.Folder, Written: d.Written, Removed: d.Removed, Held: d.Held}
+		out.Deployed = &Deployment{To: d.Folder, Written: d.Written, Removed: d.Removed, Held: d.Held, Reloaded: d.Reloaded}
 	}
 	return out
 }

@@ -32,6 +32,8 @@ type Release struct {
 	Index   string         `json:"index"`
 	Outputs []Output       `json:"outputs"`
 	Deltas  []ReleaseDelta `json:"deltas"`
+	// Upload lists the files that players need.
+	Upload []string `json:"upload"`
 }
 
 // A ReleaseDelta leads to a release from an earlier one.
@@ -62,5 +64,25 @@ func (p *Project) Release(ctx context.Context, opts ReleaseOptions) (*Release, e
 	for _, d := range released.Deltas {
 		result.Deltas = append(result.Deltas, ReleaseDelta(d))
 	}
+	result.Upload = result.uploads()
 	return result, err
+}
+
+func (r *Release) uploads() (paths []string) {
+	for _, out := range r.Outputs {
+		paths = append(paths, out.Path)
+		if out.Zip != "" {
+			paths = append(paths, out.Zip)
+		}
+	}
+	outputs := len(paths)
+	for _, d := range r.Deltas {
+		if d.Path != "" {
+			paths = append(paths, d.Path)
+		}
+	}
+	if len(paths) > outputs {
+		paths = append(paths, r.Index) // without it, nobody finds the deltas
+	}
+	return paths
 }

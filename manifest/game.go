@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/version"
 )
 
 // refuseMisplaced explains the keys about the game that people put in the wrong place.
@@ -43,7 +45,22 @@ func (c *Config) readVersion(t table) {
 	if c.Package.Version == "" {
 		return
 	}
-	checkVersion(t, key, c.Package.Version)
+	err := c.CheckVersion(c.Package.Version)
+	switch {
+	case err != nil && key == "version_from":
+		t.fail(key, `change it there, or replace this line with version = "1.0.0"`, "the version in %s cannot be used: %v", c.VersionFrom, err)
+	case err != nil:
+		t.fail(key, `use numbers with dots between them, and no "v" in front`, "%v", err)
+	}
+}
+
+// CheckVersion reports why the project cannot have a version. One with a Reloaded3
+// package needs a semantic version, and others may have one such as 1.2 or 2026.01.05.
+func (c *Config) CheckVersion(v string) error {
+	if slices.ContainsFunc(c.Targets, func(t *Target) bool { return t.Format == "r3pk" }) {
+		return version.Check(v)
+	}
+	return version.CheckLoose(v)
 }
 
 func (c *Config) readVersionFrom(t table) string {
@@ -80,6 +97,22 @@ func (c *Config) discover(g *game.Game) (string, error) {
 		hint += fmt.Sprintf("\n    %s  # from %s", assignment(g.Variable, install.Folder), install.Source)
 	}
 	return "", &Error{Message: fmt.Sprintf("%s is installed in %d places", g.Title, len(installs)), Hint: hint}
+}
+
+// InstallChoices returns the folders of the project's game if it is installed more
+// than once and none has been chosen, and otherwise nothing.
+func (c *Config) InstallChoices() (folders []string) {
+	g := game.Named(c.Game)
+	if g == nil || c.setting(g.Variable) != "" || c.failedAttempt(g.Variable) != "" {
+		return nil
+	}
+	for _, install := range g.Installs() {
+		folders = append(folders, install.Folder)
+	}
+	if len(folders) < 2 {
+		return nil
+	}
+	return folders
 }
 
 // checkGameFolder refuses any folder but the game's, so that a typo is not created

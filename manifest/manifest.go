@@ -68,12 +68,20 @@ type Target struct {
 	Source string // empty if everything is added
 	Output string // a template, or empty for the format's default
 	Zip    bool
+	// Optional lets the source be missing or empty. A target that adds this one then
+	// gets nothing from it.
+	Optional bool
+	// SkipRelease is set by release = false: the output is built and not published.
+	SkipRelease bool
 
 	Include, Exclude []string
 	Add              []Add
 	Convert          []Convert
 
-	Deploy        string // as written; see Config.Expand
+	Deploy string // as written; see Config.Expand
+	// DeployFiles deploys the files that the archive holds, in place of the archive.
+	DeployFiles bool
+
 	Before, After [][]string
 	Watch         []string
 
@@ -89,6 +97,16 @@ type Add struct {
 	// To is a path in the archive. Empty means the name of what is added, and
 	// after a final slash a file keeps its name.
 	To string
+
+	// Pattern is the part of from that begins with a name that has a wildcard. From is
+	// then the folder that it is matched in.
+	Pattern string
+	// Include and Exclude see the paths inside what is added.
+	Include, Exclude []string
+	// Flatten keeps only the name of each file, without its folders.
+	Flatten bool
+	// Optional lets From be missing, or match nothing.
+	Optional bool
 }
 
 // A Convert runs a tool on each matching file, and packs the result instead.

@@ -1,7 +1,6 @@
 package manifest
 
 import (
-	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -35,6 +34,7 @@ func (c *Config) readTarget(name string, t table, formats []Format) *Target {
 		Name: name, Format: format.Name, Output: readOutput(t), Zip: t.flag("zip", false),
 		Include: readPatterns(t, "include"), Exclude: readPatterns(t, "exclude"),
 		Deploy: t.text("deploy", ""), Before: t.commands("before"), After: t.commands("after"),
+		DeployFiles: t.flag("deploy_files", false), Optional: t.flag("optional", false), SkipRelease: !t.flag("release", true),
 		Settings: readSettings(t, format),
 	}
 	if err := names.CheckName(name); err != nil {
@@ -135,32 +135,6 @@ func readPatterns(t table, key string) []string {
 		t.fail(key, `to match a bracket itself, write it as [[]`, "%v", err)
 	}
 	return patterns
-}
-
-func (c *Config) readAdd(t table) Add {
-	add := Add{Target: t.text("target", "")}
-	if t.has("from") {
-		add.From = c.resolve(t.text("from", ""))
-	}
-	if t.has("from") == t.has("target") {
-		t.fail("", `use from = "a path" or target = "a name"`, "an add needs one of from and target")
-	}
-	if !t.has("to") {
-		return add
-	}
-	to := strings.ReplaceAll(t.prose("to"), `\`, "/")
-	t.refuseEscapes("to", to)
-	if add.To = path.Clean(to); add.To == "." || add.To == "/" {
-		add.To = "/"
-		return add
-	}
-	if err := names.CheckPath(add.To); err != nil {
-		t.fail("to", `for example: to = "package/license.md"`, "to must be a path inside the output: %v", err)
-	}
-	if strings.HasSuffix(to, "/") {
-		add.To += "/"
-	}
-	return add
 }
 
 func (c *Config) readConvert(t table) Convert {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -20,6 +21,9 @@ func (a *app) buildCommand() *cobra.Command {
 		ValidArgsFunction: a.completeTargets,
 		RunE: func(command *cobra.Command, args []string) error {
 			project, err := a.project()
+			if opts.Deploy && !opts.DryRun {
+				project, err = a.projectWithGame(command.Context())
+			}
 			if err != nil {
 				return err
 			}
@@ -66,7 +70,7 @@ func (a *app) sayBuilt(out *build.Output, explain bool) {
 	}
 	a.say("%s: %s, %s, %s, %s", out.Target, out.Path, human.Bytes(out.Size), work, seconds(out.Seconds))
 	if d := out.Deployed; d != nil {
-		a.say("  deployed to %s: %d written, %d removed", d.To, len(d.Written), len(d.Removed))
+		a.say("  deployed to %s: %d written, %d removed%s", d.To, len(d.Written), len(d.Removed), reloading(d))
 	}
 	if !explain {
 		return
@@ -81,6 +85,13 @@ func (a *app) sayBuilt(out *build.Output, explain bool) {
 		a.print("  converted %s", path)
 	}
 	a.print("  read %s, encoded %s", human.Count(out.FilesRead, "file"), human.Count(out.Blocks-out.BlocksReused, "block"))
+}
+
+func reloading(d *build.Deployment) string {
+	if len(d.Reloaded) == 0 {
+		return ""
+	}
+	return ", reloading " + strings.Join(d.Reloaded, " and ")
 }
 
 func (a *app) printPlan(out *build.Output) {

@@ -39,7 +39,7 @@ func (a *app) findConflicts(ctx context.Context, args []string) (*build.Conflict
 	if _, err := manifest.Find("."); err != nil && a.config == "" {
 		return build.Conflicts(ctx, "", a.common())
 	}
-	project, err := a.project()
+	project, err := a.projectWithGame(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -3,9 +3,11 @@ package main
 import (
 	"strings"
 
+	"github.com/mattn/go-runewidth"
 	"github.com/spf13/cobra"
 
 	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/internal/human"
 )
 
 func (a *app) initCommand() *cobra.Command {
@@ -13,29 +15,76 @@ func (a *app) initCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "init [DIR]",
 		Short: "Write an r3build.toml that fits what is in the folder",
-		Long: "Write an r3build.toml and a .gitignore. It knows Reloaded3 packages, WolvenKit\n" +
-			"projects and Renegade maps, and makes a small mod in an empty folder.\nIt never overwrites a file.",
-		Example: "  r3build init\n  r3build init my-map --format mix",
+		Long: "Look through the folder, and write an r3build.toml and a .gitignore for the mod\n" +
+			"in it. It knows mods for Cyberpunk 2077, Renegade, Reloaded-II and Reloaded3,\n" +
+			"and starts a small one in an empty folder. It never overwrites a file.",
+		Example: "  r3build init\n  r3build init my-map --game renegade",
 		Args:    arguments(1),
-		RunE: func(_ *cobra.Command, args []string) error {
+		RunE: func(command *cobra.Command, args []string) error {
 			opts.Common = a.common()
+			opts.Choose = a.chooser(command.Context())
 			dir := "."
 			if len(args) > 0 {
 				dir = args[0]
 			}
+			// Warnings and notes make sense only after the account of what was found.
+			var events []build.Event
+			opts.Events = func(e build.Event) { events = append(events, e) }
 			result, err := build.Init(dir, opts)
-			if err != nil {
-				return err
+			if result != nil {
+				keep(a.terminal, result)
+				a.sayInitialized(result)
 			}
-			keep(a.terminal, result)
-			a.say("found %s; the format is %s", result.Found, result.Format)
-			for _, path := range result.Created {
-				a.say("wrote %s", path)
+			for _, e := range events {
+				a.event(e)
 			}
-			a.say("next, in that folder: r3build watch")
-			return nil
+			if err == nil {
+				a.say("next, in that folder: r3build watch")
+			}
+			return err
 		},
 	}
+	choiceFlag(command, &opts.Game, "game", "", "the `GAME` that the mod is for: "+strings.Join(build.Games(), ", "), build.Games()...)
 	choiceFlag(command, &opts.Format, "format", "", "the `FORMAT` to build, not the guess: "+strings.Join(build.Formats(), ", "), build.Formats()...)
 	return command
+}
+
+func (a *app) sayInitialized(result *build.Initialized) {
+	if result.Game == "" {
+		a.say("found %s; the format is %s", result.Found, result.Format)
+	} else {
+		a.say("found %s; the game is %s", result.Found, result.Game)
+	}
+	width := 0
+	for _, part := range result.Parts {
+		width = max(width, runewidth.StringWidth(part.From))
+	}
+	for _, part := range result.Parts {
+		a.say("  %s -> %s", runewidth.FillRight(part.From, min(width, 36)), part.To)
+	}
+	a.sayLeftOut(result.LeftOut)
+	for _, path := range result.Created {
+		a.say("wrote %s", path)
+	}
+	if result.GameFolder != "" {
+		a.say("the mod will be deployed to %s", result.GameFolder)
+	}
+}
+
+// sayLeftOut gives each reason once.
+func (a *app) sayLeftOut(leftOut []build.LeftOut) {
+	var reasons []string
+	paths := make(map[string][]string)
+	for _, left := range leftOut {
+		if paths[left.Reason] == nil {
+			reasons = append(reasons, left.Reason)
+		}
+		paths[left.Reason] = append(paths[left.Reason], left.Path)
+	}
+	if len(reasons) > 0 {
+		a.say("left out:")
+	}
+	for _, reason := range reasons {
+		a.say("  %s (%s)", human.Some(paths[reason], 12), reason)
+	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -56,6 +57,11 @@ func (a *app) sayReleased(release *build.Release) {
 		}
 	}
 	a.say("version %s %s: %s", release.Version, state, release.Index)
+	if len(release.Upload) == 1 {
+		a.say("the file to upload is %s", release.Upload[0])
+	} else {
+		a.say("the files to upload are %s", strings.Join(release.Upload, ", "))
+	}
 	keep(a.terminal, release)
 }
 

@@ -8,12 +8,14 @@ import (
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/r3build/r3build/build"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/rdar"
+	"github.com/r3build/r3build/internal/game"
 )
 
 // version is set by the linker in a released binary.
@@ -86,6 +88,10 @@ func (a *app) start(command *cobra.Command, _ []string) error {
 	}
 	a.here, _ = os.Getwd()
 	a.started = true
+	// A project finds the game's library by its game key. These commands have no project.
+	if slices.Contains([]string{"pack", "extract", "verify", "list", "info"}, command.Name()) && a.kraken == "" && os.Getenv("R3BUILD_KRAKEN") == "" {
+		a.kraken = game.FindKraken()
+	}
 	return nil
 }
 

@@ -22,7 +22,7 @@ func (a *app) watchCommand() *cobra.Command {
 		Example:           "  r3build watch\n  r3build watch mod --poll",
 		ValidArgsFunction: a.completeTargets,
 		RunE: func(command *cobra.Command, args []string) error {
-			project, err := a.project()
+			project, err := a.projectWithGame(command.Context())
 			if err != nil {
 				return err
 			}
@@ -101,6 +101,7 @@ func (w *watchLog) sayRebuilt(at time.Time, out *build.Output) {
 		} else {
 			verb = "deployed"
 		}
+		end += reloading(d)
 	}
 	start, path := w.tidy(out.Target)+": "+verb+" ", w.tidy(path)
 	end += " (" + seconds(out.Seconds) + ")"

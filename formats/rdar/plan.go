@@ -14,6 +14,7 @@ import (
 	"github.com/r3build/r3build/formats/internal/split"
 	"github.com/r3build/r3build/formats/internal/wire"
 	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/resourcetype"
 )
 
 // timestamp is the first of January 2021 as a FILETIME. The field holds the
@@ -125,7 +126,7 @@ func warnings(files []formats.File) (warnings []string) {
 		if file.Path != strings.ToLower(file.Path) {
 			capitals = append(capitals, file.Path)
 		}
-		if !isResourceType(file.Path) {
+		if !resourcetype.Known(file.Path) {
 			useless = append(useless, file.Path)
 		}
 	}

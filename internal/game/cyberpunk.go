@@ -31,6 +31,7 @@ var cyberpunk = &Game{
 	Candidates: func() []store.Install {
 		return store.Find(store.IDs{Steam: "1091500", GOG: "1423049311", Epic: []string{"Ginger", "77f2b98e2cef40c8a7437518bf420e47"}})
 	},
+	ModFolders: []string{cetFolder, redscriptFolder, tweakFolder, redmodFolder},
 	VersionReaders: map[string]func(string) (string, error){
 		"*.cpmodproj":     wolvenKitVersion,
 		"red.config.json": jsonVersion,

@@ -42,7 +42,11 @@ func recognizeCyberpunk(project *Project) *Mod {
 		return nil
 	}
 	s.addTweaks(luaMods)
-	s.addLuaMods(luaMods)
+	if redCLI != nil {
+		s.addLuaMods(luaMods, s.mod.ID) // red-cli names every part after the mod
+	} else {
+		s.addLuaMods(luaMods, s.Name())
+	}
 	return s.finish()
 }
 
@@ -344,7 +348,7 @@ func (s *cyberpunkSurvey) scriptFolder(files []string) string {
 }
 
 func (s *cyberpunkSurvey) addScriptFolder(folder, to string) {
-	part := Part{What: "redscript", From: folder, To: to, Include: []string{"*.reds"}}
+	part := Part{What: "the scripts, for redscript", From: folder, To: to, Include: []string{"*.reds"}}
 	for _, inner := range s.folders {
 		if inner == folder || !within(inner, folder) || compile(part.Exclude...).Selects(relative(inner, folder)+"/file") {
 			continue
@@ -405,10 +409,10 @@ func (s *cyberpunkSurvey) luaMods() []string {
 	return folders
 }
 
-func (s *cyberpunkSurvey) addLuaMods(folders []string) {
+func (s *cyberpunkSurvey) addLuaMods(folders []string, projectName string) {
 	for _, folder := range folders {
 		// Other mods find this one by its folder's name, so a real name is kept.
-		name := s.Name()
+		name := projectName
 		if !isGenericName(folder) {
 			name = fileName(path.Base(folder), name)
 		}

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/internal/resourcetype"
 	"github.com/r3build/r3build/internal/textfile"
 )
 
@@ -132,16 +133,41 @@ func (s *cyberpunkSurvey) addWolvenKits(kits []wolvenKit) {
 }
 
 func (s *cyberpunkSurvey) addArchive(folder, name string) {
-	archive := Archive{Target: "archive", Source: folder, Output: name + ".archive", IsEmpty: len(s.filesBelow(folder)) == 0}
+	archive := Archive{
+		Target: "archive", Source: folder, Output: name + ".archive", Exclude: s.skipOtherTypes(folder),
+		IsEmpty: !slices.ContainsFunc(s.filesBelow(folder), resourcetype.Known),
+	}
 	if count := len(s.mod.Archives); count > 0 {
 		archive.Target = fmt.Sprint("archive-", count+1)
 	}
 	s.mod.Archives = append(s.mod.Archives, archive)
-	s.add(Part{What: "the archive", Archive: &archive, To: archiveFolder, Optional: true})
+	s.add(Part{What: "the archive", Archive: &archive, To: archiveFolder})
 	if len(s.filesBelow(folder, ".xl")) > 0 {
 		s.add(Part{What: "ArchiveXL files, beside the archive", From: folder, Glob: "**/*.xl", To: archiveFolder, Flatten: true})
 	}
 	s.claim(folder)
+}
+
+// skipOtherTypes returns patterns for the files in an archive's folder that are no
+// resources, which WolvenKit skips too.
+func (s *cyberpunkSurvey) skipOtherTypes(folder string) []string {
+	patterns := []string{".*", "*.xl"}
+	for _, file := range s.filesBelow(folder) {
+		if resourcetype.Known(file) {
+			continue
+		}
+		if path.Base(file)[0] != '.' {
+			for entry := file; entry != folder; entry = path.Dir(entry) {
+				s.reasons[entry] = "an archive has no use for this type of file"
+			}
+		}
+		if extension := strings.ToLower(path.Ext(file)); extension == "" {
+			patterns = append(patterns, s.anchored(file, folder))
+		} else if path.Base(file)[0] != '.' {
+			patterns = append(patterns, "*"+escape(extension))
+		}
+	}
+	return withoutRepeats(patterns)
 }
 
 // notLoose are the files in resources that Pack does not copy to the mod's top.

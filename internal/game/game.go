@@ -33,6 +33,9 @@ type Game struct {
 	// Candidates returns the folders that stores and launchers have on record.
 	Candidates func() []store.Install
 
+	// ModFolders are the paths in that folder below which each mod has a folder.
+	ModFolders []string
+
 	// VersionReaders read a mod's version from its own metadata. Their keys are
 	// patterns for the file's name, in lower case.
 	VersionReaders map[string]func(path string) (string, error)
@@ -80,6 +83,9 @@ func Named(name string) *Game {
 	}
 	return nil
 }
+
+// Reference returns the game's variable as a configuration spells it.
+func (g *Game) Reference() string { return "${" + g.Variable + "}" }
 
 // A Framework is a mod that other mods need.
 type Framework struct {

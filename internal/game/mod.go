@@ -51,9 +51,20 @@ type Package struct {
 	HasMetadata bool
 }
 
+// StartPackage returns a mod that packs all of a project in one format. In an empty
+// project, it packs a new folder.
+func StartPackage(project *Project, format string) *Mod {
+	mod := &Mod{Found: project.describe(), ID: project.Slug(), Package: &Package{Format: format, Source: "."}}
+	if project.IsEmpty() {
+		mod.Package.Source = "mod"
+	}
+	return mod
+}
+
 // An Archive is a folder that is packed in the game's format.
 type Archive struct {
 	Target, Source, Output string
+	Exclude                []string
 	// IsEmpty is set if there is nothing to pack yet.
 	IsEmpty bool
 }
@@ -70,7 +81,8 @@ type Part struct {
 	To               string
 	Include, Exclude []string
 	Flatten          bool
-	// Optional is set for a part that is empty now, and may be filled later.
+	// Optional is set for a part that is empty now, and may be filled later. A part
+	// that has files is never optional, so that losing them is noticed.
 	Optional bool
 
 	// mayBeCopy is set for files that are laid out already, which an earlier build
@@ -90,7 +102,7 @@ func (part *Part) Source() string {
 	if part.Glob == "" {
 		return part.From
 	}
-	return path.Join(escape(part.From), part.Glob)
+	return path.Join(part.From, part.Glob)
 }
 
 var patternEscapes = strings.NewReplacer("[", "[[]")
@@ -118,6 +130,9 @@ type delivery struct{ from, to string }
 // deliveries works out what a part takes, as a build would.
 func (m *Mod) deliveries(p *Project, part *Part) []delivery {
 	to := strings.TrimPrefix(part.To, "/")
+	if part.Archive != nil && part.Archive.IsEmpty {
+		return nil
+	}
 	if part.Archive != nil {
 		return []delivery{{from: part.Archive.Source, to: to + part.Archive.Output}}
 	}
@@ -149,6 +164,7 @@ func (m *Mod) settle(p *Project, reasons map[string]string) {
 	var made, laidOut []*Part
 	for _, part := range m.Parts {
 		m.keepPlaceholders(p, part)
+		part.Optional = part.Optional && len(m.deliveries(p, part)) == 0
 		if part.mayBeCopy {
 			laidOut = append(laidOut, part)
 		} else {
@@ -161,7 +177,12 @@ func (m *Mod) settle(p *Project, reasons map[string]string) {
 		taken = append(taken, m.dropRepeats(p, part, owners, reasons)...)
 	}
 	for _, archive := range m.Archives {
-		taken = append(taken, p.filesBelow(archive.Source)...)
+		exclude := compile(archive.Exclude...)
+		for _, file := range p.filesBelow(archive.Source) {
+			if !exclude.Selects(relative(file, archive.Source)) {
+				taken = append(taken, file)
+			}
+		}
 	}
 	m.LeftOut = p.leftOut(taken, reasons)
 }
@@ -237,6 +258,9 @@ func (p *Project) leftOut(taken []string, reasons map[string]string) []LeftOut {
 func (p *Project) whyLeftOut(entry string, reasons map[string]string) string {
 	if why, ok := reasons[entry]; ok {
 		return why
+	}
+	if isNamed(entry, "red.config.json") || hasExtension(entry, ".cpmodproj") {
+		return "the project's own settings"
 	}
 	if kind := p.asideKind(entry); kind != nil && p.isFolder(entry) {
 		return kind.why

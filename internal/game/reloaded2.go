@@ -24,6 +24,7 @@ var reloaded2 = &Game{
 	Example:        `C:\Reloaded-II\Mods`,
 	Redirect:       redirectReloaded2,
 	Candidates:     reloaded2Candidates,
+	ModFolders:     []string{"."},
 	VersionReaders: map[string]func(string) (string, error){"modconfig.json": modConfigVersion},
 	Recognize:      recognizeReloaded2,
 	Start:          startReloaded2,

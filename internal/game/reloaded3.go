@@ -11,7 +11,7 @@ var reloaded3 = &Game{
 	Name:      "reloaded3",
 	Title:     "Reloaded3",
 	Recognize: recognizeReloaded3,
-	Start:     startReloaded3,
+	Start:     func(project *Project) *Mod { return StartPackage(project, "r3pk") },
 }
 
 func recognizeReloaded3(project *Project) *Mod {
@@ -26,12 +26,4 @@ func recognizeReloaded3(project *Project) *Mod {
 		ID:        project.Slug(),
 		Package:   &Package{Format: "r3pk", Source: path.Dir(files[0]), HasMetadata: true},
 	}
-}
-
-func startReloaded3(project *Project) *Mod {
-	mod := &Mod{Found: project.describe(), ID: project.Slug(), Package: &Package{Format: "r3pk", Source: "."}}
-	if project.IsEmpty() {
-		mod.Package.Source = "mod"
-	}
-	return mod
 }

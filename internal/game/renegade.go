@@ -96,13 +96,18 @@ func recognizeRenegade(project *Project) *Mod {
 }
 
 func startRenegade(project *Project) *Mod {
-	mod := &Mod{Found: project.describe(), ID: project.Slug(), Package: &Package{Format: "mix"}, Deploy: "${GAME}/Data"}
+	mod := StartPackage(project, "mix")
+	mod.Deploy = "${GAME}/Data"
+	if project.IsEmpty() {
+		return mod
+	}
 	source := project.ContentFolder()
 	mod.Package.Source = source
-	mod.Package.Exclude = slices.Concat(project.besideTheMod(source), matching([]string{".*", "*.mix"}, project.children(source)))
-	if project.IsEmpty() {
-		mod.Package.Source = "mod"
-		mod.Starter = map[string]string{"mod/hello.txt": "Put the mod's files in this folder.\n"}
-	}
+	unwanted := slices.Concat([]string{".*", "*.log", "*.mix"}, developmentFiles)
+	mod.Package.Exclude = slices.Concat(project.besideTheMod(source), matching(unwanted, project.filesBelow(source)), matching([]string{".*"}, project.children(source)))
+	mod.Package.Exclude = withoutRepeats(mod.Package.Exclude)
+	exclude := compile(mod.Package.Exclude...)
+	taken := slices.DeleteFunc(project.filesBelow(source), func(file string) bool { return exclude.Selects(relative(file, source)) })
+	mod.LeftOut = project.leftOut(taken, nil)
 	return mod
 }

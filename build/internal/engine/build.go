@@ -139,6 +139,9 @@ func (s *Session) writeDepfile(ctx context.Context, results []Result) error {
 	if s.Config.Vars != nil {
 		inputs = append(inputs, filepath.Join(s.Config.Dir(), manifest.LocalFileName))
 	}
+	if s.Config.VersionFrom != "" {
+		inputs = append(inputs, s.Config.VersionFrom)
+	}
 	for _, t := range s.Targets {
 		for _, view := range append(s.Triggers(t), t.usage.Views()...) {
 			files, err := view.Files(ctx, t.Task)

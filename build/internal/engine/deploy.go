@@ -3,9 +3,13 @@ package engine
 import (
 	"context"
 	"fmt"
+	"slices"
 
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/gather"
 	"github.com/r3build/r3build/build/internal/mirror"
 	"github.com/r3build/r3build/build/internal/output"
+	"github.com/r3build/r3build/build/internal/reload"
 )
 
 // openDestinations gives a deployment to each target that has a deploy folder. One
@@ -21,6 +25,7 @@ func (s *Session) openDestinations() {
 	for _, t := range s.all {
 		if t.deployFolder != "" {
 			t.deployment = s.destinations.NewDeployment(t.Name, t.Task, t.deployFolder)
+			t.reloader = reload.For(s.Config.Game, t.deployFolder)
 		}
 	}
 }
@@ -32,6 +37,28 @@ func (s *Session) SkipUnknownDeployFolders() {
 		if t.deployErr != nil {
 			t.Task.Warn("target %s is built but not deployed: %v", t.Name, t.deployErr)
 			t.deployErr = nil
+		}
+	}
+}
+
+// deployFiles delivers what an archive holds, in place of the archive.
+func (s *Session) deployFiles(ctx context.Context, t *Target, inputs gather.Inputs, check mirror.Check, result *Result) error {
+	if t.artifact == nil || !slices.EqualFunc(t.artifact.Inputs.Files, inputs.Files, (*content.File).Same) {
+		check = mirror.CheckAll
+	}
+	return s.deploy(ctx, t, output.LooseFiles(inputs), check, result)
+}
+
+// triggerReloads has the running game load what has changed. The files are in place
+// even if that fails, so a failure is only a warning.
+func (s *Session) triggerReloads(t *Target, changes mirror.Changes, deployed *Deployed) {
+	kinds, err := t.reloader.Trigger(s.guard.Checker(), slices.Concat(changes.Written, changes.Removed))
+	if err != nil {
+		t.Task.Warn("%s could not be told to reload: %v", t.reloader.Name, err)
+	}
+	for _, kind := range kinds {
+		if !slices.Contains(deployed.Reloaded, kind) {
+			deployed.Reloaded = append(deployed.Reloaded, kind)
 		}
 	}
 }
@@ -53,6 +80,7 @@ func (s *Session) deploy(ctx context.Context, t *Target, a *output.Artifact, che
 		result.Deployed = &Deployed{Folder: t.deployFolder}
 	}
 	result.Deployed.Add(changes)
+	s.triggerReloads(t, changes, result.Deployed)
 	if err != nil {
 		return fmt.Errorf("deploying: %w", err)
 	}

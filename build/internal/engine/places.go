@@ -32,6 +32,9 @@ func (s *Session) checkPlaces(writes area) (err error) {
 		{Path: s.Config.Path, Role: "the project's configuration"},
 		{Path: filepath.Join(s.Config.Dir(), manifest.LocalFileName), Role: "the project's configuration"},
 	}
+	if s.Config.VersionFrom != "" {
+		places.Inputs = append(places.Inputs, guard.Input{Path: s.Config.VersionFrom, Role: "where the version is read from"})
+	}
 	for _, t := range s.all {
 		places.Inputs = append(places.Inputs, t.inputs(s.Config.Dir())...)
 	}

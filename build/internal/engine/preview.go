@@ -48,10 +48,13 @@ func (p *previewer) inputs(t *Target) (inputs gather.Inputs, err error) {
 // file, with a hash that stands for the target.
 func (p *previewer) asInner(t *Target) (gather.Inner, error) {
 	name, known := t.knownName()
-	if known && t.Format.Name != catalog.Dir {
+	if known && t.Format.Name != catalog.Dir && !t.Optional {
 		return gather.Inner{Name: name, File: standIn(t)}, nil
 	}
 	inputs, err := p.inputs(t)
+	if t.addsNothing(inputs) {
+		return gather.Inner{}, err
+	}
 	if t.Format.Name == catalog.Dir {
 		return gather.Inner{Name: inputs.Name.Path, Files: inputs.Files}, err
 	}

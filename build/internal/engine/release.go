@@ -47,7 +47,7 @@ type ReleasedOutput struct {
 // release folder. When an after hook fails, it returns the release with the error.
 func Release(ctx context.Context, config *manifest.Config, opts ReleaseOptions) (_ *Released, err error) {
 	opts.Profile = "release"
-	if opts.Stamp, err = releaseStamp(opts.Version); err != nil {
+	if opts.Stamp, err = releaseStamp(config, opts.Version); err != nil {
 		return nil, err
 	}
 	s, err := newSession(config, opts.Options, writesReleases)
@@ -55,6 +55,13 @@ func Release(ctx context.Context, config *manifest.Config, opts ReleaseOptions) 
 		return nil, err
 	}
 	defer s.Close()
+	published, err := s.publishedTargets()
+	if err != nil {
+		return nil, err
+	}
+	if own := config.Package.Version; config.VersionFrom != "" && opts.Stamp.Version != "" && opts.Stamp.Version != own {
+		s.task.Warn("this release is called %s, and %s still gives the version %s; change it there, and leave out --version", opts.Stamp.Version, config.VersionFrom, own)
+	}
 	if err := s.Lock(ctx); err != nil {
 		return nil, err
 	}
@@ -67,13 +74,20 @@ func Release(ctx context.Context, config *manifest.Config, opts ReleaseOptions) 
 	s.finalFolder = config.Releases
 	s.publishIn(folder, output.Once)
 	// Outputs are reported, and given to hooks, once they are in their final place.
-	results, err := s.buildAll(ctx, func(context.Context, *attempt) {})
+	results, err := s.buildAll(ctx, func(ctx context.Context, a *attempt) {
+		if a.err == nil && a.target.SkipRelease {
+			a.err = s.RunAfter(ctx, a.target) // it is in the only place that it will have
+		}
+	})
 	s.Save()
 	if err != nil {
 		return nil, err
 	}
-	outputs, err := s.describeAll(ctx, folder, opts.From)
+	outputs, err := s.describeAll(ctx, published, folder, opts.From)
 	if err != nil {
+		return nil, err
+	}
+	if err := s.warnBeforeUpload(ctx, published); err != nil {
 		return nil, err
 	}
 	publisher := &release.Publisher{Task: s.task, Dir: config.Releases, Scratch: scratch, Options: catalog.Options(s.profile, nil), Force: opts.Force}
@@ -82,14 +96,15 @@ func Release(ctx context.Context, config *manifest.Config, opts ReleaseOptions) 
 		return nil, err
 	}
 	for i, out := range outputs {
-		placed := ReleasedOutput{results[i], filepath.Join(config.Releases, out.Prefix, out.Name)}
+		result := results[slices.Index(s.Targets, published[i])]
+		placed := ReleasedOutput{result, filepath.Join(config.Releases, out.Prefix, out.Name)}
 		placed.Written = out.Written
 		if placed.Zip != "" {
 			placed.Zip = placed.Path + ".zip"
 		}
 		released.Outputs = append(released.Outputs, placed)
 	}
-	for i, t := range s.Targets {
+	for i, t := range published {
 		if err := s.runAfterRelease(ctx, t, outputs[i]); err != nil {
 			return released, t.Blame(err)
 		}
@@ -97,10 +112,23 @@ func Release(ctx context.Context, config *manifest.Config, opts ReleaseOptions) 
 	return released, nil
 }
 
-func releaseStamp(tag string) (stamp manifest.Stamp, err error) {
+// publishedTargets returns the targets whose outputs go in the release folder.
+func (s *Session) publishedTargets() ([]*Target, error) {
+	published := slices.DeleteFunc(slices.Clone(s.Targets), func(t *Target) bool { return t.SkipRelease })
+	if len(published) == 0 {
+		return nil, &manifest.Error{
+			File:    s.Config.Path,
+			Message: fmt.Sprintf("there is nothing to release, as target %s has release = false", s.Targets[len(s.Targets)-1].Name),
+			Hint:    "release a target that adds it, or remove that line",
+		}
+	}
+	return published, nil
+}
+
+func releaseStamp(config *manifest.Config, tag string) (stamp manifest.Stamp, err error) {
 	if tag != "" {
 		stamp.Version = version.FromTag(tag)
-		if err := version.Check(stamp.Version); err != nil {
+		if err := config.CheckVersion(stamp.Version); err != nil {
 			return stamp, work.Misuse("for example: --version v1.2.0", "%v", err)
 		}
 	}
@@ -115,8 +143,8 @@ func releaseStamp(tag string) (stamp manifest.Stamp, err error) {
 }
 
 // describeAll returns the targets' artifacts as the release folder takes them.
-func (s *Session) describeAll(ctx context.Context, folder *output.Folder, from []string) (outputs []*release.Output, _ error) {
-	for _, t := range s.Targets {
+func (s *Session) describeAll(ctx context.Context, targets []*Target, folder *output.Folder, from []string) (outputs []*release.Output, _ error) {
+	for _, t := range targets {
 		if err := s.ensureIntact(ctx, t); err != nil {
 			return nil, t.Blame(err)
 		}

@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/manifest"
@@ -93,12 +92,13 @@ func (s *Session) awaitsHook(t *Target) bool {
 // be told. What is wrong with the target is reported when it is built.
 func (s *Session) previewDelivery(ctx context.Context, t *Target) []*content.File {
 	p := s.newPreviewer(ctx, silent)
+	if t.deploysFiles() {
+		inputs, _ := p.inputs(t)
+		return inputs.Files
+	}
 	inner, err := p.asInner(t)
-	switch {
-	case err != nil:
+	if err != nil || inner.File == nil {
 		return nil
-	case t.Format.Name == catalog.Dir:
-		return inner.Files
 	}
 	return []*content.File{inner.File.At(path.Base(inner.Name))}
 }

@@ -12,8 +12,10 @@ import (
 	"github.com/r3build/r3build/build/internal/gather"
 	"github.com/r3build/r3build/build/internal/mirror"
 	"github.com/r3build/r3build/build/internal/output"
+	"github.com/r3build/r3build/build/internal/reload"
 	"github.com/r3build/r3build/build/internal/scan"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -31,6 +33,8 @@ type Target struct {
 	deployErr    error
 	// deployment is nil unless the session delivers this target.
 	deployment *output.Deployment
+	// reloader is nil unless the deploy folder is in a game that may have one.
+	reloader *reload.Plugin
 
 	// usage is what the last gathering read, and outputName is the name that it found.
 	usage      scan.Usage
@@ -56,6 +60,12 @@ func (s *Session) newTarget(project *gather.Project, spec *manifest.Target) (*Ta
 	}
 	if t.deployFolder != "" {
 		t.deployFolder = s.speller.Absolute(t.deployFolder)
+	}
+	if t.deployFolder != "" && s.isInstalled(t) {
+		t.deployFolder = ""
+		if s.opts.Deploy {
+			t.Task.Note("target %s is kept where the game loads it from, so there is nothing to deploy", t.Name)
+		}
 	}
 	return t, nil
 }
@@ -91,6 +101,8 @@ type Result struct {
 type Deployed struct {
 	Folder string
 	mirror.Changes
+	// Reloaded names the kinds of file that a hot-reloader was asked to load again.
+	Reloaded []string
 }
 
 // Held lists the deployed files that are out of date, as another program has them open.
@@ -116,9 +128,18 @@ func (s *Session) Update(ctx context.Context, t *Target, check mirror.Check, res
 
 func (s *Session) updateOnce(ctx context.Context, t *Target, check mirror.Check, result *Result) error {
 	result.Artifact = nil
-	artifact, publishErr := s.publish(ctx, t, result)
+	inputs, err := s.prepare(ctx, t, result)
+	if err != nil {
+		return err
+	}
+	var deployErr error
+	if t.DeployFiles {
+		// The game does not have to wait for an archive that it does not get.
+		deployErr = s.deployFiles(ctx, t, inputs, check, result)
+	}
+	artifact, publishErr := s.write(ctx, t, inputs, result)
 	if artifact == nil {
-		return publishErr
+		return errors.Join(publishErr, deployErr)
 	}
 	// A loose file that is held in the output folder does not keep the rest from the game.
 	if publishErr == nil {
@@ -127,7 +148,10 @@ func (s *Session) updateOnce(ctx context.Context, t *Target, check mirror.Check,
 	if result.Written || publishErr != nil {
 		check = mirror.CheckAll
 	}
-	if err := errors.Join(publishErr, s.deploy(ctx, t, artifact, check, result)); err != nil || !t.Zip {
+	if !t.DeployFiles {
+		deployErr = s.deploy(ctx, t, artifact, check, result)
+	}
+	if err := errors.Join(publishErr, deployErr); err != nil || !t.Zip {
 		return err
 	}
 	zip, written, err := t.publisher.PublishZip(ctx, artifact)
@@ -138,15 +162,38 @@ func (s *Session) updateOnce(ctx context.Context, t *Target, check mirror.Check,
 
 // publish brings a target's output up to date with its sources.
 func (s *Session) publish(ctx context.Context, t *Target, result *Result) (*output.Artifact, error) {
-	inputs, err := s.gather(ctx, t)
+	inputs, err := s.prepare(ctx, t, result)
 	if err != nil {
 		return nil, err
 	}
+	return s.write(ctx, t, inputs, result)
+}
+
+// prepare gathers a target's inputs, and checks the name that they give its output.
+func (s *Session) prepare(ctx context.Context, t *Target, result *Result) (gather.Inputs, error) {
+	inputs, err := s.gather(ctx, t)
+	if err != nil {
+		return inputs, err
+	}
 	result.Converted = append(result.Converted, inputs.Converted...)
 	if err := s.checkName(t, inputs.Name.Path); err != nil {
-		return nil, err
+		return inputs, err
 	}
 	t.outputName = inputs.Name.Path
+	if !t.DeployFiles || t.hasPaths(inputs.Files) {
+		return inputs, nil
+	}
+	// Publishing checks the paths too, but these files are deployed before that.
+	s.warnOfUnused(t, inputs.Files)
+	return inputs, content.CheckPaths(inputs.Files, names.Set{})
+}
+
+// hasPaths reports whether the last artifact had files of just these paths.
+func (t *Target) hasPaths(files []*content.File) bool {
+	return t.artifact != nil && slices.EqualFunc(t.artifact.Inputs.Files, files, func(a, b *content.File) bool { return a.Path == b.Path })
+}
+
+func (s *Session) write(ctx context.Context, t *Target, inputs gather.Inputs, result *Result) (*output.Artifact, error) {
 	artifact, report, err := t.publisher.Publish(ctx, inputs)
 	if err != nil {
 		return artifact, err
@@ -167,6 +214,9 @@ func (s *Session) gather(ctx context.Context, t *Target) (inputs gather.Inputs, 
 	for _, inner := range t.Inner {
 		if err := s.ensureIntact(ctx, inner); err != nil {
 			return inputs, err
+		}
+		if inner.addsNothing(inner.artifact.Inputs) {
+			continue
 		}
 		if request.Inner[inner.Name], err = inner.artifact.Inner(ctx, inner.Name, request.Cache); err != nil {
 			return inputs, err

@@ -9,10 +9,7 @@ package gather
 import (
 	"context"
 	"fmt"
-	"path"
-	"path/filepath"
 
-	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/convert"
 	"github.com/r3build/r3build/build/internal/scan"
@@ -35,6 +32,8 @@ type Inputs struct {
 	Files []*content.File
 	// Converted lists the files that a tool had to be run on.
 	Converted []string
+	// Optional is set if having no files is no cause for a warning.
+	Optional bool
 }
 
 // A Converter replaces files with what tools make of them.
@@ -52,7 +51,8 @@ type Request struct {
 	Cache *cache.Cache
 }
 
-// Inner is another target's output: one File, or else the Files of a folder.
+// Inner is another target's output: one File, or else the Files of a folder. The
+// zero Inner adds nothing.
 type Inner struct {
 	Name  string
 	File  *content.File
@@ -76,7 +76,7 @@ func (t *Target) Gather(ctx context.Context, r Request) (Inputs, scan.Usage, err
 }
 
 func (g *gathering) inputs() (Inputs, error) {
-	in := Inputs{Format: g.Format}
+	in := Inputs{Format: g.Format, Optional: g.Optional}
 	files, err := g.sourceFiles()
 	if err != nil {
 		return Inputs{}, err
@@ -98,61 +98,6 @@ func (g *gathering) inputs() (Inputs, error) {
 	}
 	in.Options, in.Recipe, err = g.options(in.Package)
 	return in, err
-}
-
-// sourceFiles returns the files of the source, and of the files and folders added.
-func (g *gathering) sourceFiles() (files []*content.File, _ error) {
-	for _, p := range g.parts {
-		if p.Target != "" {
-			continue
-		}
-		found, err := g.usage.Files(g.ctx, g.Task, p.view)
-		if err != nil {
-			return nil, err
-		}
-		for _, pattern := range p.view.Unmatched(found) {
-			if pattern != metadataPattern || g.Format.Name != catalog.Package {
-				g.Task.Warn("include %q of target %s matches nothing in %s", pattern, g.Name, p.From)
-			}
-		}
-		name := filepath.Base(p.From)
-		switch {
-		case p.view.IsFile():
-			files = append(files, found[0].At(p.filePath(name)))
-		case files == nil:
-			files = under(p.folderPrefix(name), found) // which spares a copy of a long list
-		default:
-			files = append(files, under(p.folderPrefix(name), found)...)
-		}
-	}
-	return files, nil
-}
-
-func (g *gathering) innerFiles() (files []*content.File) {
-	for _, p := range g.parts {
-		if p.Target == "" {
-			continue
-		}
-		inner := g.Inner[p.Target]
-		name := path.Base(inner.Name)
-		if inner.File != nil {
-			files = append(files, inner.File.At(p.filePath(name)))
-		} else {
-			files = append(files, under(p.folderPrefix(name), inner.Files)...)
-		}
-	}
-	return files
-}
-
-func under(prefix string, files []*content.File) []*content.File {
-	if prefix == "" {
-		return files
-	}
-	moved := make([]*content.File, len(files))
-	for i, f := range files {
-		moved[i] = f.At(prefix + f.Path)
-	}
-	return moved
 }
 
 // read returns a file, or a folder's files, that the output depends on.

@@ -42,16 +42,3 @@ func (g *gathering) options(pkg formats.Package) (_ formats.Options, recipe stri
 	}
 	return opts, recipe, nil
 }
-
-// Setting returns the value of one of the format's keys: the target's own, or else
-// the run's.
-func (t *Target) Setting(setting formats.Setting) (string, error) {
-	value, own := t.Settings[setting.Key]
-	switch {
-	case !own:
-		return t.project.Settings[setting.Key], nil
-	case setting.IsPath:
-		return t.project.Config.Expand(value)
-	}
-	return value, nil
-}

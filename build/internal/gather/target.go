@@ -4,6 +4,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/scan"
@@ -21,6 +22,10 @@ type Project struct {
 	// Stamp holds what a release puts in each package.toml.
 	Stamp   manifest.Stamp
 	Sources *scan.SourceSet
+
+	// gameKraken is looked for once, since that means asking the stores.
+	findKraken sync.Once
+	gameKraken string
 }
 
 // A Target knows where a configured target's files come from. It never changes.
@@ -32,13 +37,6 @@ type Target struct {
 	parts   []part
 }
 
-// A part is a target's source, or something that it adds.
-type part struct {
-	manifest.Add
-	// view is unset for another target's output.
-	view scan.View
-}
-
 // NewTarget adds a target's sources to the project's set, and reads nothing.
 func (p *Project) NewTarget(spec *manifest.Target) (*Target, error) {
 	format, err := catalog.Named(spec.Format)
@@ -47,26 +45,29 @@ func (p *Project) NewTarget(spec *manifest.Target) (*Target, error) {
 	}
 	t := &Target{Target: spec, Format: format, project: p}
 	if spec.Source != "" {
-		source := manifest.Add{From: spec.Source, To: "/"}
-		if err := t.addPart(source, Include(spec.Include, format.Name == catalog.Package)); err != nil {
+		source := manifest.Add{From: spec.Source, To: "/", Include: Include(spec.Include, format.Name == catalog.Package), Optional: spec.Optional}
+		if err := t.addPart(source); err != nil {
 			return nil, err
 		}
 	}
 	for _, add := range spec.Add {
-		if err := t.addPart(add, nil); err != nil {
+		if err := t.addPart(add); err != nil {
 			return nil, err
 		}
 	}
 	return t, nil
 }
 
-func (t *Target) addPart(add manifest.Add, include []string) error {
+func (t *Target) addPart(add manifest.Add) error {
 	p := part{Add: add}
 	if add.Target == "" {
 		// The configuration may go by another name than the usual one.
 		configName := strings.NewReplacer("[", "[[]", "{", "[{]").Replace(filepath.Base(t.project.Config.Path))
-		filter, err := scan.NewFilter(p.folderPrefix(filepath.Base(add.From)), include, t.Exclude, configName)
+		filter, err := scan.NewFilter(p.folderPrefix(filepath.Base(add.From)), add.Include, t.Exclude, configName)
 		if err != nil {
+			return err
+		}
+		if err := filter.Narrow(add.Pattern, add.Exclude); err != nil {
 			return err
 		}
 		p.view = t.project.Sources.View(add.From, filter)
@@ -94,23 +95,4 @@ func (t *Target) Views() (views []scan.View) {
 		}
 	}
 	return views
-}
-
-// folderPrefix returns what goes before the files of an added folder of some name.
-func (p part) folderPrefix(name string) string {
-	switch p.To {
-	case "":
-		return name + "/"
-	case "/":
-		return ""
-	}
-	return strings.TrimSuffix(p.To, "/") + "/"
-}
-
-// filePath returns the path of an added file of some name.
-func (p part) filePath(name string) string {
-	if p.To == "" || strings.HasSuffix(p.To, "/") {
-		return strings.TrimPrefix(p.To, "/") + name
-	}
-	return p.To
 }

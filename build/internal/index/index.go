@@ -124,7 +124,7 @@ func Parse(data []byte) (*Index, error) {
 }
 
 func (r *Release) check() error {
-	if err := version.Check(r.Version); err != nil {
+	if err := version.CheckLoose(r.Version); err != nil {
 		return err
 	}
 	for _, d := range r.Deltas {

@@ -36,6 +36,9 @@ type Config struct {
 	IsTarget func(name string) bool
 	// Neighbours, if set, lists the other projects that keep files in Root.
 	Neighbours func() []Neighbour
+	// Inbox, if set, returns the path from which a hot-reloader would move a new version
+	// over a file that the game holds, or "".
+	Inbox func(disk string) string
 }
 
 // A Neighbour is another project's mirror of the same folder.
@@ -48,11 +51,16 @@ type Mirror struct {
 	// generation numbers the calls of Sync.
 	generation int
 	swept      map[string]bool
+	// handed holds the hash of what was last put in the inbox for each path.
+	handed map[string]uint64
 }
 
 // New returns a mirror, and touches nothing.
 func New(config Config) *Mirror {
-	return &Mirror{Config: config, record: record{path: config.Record, destination: config.Label}, swept: make(map[string]bool)}
+	return &Mirror{
+		Config: config, record: record{path: config.Record, destination: config.Label},
+		swept: make(map[string]bool), handed: make(map[string]uint64),
+	}
 }
 
 // An Item is a file that should be in the mirror.
@@ -148,6 +156,8 @@ type Changes struct {
 	Protected []string
 	// Held lists the files that another program has open. A later Sync tries again.
 	Held []string
+	// HandedOver lists the held files whose new versions wait in the inbox.
+	HandedOver []string
 }
 
 // A Backup is someone else's file that was moved aside.
@@ -162,6 +172,7 @@ func (c *Changes) Add(later Changes) {
 	c.Left = append(c.Left, later.Left...)
 	c.Protected = append(c.Protected, later.Protected...)
 	c.Held = later.Held
+	c.HandedOver = later.HandedOver
 }
 
 // Any reports whether a file was written or removed.

@@ -28,6 +28,8 @@ type pass struct {
 
 	leaving []*claim
 	writes  []*write
+	// handovers are the writes that go to the inbox.
+	handovers []*write
 	// settled holds the claims to record once the step is over.
 	settled []*claim
 	changes Changes
@@ -71,6 +73,9 @@ func (p *pass) run() error {
 	if err := p.survey(); err != nil {
 		return err
 	}
+	if err := p.clearInbox(); err != nil {
+		return err
+	}
 	if err := p.stage(); err != nil {
 		return err
 	}
@@ -84,7 +89,10 @@ func (p *pass) run() error {
 	if err := p.commit(); err != nil {
 		return err
 	}
-	return p.remove(rest)
+	if err := p.remove(rest); err != nil {
+		return err
+	}
+	return p.handOverAll()
 }
 
 // flush records the settled claims.

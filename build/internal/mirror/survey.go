@@ -105,6 +105,8 @@ func (p *pass) touchedIn(folder []recordedItem) (touched []*Item) {
 // A finding is what examine makes of an item.
 type finding struct {
 	missing, held bool
+	// reloadable is set for a held file that a hot-reloader can replace.
+	reloadable bool
 	// update is the claim to record for a file that is in place, if there is one.
 	update *claim
 }
@@ -125,6 +127,8 @@ func (p *pass) examineAll(items []*Item) error {
 	}
 	for i, f := range findings {
 		switch {
+		case f.reloadable:
+			p.handovers = append(p.handovers, candidates[i])
 		case f.held:
 			p.changes.Held = append(p.changes.Held, p.Disk(candidates[i].path))
 		case f.missing:
@@ -143,7 +147,7 @@ func (p *pass) examine(w *write) (finding, error) {
 	exists := err == nil
 	refusal := p.checker.Write(disk)
 	if !exists || !p.hasContent(w, c, stamp) || c != nil && c.wantedIn != p.generation {
-		return finding{missing: true, held: exists && filestat.InUse(disk)}, refusal
+		return finding{missing: true, held: exists && filestat.InUse(disk), reloadable: exists && p.needsHandover(w.path)}, refusal
 	}
 	switch {
 	case refusal == nil && !filestat.IsLink(disk) && (c != nil || p.mayAdopt(w.path)):
@@ -161,6 +165,8 @@ func (p *pass) hasContent(w *write, c *claim, stamp filestat.Stamp) bool {
 	case stamp.Kind != filestat.Regular || stamp.Size != w.Size:
 		return false
 	case c != nil && c.describes(w.Item) && c.Stamp == stamp.Sum():
+		return true
+	case w.Opaque && c != nil && c.describes(w.Item) && c.wasWrittenAs(stamp) && p.inboxFor(w.path) != "":
 		return true
 	case w.Opaque || w.Executable && !stamp.Executable:
 		return false

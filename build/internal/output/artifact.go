@@ -40,6 +40,10 @@ type archiveFile struct {
 	buffered bool
 }
 
+// LooseFiles returns an archive's files as an artifact to deploy, which needs no archive
+// to have been written.
+func LooseFiles(in gather.Inputs) *Artifact { return &Artifact{Inputs: in} }
+
 // IsFolder reports whether the artifact is loose files.
 func (a *Artifact) IsFolder() bool { return a.archive == nil }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/guard"
 	"github.com/r3build/r3build/build/internal/mirror"
+	"github.com/r3build/r3build/build/internal/reload"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/names"
@@ -110,6 +111,9 @@ func (d *Destinations) locate(p place) (_ *destination, prefix string) {
 			Root: p.path, Record: p.record, Label: p.label, Guard: d.guard, IsTarget: isTargetOf(d.config),
 			Neighbours: func() []mirror.Neighbour { return d.neighbours(p.record) },
 		})
+		if plugin := reload.For(d.config.Game, p.path); plugin != nil {
+			m.Inbox = plugin.InboxFor
+		}
 		d.mirrors[p.record] = &destination{m, make(map[string]string)}
 	}
 	return d.mirrors[p.record], prefix

@@ -115,7 +115,7 @@ func (p *Publisher) Publish(ctx context.Context, in gather.Inputs) (*Artifact, R
 		known = last.Archive
 	} else {
 		changes = compare(p.history.files(), in.Files)
-		if err := p.checkFiles(in.Files, changes); err != nil {
+		if err := p.checkFiles(in, changes); err != nil {
 			return nil, Report{}, err
 		}
 	}
@@ -135,15 +135,15 @@ func (p *Publisher) Publish(ctx context.Context, in gather.Inputs) (*Artifact, R
 	return w.artifact, report, nil
 }
 
-func (p *Publisher) checkFiles(files []*content.File, changes []Change) error {
-	if len(files) == 0 {
+func (p *Publisher) checkFiles(in gather.Inputs, changes []Change) error {
+	if len(in.Files) == 0 && !in.Optional {
 		p.Task.Warn("target %s has no files; see why with r3build build --dry-run", p.Name)
 	}
 	// Names that this run has passed before need no second look.
 	if p.history.current != nil && !slices.ContainsFunc(changes, func(c Change) bool { return c.Kind == Added }) {
 		return nil
 	}
-	return content.CheckPaths(files, names.Set{})
+	return content.CheckPaths(in.Files, names.Set{})
 }
 
 // writePatiently outlasts a virus scanner, though not a game.

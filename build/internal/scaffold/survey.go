@@ -3,146 +3,176 @@
 package scaffold
 
 import (
-	"cmp"
 	"fmt"
-	"io/fs"
-	"os"
-	"path"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/build/internal/catalog"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/human"
 	"github.com/r3build/r3build/manifest"
 )
 
-// A Project is what a folder was taken for. Its paths are relative, with slashes.
-type Project struct {
-	Found  string
-	Format string
+// A Chooser asks the user a question, and returns the number of the chosen answer.
+type Chooser func(question string, choices []string) (int, error)
 
-	Name   string // fit for a target, a file and an ID
-	Source string
-	// Resources is a WolvenKit project's folder of loose files, if it has one.
-	Resources   string
-	IsWolvenKit bool
-	HasMetadata bool
-	IsNew       bool
-
-	dir string
+// Options say what the user has decided already. Each may be left out.
+type Options struct {
+	Game, Format string
+	Choose       Chooser
 }
 
-// maxLooked bounds the time that a huge folder takes.
-const maxLooked = 50_000
+// A Project is what a folder was taken for.
+type Project struct {
+	*game.Mod
+	// Game is nil if it is unknown.
+	Game *game.Game
 
-// Survey looks at dir, which need not exist. Format may be empty.
-func Survey(dir, format string) (*Project, error) {
+	listing *game.Project
+}
+
+// Survey looks at dir, which need not exist. It writes nothing.
+func Survey(dir string, opts Options) (*Project, error) {
 	dir, err := filepath.Abs(dir)
 	if err != nil {
 		return nil, err
 	}
-	if config := filepath.Join(dir, manifest.FileName); exists(config) {
+	if config := filepath.Join(dir, manifest.FileName); filestat.Exists(config) {
 		return nil, fmt.Errorf("%s exists already, and is left as it is; edit it, or remove it first", config)
 	}
-	p := &Project{dir: dir, Name: slug(filepath.Base(dir)), Source: "."}
-	paths := listing(dir)
-	find := func(matches func(lower string) bool) []string {
-		return slices.DeleteFunc(slices.Clone(paths), func(path string) bool { return !matches(strings.ToLower(path)) })
+	listing := game.ListProject(dir)
+	p, err := decide(listing, opts)
+	if err != nil {
+		return nil, err
 	}
-	withExtension := func(extensions ...string) []string {
-		return find(func(p string) bool { return slices.Contains(extensions, path.Ext(p)) })
+	if listing.IsCutShort {
+		p.warn("%s holds too many files to look through, so parts of the mod may be missing from %s", dir, manifest.FileName)
 	}
-	metadata := find(func(p string) bool { return path.Base(p) == "package.toml" && strings.Count(p, "/") <= 2 })
-	slices.SortStableFunc(metadata, func(a, b string) int { return strings.Count(a, "/") - strings.Count(b, "/") })
-	archive := find(func(p string) bool { return p == "source/archive/" })
-	projects := withExtension(".cpmodproj")
-	maps := withExtension(".ldd", ".lsd", ".w3d")
-
-	switch {
-	case len(archive)+len(projects) > 0:
-		p.Found, p.Format, p.IsWolvenKit = "a WolvenKit project", "rdar", true
-		p.Source = "source/archive"
-		if len(archive) > 0 {
-			p.Source = path.Clean(archive[0])
-		}
-		if len(projects) > 0 {
-			p.Name = slug(strings.TrimSuffix(path.Base(projects[0]), path.Ext(projects[0])))
-			if len(archive) == 0 {
-				p.Source = path.Join(path.Dir(projects[0]), p.Source)
-			}
-		}
-		resources := strings.ToLower(path.Dir(p.Source)) + "/resources/"
-		if found := find(func(p string) bool { return p == resources }); len(found) > 0 {
-			p.Resources = path.Clean(found[0])
-		}
-	case len(metadata) > 0:
-		p.Found, p.Format, p.Source, p.HasMetadata = "a Reloaded3 package", "r3pk", path.Dir(metadata[0]), true
-	case len(maps) > 0:
-		p.Found, p.Format = "a Renegade map", "mix"
-		p.Source = commonFolder(find(func(p string) bool {
-			return !strings.HasSuffix(p, "/") && (strings.Contains(p, "/") || !isPaperwork(p))
-		}))
-		// The game looks for a map's level files under the archive's own name.
-		if levels := withExtension(".ldd", ".lsd"); len(levels) > 0 {
-			if name := strings.TrimSuffix(path.Base(levels[0]), path.Ext(levels[0])); names.CheckName(name) == nil && !strings.ContainsAny(name, "{}") {
-				p.Name = name
-			}
-		}
-	case len(find(func(p string) bool { return !isPaperwork(p) })) == 0:
-		p.Found, p.Format, p.Source, p.IsNew = "an empty folder", "r3pk", "mod", true
-	default:
-		p.Found, p.Format = "a folder of files", "r3pk"
-	}
-	p.Format = cmp.Or(format, p.Format)
 	return p, nil
 }
 
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
+func (p *Project) warn(format string, args ...any) {
+	p.Warnings = append(p.Warnings, fmt.Sprintf(format, args...))
 }
 
-// listing returns what is in dir and not hidden. Folders end in a slash.
-func listing(dir string) (paths []string) {
-	// What cannot be listed, the first build reports.
-	_ = fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
-		switch {
-		case err != nil || path == ".":
-		case len(paths) == maxLooked:
-			return fs.SkipAll
-		case entry.IsDir() && (entry.Name()[0] == '.' || path == "dist" || path == "releases"):
-			return fs.SkipDir
-		case entry.IsDir():
-			paths = append(paths, path+"/")
-		case entry.Name()[0] != '.':
-			paths = append(paths, path)
+// Format returns the format of the project's main archive.
+func (p *Project) Format() string {
+	switch {
+	case p.Package != nil:
+		return p.Package.Format
+	case len(p.Archives) > 0:
+		return p.Game.ArchiveFormat
+	}
+	return "zip"
+}
+
+func decide(listing *game.Project, opts Options) (*Project, error) {
+	if opts.Game != "" {
+		return forNamedGame(listing, opts)
+	}
+	candidates := recognize(listing)
+	if opts.Format != "" {
+		if at := slices.IndexFunc(candidates, func(p *Project) bool { return p.Format() == opts.Format }); at >= 0 {
+			return candidates[at], nil
 		}
-		return nil //nolint:nilerr // as above
-	})
-	return paths
-}
-
-// isPaperwork reports whether a lower-case path is no part of any mod.
-func isPaperwork(path string) bool {
-	stem, _, _ := strings.Cut(path, ".")
-	return slices.Contains([]string{"readme", "license", "licence", "r3build", "desktop", "thumbs"}, stem)
-}
-
-func commonFolder(paths []string) string {
-	folder := path.Dir(paths[0])
-	for folder != "." && slices.ContainsFunc(paths, func(p string) bool { return !names.Within(p, folder) }) {
-		folder = path.Dir(folder)
+		return withoutGame(listing, candidates, opts.Format), nil
 	}
-	return folder
+	switch {
+	case len(candidates) == 1:
+		return candidates[0], nil
+	case opts.Choose != nil:
+		return ask(listing, opts.Choose)
+	}
+	return guess(listing, candidates), nil
 }
 
-var notSlug = regexp.MustCompile(`[^a-z0-9_]+`)
-
-func slug(name string) string {
-	name = strings.Trim(notSlug.ReplaceAllString(strings.ToLower(name), "-"), "-")
-	if names.CheckName(name) != nil || len(name) > 64 {
-		return "my-mod"
+func forNamedGame(listing *game.Project, opts Options) (*Project, error) {
+	g := game.Named(strings.ToLower(opts.Game))
+	if g == nil {
+		return nil, work.Misuse(human.Suggest(opts.Game, game.Names()), "there is no game %q", opts.Game)
 	}
-	return name
+	p := forGame(listing, g)
+	if opts.Format != "" && opts.Format != p.Format() {
+		return nil, work.Misuse("leave out --format or --game", "this mod for %s is built as %s, and not as %s", g.Title, p.Format(), opts.Format)
+	}
+	return p, nil
+}
+
+func forGame(listing *game.Project, g *game.Game) *Project {
+	mod := g.Recognize(listing)
+	if mod == nil {
+		mod = g.Recognize(listing.Leniently())
+	}
+	if mod == nil {
+		mod = g.Start(listing)
+	}
+	return &Project{Mod: mod, Game: g, listing: listing}
+}
+
+// recognize returns what each game makes of a folder. Certain evidence outweighs the
+// rest: an init.lua is a Cyberpunk mod, but not one that is beside a ModConfig.json.
+func recognize(listing *game.Project) (candidates []*Project) {
+	for _, view := range []*game.Project{listing, listing.Leniently()} {
+		for _, g := range game.All() {
+			if mod := g.Recognize(view); mod != nil {
+				candidates = append(candidates, &Project{Mod: mod, Game: g, listing: listing})
+			}
+		}
+		if len(candidates) > 0 {
+			break
+		}
+	}
+	if certain := slices.DeleteFunc(slices.Clone(candidates), func(p *Project) bool { return !p.IsCertain }); len(certain) > 0 {
+		return certain
+	}
+	return candidates
+}
+
+func ask(listing *game.Project, choose Chooser) (*Project, error) {
+	var titles []string
+	for _, g := range game.All() {
+		titles = append(titles, g.Title)
+	}
+	chosen, err := choose("What is this mod for?", titles)
+	if err != nil {
+		return nil, err
+	}
+	return forGame(listing, game.All()[chosen]), nil
+}
+
+// guess is for when there is nobody to ask. A WolvenKit project comes first, then a
+// package, and then a map. Anything else becomes a Reloaded3 package.
+func guess(listing *game.Project, candidates []*Project) *Project {
+	p := withoutGame(listing, nil, catalog.Package)
+	outcome := "set it up as a Reloaded3 package, which other games cannot load"
+	for _, format := range []string{"mix", catalog.Package, "rdar"} {
+		if at := slices.IndexFunc(candidates, func(p *Project) bool { return p.Format() == format }); at >= 0 {
+			p = candidates[at]
+			outcome = "took it for " + p.Found
+		}
+	}
+	p.warn("r3build cannot tell which game this is for, and %s; if that is wrong, remove %s and run r3build init --game NAME, where NAME is one of: %s",
+		outcome, manifest.FileName, strings.Join(game.Names(), ", "))
+	return p
+}
+
+// withoutGame packs one folder in some format: the one that a game would pack, if any.
+func withoutGame(listing *game.Project, candidates []*Project, format string) *Project {
+	mod := game.StartPackage(listing, format)
+	for _, candidate := range candidates {
+		if len(candidate.Archives) > 0 {
+			mod.Package.Source = candidate.Archives[0].Source
+		} else if candidate.Package != nil {
+			*mod.Package = *candidate.Package
+		} else {
+			continue
+		}
+		mod.Found = candidate.Found
+		mod.Package.Format = format
+		break
+	}
+	return &Project{Mod: mod, listing: listing}
 }

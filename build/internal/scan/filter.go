@@ -25,10 +25,12 @@ var litter, _ = pattern.Compile([]string{
 type Filter struct {
 	prefix                          string // folded
 	include, exclude, litter, named pattern.List
+	// These come from Narrow.
+	ownExclude, glob, globFolders pattern.List
 }
 
 // NewFilter returns a filter that also leaves out litter, and files with the
-// given names. Patterns see each path with prefix in front.
+// given names. Exclude sees each path with prefix in front.
 func NewFilter(prefix string, include, exclude []string, alsoLitter ...string) (*Filter, error) {
 	f := &Filter{prefix: names.Fold(prefix)}
 	more, err := pattern.Compile(alsoLitter)
@@ -50,20 +52,23 @@ func NewFilter(prefix string, include, exclude []string, alsoLitter ...string) (
 type verdict struct {
 	excluded *pattern.Rule
 	isLitter bool
+	// missed is set if the filter's glob does not reach it.
+	missed bool
 	// included is handed down: a folder that is not may still hold files that are.
 	included bool
 }
 
 // judge takes folded names.
 func (f *Filter) judge(folder, name string, isFolder, included bool) verdict {
-	if f.prefix != "" {
-		folder = f.prefix + folder
-	}
-	v := verdict{included: included || len(f.include) == 0}
+	v := verdict{included: included || len(f.include) == 0, missed: !f.reaches(folder, name, isFolder)}
 	if rule := f.include.Match(folder, name, isFolder); rule != nil {
 		v.included = !rule.Negated
 	}
-	if rule := f.exclude.Match(folder, name, isFolder); rule != nil {
+	rule := f.ownExclude.Match(folder, name, isFolder)
+	if rule == nil {
+		rule = f.exclude.Match(f.prefix+folder, name, isFolder)
+	}
+	if rule != nil {
 		if !rule.Negated {
 			v.excluded = rule
 		}
@@ -73,7 +78,9 @@ func (f *Filter) judge(folder, name string, isFolder, included bool) verdict {
 	return v
 }
 
-func (v verdict) takes(isFolder bool) bool { return v.excluded == nil && (v.included || isFolder) }
+func (v verdict) takes(isFolder bool) bool {
+	return v.excluded == nil && !v.missed && (v.included || isFolder)
+}
 
 func (v verdict) reason() string {
 	switch {
@@ -81,6 +88,8 @@ func (v verdict) reason() string {
 		return fmt.Sprintf("ignored by default (%s)", v.excluded.Text)
 	case v.excluded != nil:
 		return fmt.Sprintf("exclude %q", v.excluded.Text)
+	case v.missed:
+		return "does not match the pattern in from"
 	}
 	return "matches no include"
 }

@@ -151,8 +151,9 @@ func (r *round) report(t *engine.Target, result engine.Result, err error) {
 		r.Reporter.Warn(t.Name, fmt.Sprintf("another program, perhaps the game, has %s open, or it is read-only; it is deployed as soon as it can be", held))
 	}
 	state.held = held
+	awaitsReload := result.Deployed != nil && len(result.Deployed.HandedOver) > 0
 	// A tool that failed would fail again, so it waits for a change.
-	state.retry = held != "" || err != nil && !isToolError(err)
+	state.retry = held != "" || awaitsReload || err != nil && !isToolError(err)
 	if err == nil {
 		delete(r.failures, t.Name)
 	} else {

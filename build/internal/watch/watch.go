@@ -75,6 +75,8 @@ type watcher struct {
 	// session and targets are replaced when the configuration changes.
 	session *engine.Session
 	targets map[*engine.Target]*targetState
+	// stopExplaining ends the session's look-out for saves that are not packed.
+	stopExplaining func()
 	// configSum stands for the configuration files, as last read.
 	configSum uint64
 	// failures holds the error that stands for each target, and under "" the project's.
@@ -106,6 +108,7 @@ func (w *watcher) open(config *manifest.Config) error {
 	}
 	s.Sources.Watch = w.monitor.Add
 	w.session = s
+	w.stopExplaining = explainSaves(s, w.Reporter.Note)
 	w.savedAt = time.Time{}
 	w.targets = make(map[*engine.Target]*targetState)
 	for _, t := range s.Targets {
@@ -115,6 +118,7 @@ func (w *watcher) open(config *manifest.Config) error {
 }
 
 func (w *watcher) closeSession() {
+	w.stopExplaining()
 	if _, err := os.Stat(w.session.Config.Cache); err == nil { // else it has been cleaned away
 		w.session.Save()
 	}
@@ -133,7 +137,11 @@ func (w *watcher) sum(ctx context.Context, views ...scan.View) (sum uint64) {
 // sumConfig also has the session watch the configuration files.
 func (w *watcher) sumConfig(ctx context.Context) uint64 {
 	config, sources := w.session.Config, w.session.Sources
-	return w.sum(ctx, sources.Whole(config.Path), sources.Whole(filepath.Join(config.Dir(), manifest.LocalFileName)))
+	views := []scan.View{sources.Whole(config.Path), sources.Whole(filepath.Join(config.Dir(), manifest.LocalFileName))}
+	if config.VersionFrom != "" {
+		views = append(views, sources.Whole(config.VersionFrom))
+	}
+	return w.sum(ctx, views...)
 }
 
 // reload reads the configuration again if its files have changed. At the start it

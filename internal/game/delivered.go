@@ -1,0 +1,54 @@
+package game
+
+import (
+	"path/filepath"
+	"slices"
+)
+
+// UnusedFiles are some files of a mod that the game will not use, for one reason.
+type UnusedFiles struct {
+	Paths []string
+	Why   string
+}
+
+// FindUnused takes a mod's paths, which go in the game's folder after a prefix.
+func (g *Game) FindUnused(prefix string, paths []string) (found []UnusedFiles) {
+	if g.Unused == nil {
+		return nil
+	}
+	for _, path := range paths {
+		why := g.Unused(prefix + path)
+		if why == "" {
+			continue
+		}
+		at := slices.IndexFunc(found, func(u UnusedFiles) bool { return u.Why == why })
+		if at < 0 {
+			at = len(found)
+			found = append(found, UnusedFiles{Why: why})
+		}
+		found[at].Paths = append(found[at].Paths, prefix+path)
+	}
+	return found
+}
+
+// NeededBy returns the first of some paths in the game's folder that needs the
+// framework, or "".
+func (f Framework) NeededBy(paths []string) string {
+	if at := slices.IndexFunc(paths, compile(f.For...).Selects); at >= 0 {
+		return paths[at]
+	}
+	return ""
+}
+
+// HoldsModFolders reports whether each folder in a folder is loaded as a mod, whatever
+// its name is.
+func (g *Game) HoldsModFolders(folder string) bool {
+	install := g.FolderAbove(folder)
+	if len(g.Proof) == 0 && g.IsFolder(folder) {
+		install = folder
+	}
+	return install != "" && slices.ContainsFunc(g.ModFolders, func(path string) bool {
+		disk, _ := Find(install, filepath.ToSlash(filepath.Clean(path)))
+		return SameFolder(disk, folder)
+	})
+}

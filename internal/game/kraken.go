@@ -1,0 +1,32 @@
+package game
+
+import "runtime"
+
+// HasKraken reports whether the game comes with a compressor that this system can load.
+func (g *Game) HasKraken() bool { return g.Kraken != "" && runtime.GOOS == "windows" }
+
+// KrakenIn returns the path of the compressor in an install, or "" if none can be used.
+func (g *Game) KrakenIn(folder string) string {
+	if path, found := Find(folder, g.Kraken); found && g.HasKraken() {
+		return path
+	}
+	return ""
+}
+
+// FindKraken returns the compressor of any game that a store has installed, or "".
+func FindKraken() string {
+	for _, g := range All() {
+		if !g.HasKraken() {
+			continue
+		}
+		for _, install := range g.Installs() {
+			if path := g.KrakenIn(install.Folder); path != "" {
+				return path
+			}
+		}
+	}
+	return ""
+}
+
+// KrakenAdvice says how to get archives compressed.
+const KrakenAdvice = "release on Windows with the game installed, or name a Kraken library, such as WolvenKit's libkraken.so, with --kraken or R3BUILD_KRAKEN"
