@@ -33,6 +33,7 @@ func TestMain(m *testing.M) {
 	}
 	os.Unsetenv("R3BUILD_CACHE")
 	os.Unsetenv("SOURCE_DATE_EPOCH")
+	os.Unsetenv("R3BUILD_SIGNING_KEY")
 	os.Setenv("GORACE", "atexit_sleep_ms=0") // or each tool takes a second to end
 	m.Run()
 }

@@ -3,6 +3,8 @@ package build
 import (
 	"context"
 
+	"github.com/r3build/r3build/build/internal/host/github"
+	"github.com/r3build/r3build/build/internal/sign"
 	"github.com/r3build/r3build/build/internal/update"
 	"github.com/r3build/r3build/internal/version"
 )
@@ -20,6 +22,9 @@ type UpdateOptions struct {
 	// the old release's package at its highest version.
 	ID, Version string
 	Stable      bool // no pre-release
+	// PublicKey is a minisign public key, or the name of its file. With one, the
+	// source must be an index that the key has signed.
+	PublicKey string
 }
 
 // Updated tells how a release was made.
@@ -43,21 +48,36 @@ type Updated struct {
 // Apply makes a release's folder from a delta and the old folder or package. The
 // new folder appears whole or not at all, and no old file is changed.
 func Apply(ctx context.Context, delta, old string, opts UpdateOptions) (*Updated, error) {
-	return newUpdated(update.Apply(ctx, opts.request(old), delta))
+	request, err := opts.request(old)
+	if err != nil {
+		return nil, err
+	}
+	return newUpdated(update.Apply(ctx, request, delta))
 }
 
 // Update is like [Apply], but from the path or URL of a releases.json or of a
-// package. It fetches as little as it can, and mends a damaged old release.
+// package, or from "github:owner/name". With from empty, it uses the source that the
+// old package names. It fetches as little as it can, and mends a damaged old release.
 func Update(ctx context.Context, old, from string, opts UpdateOptions) (*Updated, error) {
-	return newUpdated(update.Update(ctx, opts.request(old), from))
+	request, err := opts.request(old)
+	if err != nil {
+		return nil, err
+	}
+	return newUpdated(update.Update(ctx, request, from))
 }
 
-func (opts UpdateOptions) request(old string) update.Request {
-	return update.Request{
+func (opts UpdateOptions) request(old string) (update.Request, error) {
+	request := update.Request{
 		Task: newReporter(opts.Common).Task(""),
 		Old:  old, Output: opts.Output, Replace: opts.Replace,
 		ID: opts.ID, Version: version.FromTag(opts.Version), Stable: opts.Stable,
+		GitHub: github.FromEnvironment(),
 	}
+	var err error
+	if opts.PublicKey != "" {
+		request.PublicKey, err = sign.LoadPublicKey(opts.PublicKey)
+	}
+	return request, err
 }
 
 func newUpdated(r *update.Result, err error) (*Updated, error) {

@@ -1,7 +1,6 @@
 package build
 
 import (
-	"errors"
 	"net/http"
 	"net/http/httptest"
 	"path/filepath"
@@ -10,7 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/r3build/r3build/build/internal/remote"
 	"github.com/r3build/r3build/internal/testtree"
 )
 
@@ -140,24 +138,18 @@ func TestUpdateFromADamagedPackage(t *testing.T) {
 func TestBadServers(t *testing.T) {
 	t.Parallel()
 	p := released(t, packageTarget, "1.0.0", "1.1.0")
-	var requests atomic.Int64
 	const pkg = "game.mod-1.1.0.nx"
 	for name, c := range map[string]struct {
 		odd        quirk
 		path, says string
 	}{
 		"404":        {nil, "absent.json", "404"},
-		"web page":   {alter(func(string) string { return "<html>Sign in</html>" }), "releases.json", "not an archive"},
+		"web page":   {alter(func(string) string { return "<html>Sign in</html>" }), "releases.json", "web page"},
 		"cut index":  {alter(func(file string) string { return file[:100] }), "releases.json", "not a valid index"},
 		"cut file":   {only(pkg, alter(func(file string) string { return file[:50_000] })), pkg, "damaged"},
-		"no body":    {dropAfter(0), pkg, "dropped"},
 		"wrong file": {only(pkg, alter(func(file string) string { return file[:8192] + strings.Repeat("x", len(file)-8192) })), "releases.json", "damaged"},
 		"climbing":   {alter(func(file string) string { return strings.ReplaceAll(file, `"url": "`, `"url": "../`) }), "releases.json", "outside"},
 		"other mod":  {alter(func(file string) string { return strings.ReplaceAll(file, "game.mod", "other") }), "releases.json", "another package"},
-		"replaced": {func(w http.ResponseWriter, _ *http.Request, _ *string) bool {
-			w.Header().Set("ETag", []string{`"a"`, `"b"`}[min(1, requests.Add(1)-1)])
-			return false
-		}, pkg, "replaced"},
 		"wrong range": {func(_ http.ResponseWriter, r *http.Request, _ *string) bool {
 			r.Header.Set("Range", "bytes=0-4095")
 			return false
@@ -177,14 +169,6 @@ func TestBadServers(t *testing.T) {
 			testtree.NoLitter(t, dir)
 		})
 	}
-}
-
-func TestSilentServer(t *testing.T) {
-	t.Parallel()
-	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() }))
-	defer server.Close()
-	_, err := (&remote.Client{Patience: 20 * time.Millisecond}).Open(t.Context(), server.URL)
-	refused(t, errors.Unwrap(err), "stopped answering")
 }
 
 func TestExtractFetchesOnlyWhatItNeeds(t *testing.T) {

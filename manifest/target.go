@@ -63,7 +63,7 @@ func (c *Config) readTarget(name string, t table, formats []Format) *Target {
 	delta := t.table("delta").allow(deltaKeys...)
 	target.Delta.Last = delta.number("last", 3, 0, 1000)
 	for _, from := range delta.list("from") {
-		if !strings.Contains(from, "://") {
+		if !strings.Contains(from, "://") && !strings.HasPrefix(strings.ToLower(from), "github:") {
 			from = c.resolve(from)
 		}
 		target.Delta.From = append(target.Delta.From, from)

@@ -27,6 +27,9 @@ var check = testtree.Check
 func TestMain(m *testing.M) {
 	os.Unsetenv("R3BUILD_CACHE")
 	os.Unsetenv("SOURCE_DATE_EPOCH")
+	if !strings.HasPrefix(filepath.Base(os.Args[0]), "r3build") || strings.Contains(os.Args[0], ".test") {
+		os.Unsetenv("R3BUILD_SIGNING_KEY") // a script may set it for the program
+	}
 	os.Setenv("GORACE", "atexit_sleep_ms=0") // or each run takes a second to end
 	testscript.Main(m, map[string]func(){"r3build": func() {
 		if left, err := strconv.ParseInt(os.Getenv("TEST_DIE_AT"), 10, 64); err == nil {

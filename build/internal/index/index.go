@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/build/internal/remote"
+	"github.com/r3build/r3build/build/internal/sign"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/version"
 )
@@ -22,6 +23,8 @@ import (
 const (
 	FileName = "releases.json"
 	SumsName = "SHA256SUMS"
+	// SignatureName is there only if the releases are signed.
+	SignatureName = FileName + sign.Suffix
 )
 
 const (
@@ -57,12 +60,18 @@ type Download struct {
 type File struct {
 	Target string `json:"target"`
 	Format string `json:"format"`
-	// The next three are for packages. Contents is the fingerprint of their files.
+	// ID is set for packages. Contents is the fingerprint of their files.
 	ID       string `json:"id,omitempty"`
 	Contents Hash   `json:"contents,omitempty"`
-	Zipped   bool   `json:"zipped,omitempty"`
+	// ContentsSHA256 stands for the same files, and cannot be forged.
+	ContentsSHA256 string `json:"contents_sha256,omitempty"`
+	Zipped         bool   `json:"zipped,omitempty"`
 	Download
 }
+
+// IsWrapper reports whether the download is a zip that was put around a target's
+// files for a host that would have renamed them. ContentsSHA256 stands for them.
+func (f *File) IsWrapper() bool { return f.Zipped && f.ID == "" }
 
 // A Delta leads to its release from an earlier one.
 type Delta struct {

@@ -1,14 +1,16 @@
 package index
 
+// The password and query of the URL that the user gave open the index, so they go
+// with each file of the same origin, and nowhere else. A query that a redirect adds
+// is a signature for that one file, and is never used again.
+
 import (
 	"bytes"
+	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"net/url"
 	"os"
 	"path"
@@ -16,10 +18,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/zeebo/xxh3"
-
-	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/remote"
+	"github.com/r3build/r3build/build/internal/sign"
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/safefile"
@@ -31,10 +31,13 @@ type Site struct {
 	Name string
 
 	client *remote.Client
-	folder string
-	// bases are what relative URLs may start from. After a redirect that is the
-	// new address if the folder moved, but the old one if the file alone is
-	// served from elsewhere, as on GitHub.
+	// data is the index as it was read, which is what a signature covers.
+	data []byte
+	// file is the index's path, if it is local.
+	file string
+	// asked is its URL as the user gave it, and bases are the addresses that relative
+	// URLs may start from, the likeliest first.
+	asked *url.URL
 	bases []*url.URL
 }
 
@@ -72,71 +75,115 @@ func Read(client *remote.Client, location string, file *source.File) (*Site, err
 		return nil, err
 	}
 	if !looksLikeIndex(head) {
-		return nil, fmt.Errorf("%s: %w", file.Name, ErrNotIndex)
+		return nil, cmp.Or(file.CheckNotWebPage(), fmt.Errorf("%s: %w", file.Name, ErrNotIndex))
 	}
-	if file.Size > MaxSize {
-		return nil, fmt.Errorf("%s is too large to be an index of releases", file.Name)
-	}
-	var data bytes.Buffer
-	if err := file.CopyTo(&data); err != nil {
+	data, err := readAll(file, MaxSize)
+	if err != nil {
 		return nil, err
 	}
-	x, err := Parse(data.Bytes())
+	x, err := Parse(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file.Name, err)
 	}
-	s := &Site{Index: x, Name: file.Name, client: client, folder: filepath.Dir(location)}
-	if file.Remote != nil {
-		asked, _ := url.Parse(location) // both have been fetched
-		final, _ := url.Parse(file.Remote.Final())
-		switch s.bases = []*url.URL{asked, final}; {
-		case remote.Show(location) == remote.Show(final.String()):
-			s.bases = s.bases[:1]
-		case path.Base(final.Path) == FileName:
-			slices.Reverse(s.bases)
+	s := &Site{Index: x, Name: file.Name, client: client, data: data}
+	if file.Remote == nil {
+		s.file = location
+		return s, nil
+	}
+	s.asked, err = url.Parse(location)
+	s.bases = findBases(s.asked, file.Remote.Route())
+	return s, err
+}
+
+func readAll(file *source.File, limit int64) ([]byte, error) {
+	if file.Size > limit {
+		return nil, fmt.Errorf("%s is too large to be what it should; check the address", file.Name)
+	}
+	var data bytes.Buffer
+	err := file.CopyTo(&data)
+	return data.Bytes(), err
+}
+
+// findBases looks at where the request for an index went. A redirect that keeps
+// the file's name says that the folder has moved, as from GitHub's "latest" to a
+// tag, and the last such address is the lasting one. Any other may be only where
+// this one file is stored.
+func findBases(asked *url.URL, route []*url.URL) []*url.URL {
+	bases := []*url.URL{asked}
+	for _, step := range route[min(1, len(route)):] {
+		name := path.Base(step.Path)
+		switch {
+		case step.RawQuery != "" && step.RawQuery != asked.RawQuery:
+		case name == FileName || name == path.Base(asked.Path):
+			bases = slices.Insert(bases, 0, step)
+		default:
+			bases = append(bases, step)
 		}
 	}
-	return s, nil
+	return bases
 }
 
 // IsLocal reports whether the index is in a folder, and not on a server.
-func (s *Site) IsLocal() bool { return s.bases == nil }
-
-// Describes reports whether a package has the ID and the files that are listed.
-func (f *File) Describes(r *source.Release) bool {
-	return r.Package.ID == f.ID && (f.Contents == 0 || f.Contents == Hash(content.Fingerprint(r.Files)))
-}
+func (s *Site) IsLocal() bool { return s.asked == nil }
 
 // Locations returns where a download may be, the likeliest first.
 func (s *Site) Locations(d *Download) (locations []string) {
 	relative, local := d.Path()
 	switch {
+	case local && s.IsLocal():
+		return []string{filepath.Join(filepath.Dir(s.file), relative)}
 	case !local:
-		return []string{d.URL}
-	case s.bases == nil:
-		return []string{filepath.Join(s.folder, relative)}
+		u, err := url.Parse(d.URL)
+		if err != nil || s.IsLocal() {
+			return []string{d.URL}
+		}
+		return slices.Compact([]string{s.withCredentials(u), d.URL})
 	}
+	reference, _ := url.Parse("./" + URLFor(relative)) // it has just been escaped
 	for _, base := range s.bases {
-		reference, _ := url.Parse("./" + URLFor(relative)) // it has just been escaped
-		// A token that opens the index opens its folder too.
 		reference.RawQuery = base.RawQuery
-		locations = append(locations, base.ResolveReference(reference).String())
+		locations = append(locations, s.withCredentials(base.ResolveReference(reference)))
 	}
-	return locations
+	// The user's query may have been a signature for the index alone.
+	reference.RawQuery = ""
+	return slices.Compact(append(locations, s.bases[len(s.bases)-1].ResolveReference(reference).String()))
 }
 
-// Open opens a download. With a negative Size, any size will do.
-func (s *Site) Open(ctx context.Context, d *Download) (file *source.File, err error) {
-	for _, location := range s.Locations(d) {
-		if file, err = source.Open(ctx, s.client, location); !errors.Is(err, fs.ErrNotExist) {
+func (s *Site) withCredentials(u *url.URL) string {
+	if remote.SameOrigin(u, s.asked) {
+		u.User = cmp.Or(u.User, s.asked.User)
+		u.RawQuery = cmp.Or(u.RawQuery, s.asked.RawQuery)
+	}
+	return u.String()
+}
+
+// openAny opens the first of the locations that has the file.
+func (s *Site) openAny(ctx context.Context, locations []string) (*source.File, error) {
+	var firstErr error
+	for _, location := range locations {
+		file, err := source.Open(ctx, s.client, location)
+		if err == nil {
+			return file, nil
+		}
+		firstErr = cmp.Or(firstErr, err)
+		if !remote.IsMissing(err) {
 			break
 		}
 	}
-	if err == nil && d.Size >= 0 && file.Size != d.Size {
-		file.Close()
-		return nil, fmt.Errorf("%s is %d bytes, and the index says %d: it was cut off or replaced; upload it again", file.Name, file.Size, d.Size)
+	return nil, firstErr
+}
+
+// Open opens a download, and checks its size.
+func (s *Site) Open(ctx context.Context, d *Download) (*source.File, error) {
+	file, err := s.openAny(ctx, s.Locations(d))
+	if err != nil || file.Size == d.Size {
+		return file, err
 	}
-	return file, err
+	defer file.Close()
+	if err := file.CheckNotWebPage(); err != nil {
+		return nil, err
+	}
+	return nil, fmt.Errorf("%s is %d bytes, and the index says %d: it was cut off or replaced; upload it again", file.Name, file.Size, d.Size)
 }
 
 // Fetch copies a download to dest, and checks it.
@@ -151,23 +198,45 @@ func (s *Site) Fetch(ctx context.Context, task work.Task, d *Download, dest stri
 	})
 }
 
-// Check copies a file to w, and fails unless it is the download.
-func (d *Download) Check(file *source.File, w io.Writer) error {
-	found, err := Describe(file, w)
-	if err == nil && !d.Same(&found) {
-		err = fmt.Errorf("%s does not match its hash in the index: it is damaged or was replaced", file.Name)
+// ReadOptional returns a small file of the release folder that the index does not
+// list. It makes one attempt, since the caller can do without the file.
+func (s *Site) ReadOptional(ctx context.Context, path string) ([]byte, error) {
+	location := s.Locations(&Download{URL: URLFor(path)})[0]
+	file, err := source.Open(remote.WithoutRetries(ctx), s.client, location)
+	if err != nil {
+		return nil, err
 	}
-	return err
+	defer file.Close()
+	return readAll(file, MaxSize)
 }
 
-// Same reports whether two downloads have the same bytes.
-func (d *Download) Same(other *Download) bool {
-	return d.Size == other.Size && d.XXH3 == other.XXH3 && d.SHA256 == other.SHA256
-}
+// ErrUnsigned means that an index has no signature beside it.
+var ErrUnsigned = errors.New("it is not signed")
 
-// Describe copies a file to w, and returns it as a download with no URL.
-func Describe(file *source.File, w io.Writer) (Download, error) {
-	quick, strong := xxh3.New(), sha256.New()
-	err := file.CopyTo(io.MultiWriter(w, quick, strong))
-	return Download{Size: file.Size, XXH3: Hash(quick.Sum64()), SHA256: hex.EncodeToString(strong.Sum(nil))}, err
+// Verify says why the index is not signed with a key.
+func (s *Site) Verify(ctx context.Context, key *sign.PublicKey) error {
+	name := filepath.Base(s.file)
+	if !s.IsLocal() {
+		name = path.Base(s.bases[0].Path)
+	}
+	name += sign.Suffix
+	file, err := s.openAny(ctx, s.Locations(&Download{URL: URLFor(name)}))
+	if remote.IsMissing(err) {
+		return fmt.Errorf("%s: %w, as there is no signature %s beside it", s.Name, ErrUnsigned, name)
+	}
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	if err := file.CheckNotWebPage(); err != nil {
+		return err
+	}
+	signature, err := readAll(file, sign.MaxSize)
+	if err != nil {
+		return err
+	}
+	if err := key.Verify(s.data, signature); err != nil {
+		return fmt.Errorf("%s: %w", s.Name, err)
+	}
+	return nil
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
+	"github.com/r3build/r3build/build/internal/host/github"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/remote"
 	"github.com/r3build/r3build/build/internal/source"
@@ -124,6 +125,9 @@ var errOtherPackage = errors.New("no delta can be made from it")
 
 // basesAt returns the earlier releases at a location: a folder, a package or an index.
 func (p *Publisher) basesAt(ctx context.Context, out *Output, all []*Output, location string) ([]base, error) {
+	if github.IsSource(location) {
+		return p.basesOnGitHub(ctx, out, location)
+	}
 	location = index.Locate(location)
 	if !source.IsFolder(location) {
 		site, err := index.Open(ctx, &p.client, location)
@@ -155,7 +159,22 @@ func (p *Publisher) basesAt(ctx context.Context, out *Output, all []*Output, loc
 	return []base{{version: old.Package.Version, location: location}}, nil
 }
 
+func (p *Publisher) basesOnGitHub(ctx context.Context, out *Output, location string) ([]base, error) {
+	site, err := github.OpenIndex(ctx, &p.client, github.FromEnvironment(), location)
+	if errors.Is(err, github.ErrNoRelease) {
+		p.Note("%v, so it gives no delta", err)
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return p.basesFromSite(ctx, site, out)
+}
+
 func (p *Publisher) basesFromSite(ctx context.Context, site *index.Site, out *Output) ([]base, error) {
+	if err := p.checkCarriedSignature(ctx, site); err != nil {
+		return nil, err
+	}
 	if err := p.carryOver(ctx, site, out); err != nil {
 		return nil, err
 	}

@@ -22,6 +22,9 @@ func headerPath(d index.Delta, to *index.Release) string {
 }
 
 func (p *Publisher) commit(ctx context.Context) error {
+	if err := p.checkStaysSigned(); err != nil {
+		return err
+	}
 	paths := slices.Sorted(maps.Keys(p.staged))
 	if err := parallel.Do(ctx, 16, len(paths), func(i int) error { return safefile.SyncFile(p.staged[paths[i]]) }); err != nil {
 		return err
@@ -150,7 +153,7 @@ func (p *Publisher) writeLists(x *index.Index) error {
 	if err := p.writeIfChanged(index.SumsName, text.Bytes()); err != nil {
 		return err
 	}
-	return p.writeIfChanged(index.FileName, x.Marshal())
+	return p.writeIndex(x)
 }
 
 // removeReplaced deletes the withdrawn files that nothing has taken the place of.

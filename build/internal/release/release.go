@@ -16,6 +16,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/remote"
+	"github.com/r3build/r3build/build/internal/sign"
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
@@ -60,6 +61,8 @@ type Publisher struct {
 	Scratch *work.Scratch
 	Options formats.Options
 	Force   bool
+	// Key, if set, signs the index.
+	Key *sign.SecretKey
 
 	client remote.Client
 	index  *index.Index
@@ -78,6 +81,8 @@ func (p *Publisher) diskPath(path string) string {
 // Publish releases the outputs, and returns their deltas.
 func (p *Publisher) Publish(ctx context.Context, outputs []*Output) (deltas []Delta, err error) {
 	p.staged = make(map[string]string)
+	p.client.Notify = p.OnNote
+	p.client.TempDir = p.Scratch.Dir
 	if p.index, err = p.readIndex(); err != nil {
 		return nil, err
 	}
@@ -102,6 +107,9 @@ func (p *Publisher) Publish(ctx context.Context, outputs []*Output) (deltas []De
 			p.Note("target %s has a version of its own, %s", out.Target, out.Version)
 		}
 		p.add(ctx, out, files[i])
+	}
+	if err := p.checkStaysSigned(); err != nil {
+		return nil, err
 	}
 	for i, out := range outputs {
 		made, err := p.makeDeltas(ctx, out, bases[i])
@@ -147,11 +155,16 @@ func (p *Publisher) hasIntact(ctx context.Context, d *index.Download) bool {
 }
 
 func (p *Publisher) describe(ctx context.Context, out *Output) (files []index.File, err error) {
+	contentsSHA256, err := p.hashContents(ctx, out)
+	if err != nil {
+		return nil, err
+	}
 	for i, path := range out.Paths {
 		f := index.File{Target: out.Target, Format: out.Format}
 		if out.ID != "" {
 			f.ID = out.ID
 			f.Contents = index.Hash(out.Contents)
+			f.ContentsSHA256 = contentsSHA256
 			f.Zipped = i > 0
 		}
 		if f.Download, err = p.describeFile(ctx, filepath.Join(out.Dir, path)); err != nil {
@@ -161,6 +174,19 @@ func (p *Publisher) describe(ctx context.Context, out *Output) (files []index.Fi
 		files = append(files, f)
 	}
 	return files, nil
+}
+
+// hashContents returns the SHA-256 of a package's files, from the package itself.
+func (p *Publisher) hashContents(ctx context.Context, out *Output) (string, error) {
+	if out.ID == "" {
+		return "", nil
+	}
+	pkg, err := p.loader().Load(ctx, filepath.Join(out.Dir, out.Paths[0]))
+	if err != nil {
+		return "", err
+	}
+	defer pkg.Close()
+	return index.ContentsSHA256(ctx, p.Task, pkg.Files)
 }
 
 // produced reports whether a file of the same version came from the same target,
@@ -194,6 +220,9 @@ func (p *Publisher) checkEarlier(out *Output, files []index.File) error {
 // sameAsEarlier reports whether files have the bytes that were released before.
 // The files of a folder must have the same paths too.
 func (out *Output) sameAsEarlier(earlier, files []index.File) bool {
+	if at := slices.IndexFunc(earlier, func(f index.File) bool { return f.IsWrapper() }); at >= 0 {
+		return earlier[at].ContentsSHA256 == out.sumOfFiles(files)
+	}
 	isFolder := out.Format == "dir"
 	if isFolder && len(earlier) > 0 && len(earlier) != len(files) {
 		return false
@@ -205,6 +234,14 @@ func (out *Output) sameAsEarlier(earlier, files []index.File) bool {
 		}
 	}
 	return true
+}
+
+func (out *Output) sumOfFiles(files []index.File) string {
+	byPath := make(map[string]index.Download)
+	for i, f := range files {
+		byPath[out.Paths[i]] = f.Download
+	}
+	return index.SumOfListed(byPath)
 }
 
 // withdrawDeltas unlists the deltas that lead to or from a replaced output.
@@ -234,7 +271,7 @@ func (p *Publisher) markReplaced(d *index.Download) {
 
 // listedPaths returns the paths, folded, that the index lists.
 func (p *Publisher) listedPaths() map[string]bool {
-	paths := map[string]bool{index.FileName: true, names.Fold(index.SumsName): true}
+	paths := map[string]bool{index.FileName: true, index.SignatureName: true, names.Fold(index.SumsName): true}
 	for _, r := range p.index.Releases {
 		for _, d := range r.Downloads() {
 			path, _ := d.Path()
@@ -261,7 +298,7 @@ func (p *Publisher) nameIsTaken(out *Output) bool {
 			}
 		}
 	}
-	return name == index.FileName || name == names.Fold(index.SumsName)
+	return name == index.FileName || name == index.SignatureName || name == names.Fold(index.SumsName)
 }
 
 // add lists an output's files, and stages those that the folder lacks.

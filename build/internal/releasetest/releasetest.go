@@ -12,6 +12,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/release"
+	"github.com/r3build/r3build/build/internal/sign"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3pk"
@@ -118,6 +119,14 @@ func Folder(t testing.TB, dir string, versions ...testtree.Tree) string {
 		testtree.Check(t, err)
 	}
 	return dir
+}
+
+// Key returns a new signing key.
+func Key(t testing.TB) *sign.SecretKey {
+	t.Helper()
+	key, err := sign.Generate()
+	testtree.Check(t, err)
+	return key
 }
 
 // A Log collects warnings and notes.

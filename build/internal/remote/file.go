@@ -1,15 +1,24 @@
 package remote
 
+// A File is read through spans: stretches of it that are fetched, each by one
+// request if all goes well, into a temporary file. Spans never overlap, so no byte
+// is fetched twice. Once a server has ignored a range, one span that covers the
+// whole file takes the place of all the others.
+
 import (
+	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
+	"io/fs"
+	"net/http"
+	"net/url"
 	"os"
+	"strings"
 	"sync"
 
+	"github.com/r3build/r3build/build/internal/retry"
 	"github.com/r3build/r3build/internal/buffers"
-	"github.com/r3build/r3build/internal/safefile"
 )
 
 // headSize is what the first request asks for. It tells every format apart, and
@@ -18,29 +27,48 @@ const headSize = 4096
 
 // A File is a file on a server. It is safe for concurrent use.
 type File struct {
-	first *body
-	head  []byte
-	size  int64
+	client *Client
+	ctx    context.Context
+	cancel context.CancelFunc
+	// These are set by Open.
+	address     address
+	size        int64
+	head        []byte
+	route       []*url.URL
+	contentType string
 
-	// A server that ignores ranges is read once, as far as needed, into spool.
+	workers sync.WaitGroup
 	mu      sync.Mutex
-	spool   *os.File
-	spooled int64
+	// changed is signalled whenever a span grows, fails or is replaced.
+	changed *sync.Cond
+	spans   []*span // sorted
+	whole   *span
+	misses  int // reads that no span covered
+	// version is that of the first reply; see PinVersion for the other two.
+	version       string
+	mixed, pinned bool
+
+	spool     *os.File
+	spoolSize int64
 }
 
-// Open starts to read the file at url. Reading ends with ctx.
+// Open starts to read the file at a URL. Reading ends with ctx.
 func (c *Client) Open(ctx context.Context, url string) (*File, error) {
-	f := &File{first: &body{client: c, ctx: ctx, url: url, end: headSize}}
-	err := f.first.persist(func() error { return nil })
-	switch {
-	case err != nil:
-	case f.first.ignoring:
-		err = f.startSpool()
-	default:
-		f.size = f.first.file.size
-		f.head, err = io.ReadAll(f.first)
-		f.first.Close()
+	f, err := c.open(ctx, address{url: url})
+	if private, ok := c.private.Load(url); ok && errors.Is(err, fs.ErrNotExist) {
+		f, err = c.open(ctx, private.(address))
+		if err == nil {
+			f.route = nil // it says nothing of where the file's neighbours are
+		}
 	}
+	return f, err
+}
+
+func (c *Client) open(ctx context.Context, at address) (*File, error) {
+	f := &File{client: c, address: at, size: unknown}
+	f.ctx, f.cancel = context.WithCancel(ctx)
+	f.changed = sync.NewCond(&f.mu)
+	err := f.start()
 	if err != nil {
 		f.Close()
 		return nil, err
@@ -48,98 +76,175 @@ func (c *Client) Open(ctx context.Context, url string) (*File, error) {
 	return f, nil
 }
 
-func (f *File) startSpool() (err error) {
-	safefile.Sweep(os.TempDir())
-	if f.spool, err = os.OpenFile(safefile.TempName(os.TempDir()), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600); err != nil {
+// start learns the file's size, and reads its head.
+func (f *File) start() error {
+	var first *reply
+	err := f.client.persist(f.ctx, f.address.url, func() (err error) {
+		first, err = f.requestHead()
+		return err
+	})
+	if err != nil || first == nil {
 		return err
 	}
-	f.first.end, f.size = -1, f.first.file.size
-	if f.size < 0 {
-		f.spooled, err = buffers.Copy(f.spool, f.first)
-		f.size = f.spooled
+	f.mu.Lock()
+	whole, err := f.replaceSpans()
+	f.mu.Unlock()
+	if err != nil {
+		first.close()
+		return err
 	}
-	return err
+	if f.size == unknown {
+		// Only the end of the reply tells the size, so it must all be read now.
+		f.fetch(whole, first)
+		f.size = whole.filled
+		whole.End = whole.filled
+		return whole.err
+	}
+	f.workers.Go(func() { f.fetch(whole, first) })
+	return nil
+}
+
+// requestHead makes the first request. If the server answers with the whole file,
+// it returns that reply unread.
+func (f *File) requestHead() (*reply, error) {
+	r, err := f.client.get(f.ctx, f.address, Range{0, headSize})
+	if errors.Is(err, errPastEnd) {
+		r, err = f.client.get(f.ctx, f.address, Range{}) // the file is empty
+	}
+	if err != nil {
+		return nil, err
+	}
+	f.route = r.route
+	f.version = r.version
+	f.contentType = r.contentType
+	if r.ranged {
+		r, err = f.readHead(r)
+	}
+	if r != nil && !r.gzipped {
+		f.size = r.size
+	}
+	return r, err
+}
+
+// readHead takes the head from a range. If that cannot give the file's size too,
+// it asks for the whole file, and returns that reply if it has to be read.
+func (f *File) readHead(r *reply) (*reply, error) {
+	head, err := io.ReadAll(io.LimitReader(r, headSize))
+	r.close()
+	if err != nil {
+		return nil, err
+	}
+	if !r.gzipped && r.size != unknown {
+		f.head = head[:min(int64(len(head)), r.size)]
+		f.size = r.size
+		return nil, nil
+	}
+	whole, err := f.client.get(f.ctx, f.address, Range{})
+	if err != nil || r.gzipped || whole.gzipped || whole.size < int64(len(head)) {
+		return whole, err
+	}
+	whole.close()
+	f.head = head
+	f.size = whole.size
+	return nil, nil
 }
 
 // Size returns the file's length.
 func (f *File) Size() int64 { return f.size }
 
-// Ranges reports whether the server sends only what is asked for.
-func (f *File) Ranges() bool { return f.spool == nil }
+// Ranges reports whether the server has sent only what was asked for.
+func (f *File) Ranges() bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.whole == nil
+}
 
-// Final returns the URL that redirects led to.
-func (f *File) Final() string { return f.first.final.String() }
+// Route returns the addresses that the first request went to, in order.
+func (f *File) Route() []*url.URL { return f.route }
 
-// ReadAt implements io.ReaderAt, with at most one request unless it fails.
+// IsWebPage reports whether the server sent a page for people to read, as it does
+// for a sign-in, an error, or a view of a file.
+func (f *File) IsWebPage() bool {
+	head := make([]byte, 512)
+	n, _ := f.ReadAt(head, 0)
+	text := bytes.TrimLeft(head[:n], "\uFEFF \t\r\n")
+	labelled := strings.Contains(f.contentType, "html") && bytes.HasPrefix(text, []byte("<"))
+	return labelled || strings.HasPrefix(http.DetectContentType(text), "text/html")
+}
+
+// PinVersion is for content that has no hashes to show a file that is replaced
+// part-way. From now on, only replies with the first one's ETag and date are
+// accepted. If others have been, it returns true, and all must be read again.
+func (f *File) PinVersion() (readAgain bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.pinned = true
+	if !f.mixed {
+		return false
+	}
+	f.mixed = false
+	if f.whole == nil {
+		f.spans = nil
+	} else {
+		f.head = nil
+	}
+	return true
+}
+
+// accept refuses a reply that is not from the file that was opened. Two nodes may
+// give different ETags for the same bytes, so those alone prove nothing.
+func (f *File) accept(r *reply) error {
+	if !r.gzipped && r.size != unknown && f.size != unknown && r.size != f.size {
+		return errReplaced
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if r.version == f.version || r.version == "" || f.version == "" {
+		return nil
+	}
+	if f.pinned {
+		return &retry.Temporary{Err: errors.New("the file seems to have been replaced on the server")}
+	}
+	f.mixed = true
+	return nil
+}
+
+// ReadAt implements io.ReaderAt.
 func (f *File) ReadAt(p []byte, offset int64) (int, error) {
 	if offset < 0 {
 		return 0, errors.New("remote: negative offset")
 	}
-	if offset >= f.size {
-		return 0, io.EOF
-	}
-	wanted := p[:min(int64(len(p)), f.size-offset)]
-	read := f.readRange
-	if f.spool != nil {
-		read = f.readSpool
-	}
-	if err := read(wanted, offset); err != nil {
-		return 0, err
-	}
-	if len(wanted) < len(p) {
-		return len(wanted), io.EOF
-	}
-	return len(p), nil
-}
-
-func (f *File) rest(from, end int64) *body {
-	return &body{client: f.first.client, ctx: f.first.ctx, url: f.first.url, file: f.first.file, at: from, furthest: from, end: end}
-}
-
-func (f *File) readRange(p []byte, offset int64) error {
-	known := copy(p, f.head[min(offset, int64(len(f.head))):])
-	rest := f.rest(offset+int64(known), offset+int64(len(p)))
-	defer rest.Close()
-	_, err := io.ReadFull(rest, p[known:])
-	return err
-}
-
-func (f *File) readSpool(p []byte, offset int64) error {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if missing := offset + int64(len(p)) - f.spooled; missing > 0 {
-		n, err := buffers.Copy(f.spool, io.LimitReader(f.first, missing))
-		if f.spooled += n; err != nil {
-			return err
+	wanted := p[:max(0, min(int64(len(p)), f.size-offset))]
+	done := copy(wanted, f.head[min(offset, int64(len(f.head))):])
+	for done < len(wanted) {
+		at, size, err := f.await(Range{offset + int64(done), offset + int64(len(wanted))})
+		if err != nil {
+			return done, err
+		}
+		n, err := f.spool.ReadAt(wanted[done:done+int(size)], at)
+		done += n
+		if err != nil {
+			return done, err
 		}
 	}
-	_, err := f.spool.ReadAt(p, offset)
-	return err
+	if done < len(p) {
+		return done, io.EOF
+	}
+	return done, nil
 }
 
 // WriteTo writes the whole file to w, with as few requests as it can.
 func (f *File) WriteTo(w io.Writer) (int64, error) {
-	if f.spool != nil {
-		return buffers.Copy(w, io.NewSectionReader(f, 0, f.size))
-	}
-	if _, err := w.Write(f.head); err != nil {
-		return 0, err
-	}
-	rest := f.rest(int64(len(f.head)), f.size)
-	defer rest.Close()
-	n, err := buffers.Copy(w, rest)
-	if n += int64(len(f.head)); err == nil && n != f.size {
-		err = fmt.Errorf("%s: the server sent %d of %d bytes", Show(f.first.url), n, f.size)
-	}
-	return n, err
+	f.Prefetch([]Range{{0, f.size}})
+	return buffers.Copy(w, io.NewSectionReader(f, 0, f.size))
 }
 
-// Close ends any request and removes the spool.
+// Close ends all requests, and removes the temporary file. It may be called again.
 func (f *File) Close() error {
-	f.first.Close()
-	if f.spool == nil {
+	f.cancel()
+	f.workers.Wait()
+	if f.spool == nil || f.spool.Close() != nil {
 		return nil
 	}
-	f.spool.Close()
 	return os.Remove(f.spool.Name())
 }

@@ -26,9 +26,10 @@ type Release struct {
 	// Size is that of the archive, or 0 for a folder.
 	Size int64
 
-	spool *content.Spool
-	file  *File
-	inner []*Release // archives inside this one that have been opened
+	spool   *content.Spool
+	file    *File
+	archive formats.Archive
+	inner   []*Release // archives inside this one that have been opened
 }
 
 // A Loader opens releases. What it must decode goes in Spool.
@@ -87,7 +88,7 @@ func (l Loader) LoadFile(ctx context.Context, file *File) (_ *Release, err error
 	if description.Format == "r3dt" {
 		return nil, fmt.Errorf("%s: %w", file.Name, ErrDelta)
 	}
-	r := &Release{Name: file.Name, Files: content.FromArchive(archive, file.Name), Size: file.Size, spool: l.Spool, file: file}
+	r := &Release{Name: file.Name, Files: content.FromArchive(archive, file.Name), Size: file.Size, spool: l.Spool, file: file, archive: archive}
 	content.Sort(r.Files)
 	if description.Hash != formats.XXH3 {
 		if err := r.Decode(ctx, r.Files, l.Jobs); err != nil {
@@ -141,6 +142,7 @@ func (r *Release) readMetadata(ctx context.Context) error {
 
 // Decode makes some of the release's files readable.
 func (r *Release) Decode(ctx context.Context, files []*content.File, jobs int) error {
+	r.Prefetch(files)
 	if err := r.spool.Decode(ctx, files, jobs); err != nil {
 		return fmt.Errorf("%s: %w", r.Name, err)
 	}

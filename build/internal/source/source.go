@@ -3,6 +3,7 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -79,8 +80,26 @@ func (f *File) CopyTo(w io.Writer) (err error) {
 // Archive reads the file as an archive.
 func (f *File) Archive(opts formats.Options) (formats.Archive, error) {
 	archive, err := formats.Open(f, f.Size, opts)
+	if err == nil && f.Remote != nil && !hashesContent(archive) && f.Remote.PinVersion() {
+		archive, err = formats.Open(f, f.Size, opts)
+	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", f.Name, err)
+		return nil, cmp.Or(f.CheckNotWebPage(), fmt.Errorf("%s: %w", f.Name, err))
 	}
 	return archive, nil
+}
+
+// hashesContent reports whether reading an archive would show parts of two files.
+func hashesContent(archive formats.Archive) bool {
+	kind := archive.Describe().Hash
+	return kind == formats.XXH3 || kind == formats.XXH64 || kind == formats.CRC32
+}
+
+// CheckNotWebPage explains a file that is not what was expected, if that is
+// because a server sent a page in its place.
+func (f *File) CheckNotWebPage() error {
+	if f.Remote == nil || !f.Remote.IsWebPage() {
+		return nil
+	}
+	return fmt.Errorf(`%s is a web page (HTML), and not the file; use the address behind its "Download" or "Raw" link, which must work without signing in`, f.Name)
 }

@@ -19,8 +19,9 @@ func (u *updater) fromPackage(ctx context.Context, want target, file *source.Fil
 		first = u.keep(kept)
 	}
 	release, err := u.attempt(ctx, want, first)
-	// An old package's table says what it should hold, not what it does.
-	if errors.Is(err, formats.ErrDamaged) && u.old.Size > 0 {
+	// An old package's table says what it should hold, not what it does. And an old
+	// file with the right XXH3 may still be a forged one.
+	if errors.Is(err, formats.ErrDamaged) && u.old.Size > 0 || errors.Is(err, errWrongContents) {
 		release, err = u.attempt(ctx, want, u.assemble(file, latest, nil))
 		if err == nil {
 			u.Warn("%s is damaged, so every file was fetched", u.old.Name)
@@ -49,6 +50,7 @@ func (u *updater) keep(files []*content.File) way {
 		if u.Replace {
 			return &candidate{method: Current, kept: files}, nil
 		}
+		u.old.Prefetch(files)
 		folder, err := u.writeFolder(ctx, files)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", u.old.Name, err)
@@ -70,6 +72,7 @@ func (u *updater) assemble(file *source.File, latest *source.Release, atHand map
 				files[i] = &reused
 			}
 		}
+		latest.Prefetch(files)
 		folder, err := u.writeFolder(ctx, files)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", latest.Name, err)

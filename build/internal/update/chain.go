@@ -1,7 +1,6 @@
 package update
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -82,16 +81,11 @@ func (c *chain) follow(ctx context.Context, to string, listed *index.File) (arri
 // The header is optional and hosts refuse a missing file in many ways, so after
 // any failure the delta itself has to tell.
 func (c *chain) mayFit(ctx context.Context, step index.Step) bool {
-	file, err := c.site.Open(ctx, &index.Download{URL: r3dt.HeaderPath(step.ID, step.From, step.To), Size: -1})
+	header, err := c.site.ReadOptional(ctx, r3dt.HeaderPath(step.ID, step.From, step.To))
 	if err != nil {
 		return true
 	}
-	defer file.Close()
-	var data bytes.Buffer
-	if file.Size > index.MaxSize || file.CopyTo(&data) != nil {
-		return true
-	}
-	needs, err := r3dt.ParseHeader(data.Bytes())
+	needs, err := r3dt.ParseHeader(header)
 	if err != nil {
 		return true
 	}

@@ -2,10 +2,13 @@ package update
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"io/fs"
 	"path/filepath"
 
 	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/unpack"
 )
 
@@ -49,10 +52,13 @@ func (u *updater) attempt(ctx context.Context, want target, try way) (*checked, 
 
 func (u *updater) finish(ctx context.Context, want target, made *candidate) error {
 	if made.folder == nil {
-		return nil
+		return u.checkContents(ctx, want, made.kept)
 	}
 	files, err := listFolder(made.folder.Dir)
 	if err != nil {
+		return err
+	}
+	if err := u.checkContents(ctx, want, files); err != nil {
 		return err
 	}
 	if made.method != Current {
@@ -61,6 +67,25 @@ func (u *updater) finish(ctx context.Context, want target, made *candidate) erro
 		}
 	}
 	return u.restoreExecutableBits(ctx, made.folder, files)
+}
+
+// errWrongContents means that files are not those that the index describes.
+var errWrongContents = errors.New("the finished files do not have the SHA-256 that the index gives")
+
+// checkContents holds a release's files against the index. All that went before
+// relied on XXH3, which finds damage but can be forged.
+func (u *updater) checkContents(ctx context.Context, want target, files []*content.File) error {
+	if want.sha256 == "" {
+		if u.PublicKey != nil {
+			return fmt.Errorf("%s: the signed index gives no SHA-256 to check its files against", want.name)
+		}
+		return nil
+	}
+	found, err := index.ContentsSHA256(ctx, u.Task, files)
+	if err == nil && found != want.sha256 {
+		err = fmt.Errorf("%s: %w; the download is damaged or forged, so nothing was installed", want.name, errWrongContents)
+	}
+	return err
 }
 
 // listFolder returns every file of a finished folder, sorted and not hashed. It

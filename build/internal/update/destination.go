@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"runtime"
 
+	"github.com/r3build/r3build/build/internal/host/github"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/remote"
 	"github.com/r3build/r3build/build/internal/source"
@@ -91,14 +92,18 @@ func newFolder(ctx context.Context, output, old, location string) (*destination,
 	return dest, unpack.CheckFree(dest.path)
 }
 
+func isPath(location string) bool {
+	return location != "" && !remote.IsURL(location) && !github.IsSource(location)
+}
+
 // isInside reports whether the destination is a location or lies below it.
 func (d *destination) isInside(location string) bool {
-	return location != "" && !remote.IsURL(location) && contains(realPath(location), d.path)
+	return isPath(location) && contains(realPath(location), d.path)
 }
 
 // checkNotOver refuses to replace a folder that holds part of the source.
 func (d *destination) checkNotOver(location string) error {
-	if location == "" || remote.IsURL(location) || !contains(d.path, realPath(location)) {
+	if !isPath(location) || !contains(d.path, realPath(location)) {
 		return nil
 	}
 	return work.Misuse("move it out of that folder first, or use -o NEW", "%s is the source of the update, and is in %s, which --replace would move away", location, d.named)

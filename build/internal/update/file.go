@@ -1,18 +1,32 @@
 package update
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 
+	"github.com/r3build/r3build/build/internal/host/github"
 	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/remote"
 	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
 )
 
 // fromSource updates from whatever is at a location: an index, a delta or a package.
 func (u *updater) fromSource(ctx context.Context, location string) (*checked, error) {
+	if location == "" {
+		var err error
+		location, err = u.ownSource(ctx)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if github.IsSource(location) {
+		return u.fromGitHub(ctx, location)
+	}
 	location = index.Locate(location)
 	file, err := source.Open(ctx, u.Client, location)
 	if err != nil {
@@ -26,11 +40,18 @@ func (u *updater) fromSource(ctx context.Context, location string) (*checked, er
 	if !errors.Is(err, index.ErrNotIndex) {
 		return nil, err
 	}
+	if u.PublicKey != nil {
+		return nil, errOnlyIndexesAreSigned(location)
+	}
 	release, err := u.fromDelta(ctx, file)
 	if errors.Is(err, errNotDelta) {
 		return u.fromArchive(ctx, file)
 	}
 	return release, err
+}
+
+func errOnlyIndexesAreSigned(location string) error {
+	return work.Misuse("name the "+index.FileName+" that lists it", "%s is no index, and only an index has a signature to check", remote.Show(location))
 }
 
 func (u *updater) fromDeltaAt(ctx context.Context, location string) (*checked, error) {
@@ -48,7 +69,7 @@ var errNotDelta = errors.New("is not a delta; name the delta first, and then the
 func (u *updater) fromDelta(ctx context.Context, file *source.File) (*checked, error) {
 	reader, err := r3dt.NewReader(file, file.Size)
 	if errors.Is(err, formats.ErrUnknown) {
-		return nil, fmt.Errorf("%s %w", file.Name, errNotDelta)
+		return nil, cmp.Or(file.CheckNotWebPage(), fmt.Errorf("%s %w", file.Name, errNotDelta))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file.Name, err)
@@ -66,6 +87,7 @@ func (u *updater) fromDelta(ctx context.Context, file *source.File) (*checked, e
 		return u.attempt(ctx, want, u.keep(u.old.Files))
 	}
 	release, err := u.attempt(ctx, want, func(ctx context.Context) (*candidate, error) {
+		file.PrefetchAll()
 		folder, err := u.applyDelta(ctx, reader, file.Name, u.old)
 		return &candidate{method: ByDelta, folder: folder}, err
 	})

@@ -5,17 +5,24 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/remote"
+	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/internal/safefile"
 	"github.com/r3build/r3build/internal/version"
 )
 
 // fromSite updates from an index, by the cheapest way that works.
 func (u *updater) fromSite(ctx context.Context, site *index.Site) (*checked, error) {
+	if u.PublicKey != nil {
+		if err := site.Verify(ctx, u.PublicKey); err != nil {
+			return nil, fmt.Errorf("%w; nothing was installed, so ask the mod's author", err)
+		}
+	}
 	if err := u.checkListedFiles(site); err != nil {
 		return nil, err
 	}
@@ -26,15 +33,18 @@ func (u *updater) fromSite(ctx context.Context, site *index.Site) (*checked, err
 	packages := chosen.Packages(id)
 	listed := &packages[0]
 	want := target{name: site.Name, pkg: formats.Package{ID: id, Version: chosen.Version}, fullSize: listed.Size}
+	want.sha256 = listed.ContentsSHA256
 
 	installed := u.old.Package
 	if u.Version == "" && installed.ID == id && version.Compare(installed.Version, chosen.Version) > 0 {
-		u.Note("%s is version %s, which is newer than any on the server", u.old.Name, installed.Version)
-		return u.attempt(ctx, target{name: u.old.Name, pkg: installed, fullSize: listed.Size}, u.keep(u.old.Files))
+		return u.keepNewer(ctx, want)
+	}
+	if u.PublicKey != nil && want.sha256 == "" {
+		return u.fromWholePackage(ctx, want, site, packages)
 	}
 	if index.Hash(content.Fingerprint(u.old.Files)) == listed.Contents {
 		release, err := u.attempt(ctx, want, u.keep(u.old.Files))
-		if !errors.Is(err, formats.ErrDamaged) {
+		if !errors.Is(err, formats.ErrDamaged) && !errors.Is(err, errWrongContents) {
 			return release, err
 		}
 	}
@@ -48,6 +58,18 @@ func (u *updater) fromSite(ctx context.Context, site *index.Site) (*checked, err
 		u.Warn("the delta cannot be used, so the package is fetched instead: %v", err)
 	}
 	return u.fromListedPackage(ctx, want, site, packages)
+}
+
+// keepNewer deals with an old release that is newer than any in the index. With a
+// key that is refused, since an old index keeps its good signature for ever.
+func (u *updater) keepNewer(ctx context.Context, offered target) (*checked, error) {
+	installed := u.old.Package
+	if u.PublicKey != nil {
+		return nil, fmt.Errorf("%s offers version %s, which is older than the installed %s; to go back to it, add --version %[2]s",
+			offered.name, offered.pkg.Version, installed.Version)
+	}
+	u.Note("%s is version %s, which is newer than any on the server", u.old.Name, installed.Version)
+	return u.attempt(ctx, target{name: u.old.Name, pkg: installed, fullSize: offered.fullSize}, u.keep(u.old.Files))
 }
 
 // checkListedFiles refuses to replace a folder that is itself part of a release.
@@ -83,32 +105,71 @@ func (u *updater) chooseRelease(site *index.Site) (id string, chosen *index.Rele
 	return "", nil, u.noSuchVersion(site.Name, id, versions)
 }
 
-// fromListedPackage uses the first of a package's downloads that can be opened.
-func (u *updater) fromListedPackage(ctx context.Context, want target, site *index.Site, packages []index.File) (*checked, error) {
+// openListed opens the first of a package's downloads that is there. With whole,
+// it reads all of it, and checks its hashes.
+func (u *updater) openListed(ctx context.Context, site *index.Site, packages []index.File, whole bool) (*source.File, *source.Release, error) {
 	var firstErr error
 	for _, listed := range packages {
-		file, err := site.Open(ctx, &listed.Download)
+		file, err := u.openDownload(ctx, site, &listed.Download, whole)
 		if err != nil {
 			firstErr = cmp.Or(firstErr, err)
 			continue
 		}
 		latest, err := u.loader.LoadFile(ctx, file)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		defer latest.Close()
 		if !listed.Describes(latest) {
-			return nil, fmt.Errorf("%s is not the package that the index describes: it is damaged or was replaced; try again later", file.Name)
+			latest.Close()
+			return nil, nil, fmt.Errorf("%s is not the package that the index describes: it is damaged or was replaced; try again later", file.Name)
 		}
-		_, current := u.currentFiles(latest)
-		if !current && file.Remote != nil && !file.Remote.Ranges() {
-			if err := listed.Check(file, io.Discard); err != nil {
-				return nil, err
-			}
-		}
-		want.name = file.Name
-		want.fullSize = file.Size
-		return u.fromPackage(ctx, want, file, latest)
+		return file, latest, nil
 	}
-	return nil, firstErr
+	return nil, nil, firstErr
+}
+
+func (u *updater) openDownload(ctx context.Context, site *index.Site, d *index.Download, whole bool) (*source.File, error) {
+	if !whole {
+		return site.Open(ctx, d)
+	}
+	temp := safefile.TempName(u.scratch)
+	if err := site.Fetch(ctx, u.Task, d, temp); err != nil {
+		return nil, err
+	}
+	file, err := source.Open(ctx, nil, temp)
+	if err == nil {
+		file.Name = remote.Show(site.Locations(d)[0])
+	}
+	return file, err
+}
+
+// fromListedPackage takes from a package what the old release lacks.
+func (u *updater) fromListedPackage(ctx context.Context, want target, site *index.Site, packages []index.File) (*checked, error) {
+	file, latest, err := u.openListed(ctx, site, packages, false)
+	if err != nil {
+		return nil, err
+	}
+	defer latest.Close()
+	want.name = file.Name
+	want.fullSize = file.Size
+	return u.fromPackage(ctx, want, file, latest)
+}
+
+// fromWholePackage is for a signed release that was made before indexes held the
+// SHA-256 of a package's files. Its download has one, so that gives the other.
+func (u *updater) fromWholePackage(ctx context.Context, want target, site *index.Site, packages []index.File) (*checked, error) {
+	file, latest, err := u.openListed(ctx, site, packages, true)
+	if err != nil {
+		return nil, err
+	}
+	defer latest.Close()
+	want.sha256, err = index.ContentsSHA256(ctx, u.Task, latest.Files)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", file.Name, err)
+	}
+	release, err := u.fromPackage(ctx, want, file, latest)
+	if err == nil && release.method != Current {
+		release.method = Whole
+	}
+	return release, err
 }

@@ -12,7 +12,9 @@ import (
 	"context"
 	"path/filepath"
 
+	"github.com/r3build/r3build/build/internal/host/github"
 	"github.com/r3build/r3build/build/internal/remote"
+	"github.com/r3build/r3build/build/internal/sign"
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
@@ -40,6 +42,11 @@ type Request struct {
 	ID, Version string
 	Stable      bool
 
+	// PublicKey, if set, must have signed the index.
+	PublicKey *sign.PublicKey
+
+	// GitHub is where a github: source is.
+	GitHub github.Settings
 	// Client reads the source. Nil stands for a new one.
 	Client *remote.Client
 }
@@ -69,12 +76,16 @@ type updater struct {
 }
 
 // Update makes the new release from the index, package or delta at a location.
+// With no location, it uses the one that the old package names.
 func Update(ctx context.Context, request Request, location string) (*Result, error) {
 	return run(ctx, request, location, (*updater).fromSource)
 }
 
 // Apply makes the new release from the delta at a location.
 func Apply(ctx context.Context, request Request, location string) (*Result, error) {
+	if request.PublicKey != nil {
+		return nil, errOnlyIndexesAreSigned(location)
+	}
 	if source.IsFolder(location) {
 		return nil, work.Misuse("name the delta first, and then the old release", "%s is a folder, not a delta", location)
 	}
@@ -94,9 +105,12 @@ func run(ctx context.Context, request Request, location string, from func(*updat
 	if request.Client == nil {
 		request.Client = &remote.Client{}
 	}
+	request.Client.Notify = request.OnNote
+	request.Client.TempDir = scratch.Dir
 	u := &updater{Request: request, dest: dest, scratch: scratch.Dir}
 	// The old release has a client of its own, so that it does not count as fetched.
-	u.loader = source.Loader{Task: request.Task, Client: &remote.Client{}, Spool: scratch.Spool}
+	oldClient := &remote.Client{Policy: request.Client.Policy, TempDir: scratch.Dir}
+	u.loader = source.Loader{Task: request.Task, Client: oldClient, Spool: scratch.Spool}
 	u.old, err = u.loader.Load(ctx, request.Old)
 	if err != nil {
 		return nil, err
@@ -157,4 +171,6 @@ type target struct {
 	pkg  formats.Package
 	// fullSize is the size of the whole package, if that is known.
 	fullSize int64
+	// sha256 is what the index says of the release's files; see [index.ContentsSHA256].
+	sha256 string
 }
