@@ -193,7 +193,7 @@ func newDecoder(member *zip.File, stored io.Reader) (io.Reader, error) {
 
 func (d *decoder) Read(p []byte) (int, error) {
 	n, err := d.plain.Read(p)
-	if err != nil && err != io.EOF {
+	if err != nil && err != io.EOF { //nolint:errorlint // a wrapped EOF means that the data is cut off
 		err = d.explain(err)
 	}
 	return n, err

@@ -2,6 +2,7 @@ package deflate64
 
 import (
 	"encoding/binary"
+	"errors"
 	"io"
 )
 
@@ -68,7 +69,7 @@ func (b *bitReader) overrun() error {
 	switch {
 	case b.count >= 0:
 		return nil
-	case b.err == io.EOF:
+	case errors.Is(b.err, io.EOF):
 		return io.ErrUnexpectedEOF
 	}
 	return b.err
