@@ -1,13 +1,17 @@
-// Package pattern matches paths by the rules of .gitignore, with two changes
-// for Windows that hold on every system: case is ignored, and a backslash is a
-// slash unless it escapes one of "[]!# ".
+// Package pattern matches paths by the rules of .gitignore, character classes
+// included. It refuses a pattern that git would silently never match because of
+// an unclosed bracket or an unknown class.
+//
+// It differs from git where Windows users would be surprised, and does so on
+// every system: case is ignored, a backslash outside brackets is a slash unless it
+// escapes one of "[]!# ", a pattern may start with "./", and "?" or a class takes
+// a whole character where git takes one byte.
 package pattern
 
 import (
 	"fmt"
+	"slices"
 	"strings"
-
-	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/r3build/r3build/internal/names"
 )
@@ -17,11 +21,11 @@ type Rule struct {
 	Text    string // as written
 	Negated bool
 
-	glob       string
+	glob       glob
 	anchored   bool // it matches the whole path, not the last name
 	folderOnly bool
 	// Nearly every rule is a name with at most a star at either end. Matching
-	// those as text is what keeps a scan as fast as the disk.
+	// those as plain text keeps a scan as fast as the disk.
 	shape   shape
 	literal string
 }
@@ -42,82 +46,71 @@ type List []Rule
 func Compile(patterns []string) (List, error) {
 	var list List
 	for _, text := range patterns {
-		glob := strings.TrimRight(text, " ")
-		if strings.HasSuffix(glob, `\`) && glob != text {
-			glob += " "
-		}
-		if glob == "" || glob[0] == '#' {
+		trimmed := trimSpaces(text)
+		if trimmed == "" || trimmed[0] == '#' {
 			continue
 		}
 		r := Rule{Text: text}
-		glob, r.Negated = strings.CutPrefix(glob, "!")
-		glob, r.folderOnly = strings.CutSuffix(normalize(glob), "/")
-		r.anchored = strings.Contains(glob, "/")
-		r.glob = strings.TrimPrefix(strings.TrimPrefix(glob, "./"), "/")
-		if strings.HasSuffix(r.glob, "/**") {
-			r.glob += "/*" // what is inside the folder, and not the folder
+		trimmed, r.Negated = strings.CutPrefix(trimmed, "!")
+		var err error
+		r.glob, r.anchored, r.folderOnly, err = parseGlob(trimmed)
+		if err != nil {
+			return nil, fmt.Errorf("the pattern %q %w", text, err)
 		}
-		if !doublestar.ValidatePattern(r.glob) {
-			return nil, fmt.Errorf("the pattern %q has a [ that is not closed", text)
-		}
-		r.findShape()
+		r.shape, r.literal = r.findShape()
 		list = append(list, r)
 	}
 	return list, nil
 }
 
-func normalize(glob string) string {
-	var b strings.Builder
-	for i := 0; i < len(glob); i++ {
-		switch c := glob[i]; {
-		case c == '\\' && i+1 < len(glob) && strings.IndexByte("[]!# ", glob[i+1]) >= 0:
-			b.WriteString(glob[i : i+2])
-			i++
-		case c == '\\':
-			b.WriteByte('/')
-		case c == '{' || c == '}':
-			b.WriteString(`\` + string(c)) // git has no alternatives
-		default:
-			b.WriteByte(c)
-		}
+// trimSpaces removes the spaces at the end, but for one that is escaped.
+func trimSpaces(text string) string {
+	trimmed := strings.TrimRight(text, " ")
+	if strings.HasSuffix(trimmed, `\`) && trimmed != text {
+		return trimmed + " "
 	}
-	return names.Fold(b.String())
+	return trimmed
 }
 
-func (r *Rule) findShape() {
-	plain := func(s string) bool { return !strings.ContainsAny(s, `*?[\`) }
-	switch last := len(r.glob) - 1; {
-	case plain(r.glob):
-		r.shape, r.literal = exact, r.glob
-	case r.anchored:
-	case r.glob[0] == '*' && plain(r.glob[1:]):
-		r.shape, r.literal = suffix, r.glob[1:]
-	case r.glob[last] == '*' && plain(r.glob[:last]):
-		r.shape, r.literal = prefix, r.glob[:last]
+func (r *Rule) findShape() (shape, string) {
+	if r.anchored {
+		return general, ""
 	}
+	plain := func(tokens []token) bool {
+		return !slices.ContainsFunc(tokens, func(t token) bool { return t.kind != letter })
+	}
+	text := r.glob[0].text
+	tokens := r.glob[0].tokens
+	last := len(tokens) - 1
+	switch {
+	case plain(tokens):
+		return exact, text
+	case tokens[0].kind == star && plain(tokens[1:]):
+		return suffix, text[1:]
+	case tokens[last].kind == star && plain(tokens[:last]):
+		return prefix, text[:len(text)-1]
+	}
+	return general, ""
 }
 
 // Match returns the last rule that matches a path itself, or nil. Folder ends
 // in a slash unless it is empty, and both it and name come from names.Fold.
 func (l List) Match(folder, name string, isFolder bool) *Rule {
 	for i := len(l) - 1; i >= 0; i-- {
-		r, subject := &l[i], name
-		if r.folderOnly && !isFolder {
-			continue
-		}
-		if r.anchored {
-			subject = folder + name
-		}
+		r := &l[i]
 		var matches bool
-		switch r.shape {
-		case exact:
-			matches = subject == r.literal
-		case prefix:
-			matches = strings.HasPrefix(subject, r.literal)
-		case suffix:
-			matches = strings.HasSuffix(subject, r.literal)
-		case general:
-			matches = doublestar.MatchUnvalidated(r.glob, subject)
+		switch {
+		case r.folderOnly && !isFolder:
+		case r.shape == exact:
+			matches = name == r.literal
+		case r.shape == prefix:
+			matches = strings.HasPrefix(name, r.literal)
+		case r.shape == suffix:
+			matches = strings.HasSuffix(name, r.literal)
+		case r.anchored:
+			matches = r.glob.match(folder + name)
+		default:
+			matches = r.glob.match(name)
 		}
 		if matches {
 			return r
@@ -126,7 +119,8 @@ func (l List) Match(folder, name string, isFolder bool) *Rule {
 	return nil
 }
 
-// Selects reports whether the list picks a file, itself or through a folder.
+// Selects reports whether the list picks a file, itself or through a folder. A
+// negated rule can take a file back out of a folder that was picked.
 func (l List) Selects(path string) bool {
 	path = names.Fold(path)
 	selected := false
@@ -142,15 +136,15 @@ func (l List) Selects(path string) bool {
 	}
 }
 
-// Naming returns rules for whatever this list spells out that other would
-// match: "docs/Thumbs.db" names that litter, while "*" and "docs/" do not.
+// Naming returns a rule for each name that this list spells out and that other
+// matches. If other is the default rules, "docs/Thumbs.db" asks for such a file by
+// name, while "*" and "docs/" do not.
 func (l List) Naming(other List) List {
 	var named List
 	for _, r := range l {
-		parts := strings.Split(r.glob, "/")
-		for i, part := range parts {
-			if !r.Negated && other.Match("", part, true) != nil {
-				named = append(named, Rule{Text: r.Text, glob: strings.Join(parts[:i+1], "/"), anchored: r.anchored})
+		for i, segment := range r.glob {
+			if !r.Negated && other.Match("", segment.text, true) != nil {
+				named = append(named, Rule{Text: r.Text, glob: r.glob[:i+1], anchored: r.anchored})
 			}
 		}
 	}
