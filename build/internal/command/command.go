@@ -1,5 +1,6 @@
-// Package command runs the user's hooks and converters: with no shell, and so
-// that ending one ends everything it started.
+// Package command runs the user's hooks and converters. It adds no shell, keeps a
+// file's name from being read as code by a shell that the user asked for, and
+// ends everything that a command started when the command is cancelled.
 package command
 
 import (
@@ -7,9 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"sync"
 	"time"
@@ -30,31 +29,23 @@ func (e *Error) Error() string {
 	return text
 }
 
-// Find returns the file of a program: by its path from dir if the name has a
-// slash, else on the PATH.
-func Find(dir, name string) (string, error) {
-	program := filepath.FromSlash(strings.ReplaceAll(name, `\`, "/"))
-	if filepath.Base(program) != program && !filepath.IsAbs(program) {
-		program = filepath.Join(dir, program)
-	}
-	found, err := exec.LookPath(program)
-	switch {
-	case err == nil:
-		return found, nil
-	case errors.Is(err, os.ErrPermission):
-		err = errors.New("the file is not executable; run chmod +x on it, or put its interpreter first")
-	case strings.Contains(name, " ") && filepath.Base(program) == program:
-		err = errors.New("there is no such program; there is no shell, so put each argument in its own quotes")
-	default:
-		err = errors.New("there is no such program; install it, or give its path, such as ./tools/name")
-	}
-	return "", &Error{Args: []string{name}, Err: err}
+// A Command is a program with its arguments.
+type Command struct {
+	Args []string
+	// cmdLine, if set, is what follows the program's name on Windows. It is for
+	// cmd.exe, which does not read quotes as other programs do.
+	cmdLine string
 }
 
 // Run runs args in dir, with env added to the environment. What it prints goes
 // to output or, if that is nil, into the error.
 func Run(ctx context.Context, dir string, args, env []string, output io.Writer) error {
-	program, err := Find(dir, args[0])
+	return Command{Args: args}.Run(ctx, dir, env, output)
+}
+
+// Run is like the function of that name.
+func (c Command) Run(ctx context.Context, dir string, env []string, output io.Writer) error {
+	program, err := Find(dir, c.Args[0])
 	if err != nil {
 		return err
 	}
@@ -62,19 +53,23 @@ func Run(ctx context.Context, dir string, args, env []string, output io.Writer) 
 	if output == nil {
 		output = &kept
 	}
-	cmd := exec.CommandContext(ctx, program, args[1:]...)
-	cmd.Dir, cmd.Env = dir, append(cmd.Environ(), env...)
-	cmd.Stdout, cmd.Stderr = output, output
+	cmd := exec.CommandContext(ctx, program, c.Args[1:]...)
+	cmd.Dir = dir
+	cmd.Env = append(cmd.Environ(), env...)
+	cmd.Stdout = output
+	cmd.Stderr = output
 	// A hook may start the game, which keeps its output open long after.
 	cmd.WaitDelay = 250 * time.Millisecond
-	err = runGroup(cmd)
+	err = runGroup(cmd, c.cmdLine)
 	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case err == nil || errors.Is(err, exec.ErrWaitDelay):
 		return nil
+	case errors.Is(err, errNotAProgram):
+		err = errors.New(`the file is not a program; put what runs it first, such as ["python", "tool.py"]`)
 	}
-	return &Error{Args: args, Output: kept.String(), Err: err}
+	return &Error{Args: c.Args, Output: kept.String(), Err: err}
 }
 
 // A tail keeps the end of what is written to it.

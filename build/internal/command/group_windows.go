@@ -1,7 +1,6 @@
 package command
 
 import (
-	"fmt"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -10,9 +9,11 @@ import (
 	"golang.org/x/sys/windows"
 )
 
+const errNotAProgram = windows.ERROR_BAD_EXE_FORMAT
+
 // runGroup runs cmd in a job, all of which ends if it is cancelled.
-func runGroup(cmd *exec.Cmd) error {
-	if err := quoteForBatch(cmd); err != nil {
+func runGroup(cmd *exec.Cmd, cmdLine string) error {
+	if err := setCommandLine(cmd, cmdLine); err != nil {
 		return err
 	}
 	job, err := windows.CreateJobObject(nil, nil)
@@ -33,23 +34,23 @@ func runGroup(cmd *exec.Cmd) error {
 	return cmd.Wait()
 }
 
-// quoteForBatch keeps a file's name from being read as commands: Windows runs a
-// batch file through cmd.exe, which acts on & and its kind outside quotes.
-func quoteForBatch(cmd *exec.Cmd) error {
-	if extension := strings.ToLower(filepath.Ext(cmd.Path)); extension != ".bat" && extension != ".cmd" {
-		return nil
-	}
-	line := `"` + cmd.Path + `"`
-	for _, arg := range cmd.Args[1:] {
-		if strings.ContainsAny(arg, "\"%\r\n") {
-			return fmt.Errorf("a batch file cannot safely be given %q; rename the file, or run the tool itself", arg)
+// setCommandLine replaces Go's quoting where cmd.exe will read the line. Windows
+// runs a batch file through cmd.exe too.
+func setCommandLine(cmd *exec.Cmd, cmdLine string) error {
+	if extension := strings.ToLower(filepath.Ext(cmd.Path)); extension == ".bat" || extension == ".cmd" {
+		line, err := batchLine(cmd.Path, cmd.Args[1:])
+		if err != nil {
+			return err
 		}
-		if arg == "" || strings.ContainsAny(arg, " \t&|<>^(),;=!") {
-			arg = `"` + arg + `"`
+		system, err := windows.GetSystemDirectory()
+		if err != nil {
+			return err
 		}
-		line += " " + arg
+		cmd.Path = filepath.Join(system, "cmd.exe")
+		cmdLine = line
 	}
-	shell, err := exec.LookPath("cmd.exe")
-	cmd.Path, cmd.SysProcAttr = shell, &syscall.SysProcAttr{CmdLine: `cmd.exe /d /s /c "` + line + `"`}
-	return err
+	if cmdLine != "" {
+		cmd.SysProcAttr = &syscall.SysProcAttr{CmdLine: "cmd.exe " + cmdLine}
+	}
+	return nil
 }

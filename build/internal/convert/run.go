@@ -27,17 +27,15 @@ func (c *Converter) run(ctx context.Context, j job) (result, error) {
 	}
 	defer func() { _ = safefile.RemoveAll(dir) }() // what is left, a sweep clears
 	out := filepath.Join(dir, path.Base(resultPath(j.tool.rule, j.input.Path)))
-	// One pass, so that a name which holds "{out}" stays a name.
-	fill := strings.NewReplacer("{in}", filepath.Clean(j.input.Disk), "{out}", out, "{outdir}", dir)
-	args := slices.Clone(j.tool.rule.Run)
-	for i := range args {
-		args[i] = fill.Replace(args[i])
+	cmd, err := command.Fill(j.tool.rule.Run, command.Files{"{in}": filepath.Clean(j.input.Disk), "{out}": out, "{outdir}": dir})
+	if err != nil {
+		return result{}, err
 	}
 	err = j.tool.runUnchanged(func() error {
 		if err := safefile.RemoveAll(out); err != nil {
 			return err
 		}
-		return command.Run(ctx, c.dir, args, nil, nil)
+		return cmd.Run(ctx, c.dir, nil, nil)
 	})
 	// Whatever the tool made of a file that was being saved, it does not count.
 	if !isUnchanged(ctx, j.input) {
@@ -49,7 +47,7 @@ func (c *Converter) run(ctx context.Context, j job) (result, error) {
 	toldName := slices.ContainsFunc(j.tool.rule.Run, func(arg string) bool { return strings.Contains(arg, "{out}") })
 	made, err := findResult(out, toldName)
 	if err != nil {
-		return result{}, &command.Error{Args: args, Err: err}
+		return result{}, &command.Error{Args: cmd.Args, Err: err}
 	}
 	return c.store(j.key, made)
 }

@@ -37,7 +37,8 @@ type toolFile struct {
 	// content is nil for a file that an argument names, and that does not exist.
 	content *content.File
 	// named is set if an argument names it. The tool may then be what writes it.
-	named bool
+	named     bool
+	isProgram bool
 }
 
 func newTool(dir string, rule *manifest.Convert, read ReadFunc, logs *logs) (*tool, error) {
@@ -46,14 +47,20 @@ func newTool(dir string, rule *manifest.Convert, read ReadFunc, logs *logs) (*to
 	if err != nil {
 		return nil, errors.New(err.Error()) // no tool has run, so it is worth trying again
 	}
-	for _, input := range slices.Concat([]string{program}, rule.Inputs) {
+	inputs := rule.Inputs
+	if target, isAlias := command.ReadAlias(program); isAlias {
+		t.recipe += fmt.Sprintf(" %x", xxh3.Hash(target))
+	} else {
+		inputs = slices.Concat([]string{program}, inputs)
+	}
+	for _, input := range inputs {
 		files, err := read(input)
 		if err != nil {
 			return nil, err
 		}
 		t.recipe += fmt.Sprintf(" %x", content.Fingerprint(files))
 		for _, f := range files {
-			t.files = append(t.files, toolFile{disk: f.Disk, content: f})
+			t.files = append(t.files, toolFile{disk: f.Disk, content: f, isProgram: input == program})
 		}
 	}
 	for _, disk := range NamedFiles(dir, rule) {
@@ -123,7 +130,7 @@ func (t *tool) prepare(ctx context.Context) error {
 	}
 	t.stamps = t.stampFiles()
 	for i, f := range t.files {
-		if i == 0 || t.logs.has(f.disk) {
+		if f.isProgram || t.logs.has(f.disk) {
 			continue
 		}
 		if f.content == nil && t.stamps[i].Kind == filestat.Regular || f.content != nil && !isUnchanged(ctx, f.content) {
