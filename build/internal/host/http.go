@@ -13,6 +13,7 @@ import (
 	"github.com/r3build/r3build/build/internal/remote"
 	"github.com/r3build/r3build/build/internal/retry"
 	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/proxy"
 )
 
 // NewHTTPClient returns a client that adds the credentials to requests for one
@@ -47,7 +48,7 @@ func (t *transport) RoundTrip(request *http.Request) (*http.Response, error) {
 	if request.Body != nil && request.Body != http.NoBody {
 		request.Body = &watchedBody{ReadCloser: request.Body, onRead: moved, onClose: func() {}}
 	}
-	response, err := http.DefaultTransport.RoundTrip(request)
+	response, err := proxy.Transport().RoundTrip(request)
 	if err != nil {
 		finish()
 		return nil, err

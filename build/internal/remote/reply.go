@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/r3build/r3build/build/internal/retry"
+	"github.com/r3build/r3build/internal/proxy"
 )
 
 // unknown stands for a size that the server has not given.
@@ -69,7 +70,7 @@ type reply struct {
 	body    io.ReadCloser
 }
 
-var httpClient = &http.Client{CheckRedirect: CheckRedirect}
+var httpClient = &http.Client{Transport: proxy.Transport(), CheckRedirect: CheckRedirect}
 
 // CheckRedirect keeps secrets out of a redirect to another origin. Package http
 // would pass on the first URL's query as the Referer, and some headers as they are.
