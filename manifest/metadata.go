@@ -4,13 +4,10 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/BurntSushi/toml"
-
-	"github.com/r3build/r3build/internal/human"
 )
 
 // Metadata is a checked package.toml.
@@ -38,14 +35,18 @@ func ParseMetadata(file string, data []byte, stamp Stamp) (*Metadata, error) {
 		return nil, err
 	}
 	for _, field := range [][2]string{{"Id", stamp.ID}, {"Version", stamp.Version}} {
-		if key, text := field[0], field[1]; text != "" && doc.values[key] != text {
-			if doc, err = doc.set(key, quote(text)); err != nil {
-				return nil, err
-			}
+		key, text := field[0], field[1]
+		if text == "" || doc.values[key] == text {
+			continue
+		}
+		doc, err = doc.set(key, quote(text))
+		if err != nil {
+			return nil, err
 		}
 	}
 	if !stamp.Published.IsZero() {
-		if doc, err = doc.set("Published", stamp.Published.UTC().Format(time.RFC3339)); err != nil {
+		doc, err = doc.set("Published", stamp.Published.UTC().Format(time.RFC3339))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -103,39 +104,6 @@ func (d *document) set(key, value string) (*document, error) {
 	}
 	end += strings.IndexAny(d.text[end:]+"\n", "\r\n")
 	return parse(d.file, []byte(d.text[:end]+newline+line+d.text[end:]))
-}
-
-// Warnings lists what is amiss but does not stop a package from being built.
-// Has tells whether the package holds a path.
-func (m *Metadata) Warnings(has func(path string) bool) (warnings []string) {
-	warn := func(format string, args ...any) {
-		warnings = append(warnings, "package.toml: "+fmt.Sprintf(format, args...))
-	}
-	mention := func(key, folder string, value any) {
-		if name, ok := value.(string); ok && name != "" && !has(folder+strings.ReplaceAll(name, `\`, "/")) {
-			warn("%s names %s, which is not in the package", key, folder+name)
-		}
-	}
-	root := m.root
-	if name, _ := root.values["Name"].(string); name == "" {
-		warn("there is no Name, which players see in their list of mods")
-	}
-	types := []string{"Mod", "Profile", "Translation", "Tool"}
-	if kind, ok := root.values["PackageType"].(string); ok && !slices.ContainsFunc(types, func(t string) bool { return strings.EqualFold(t, kind) }) {
-		warn("unknown PackageType %q; %s", kind, human.Suggest(kind, types))
-	}
-	mention("DocsFile", "package/docs/", root.values["DocsFile"])
-	for _, picture := range root.tables("Gallery") {
-		mention("Gallery", "package/images/", picture.values["FileName"])
-	}
-	targets := root.table("Targets")
-	for _, name := range targets.keys() {
-		backend := targets.table(name)
-		for _, key := range backend.keys() {
-			mention(join(backend.path, key), "modfiles/", backend.values[key])
-		}
-	}
-	return warnings
 }
 
 // Metadata returns a package.toml for a source that has none.
