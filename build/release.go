@@ -19,19 +19,22 @@ type ReleaseOptions struct {
 	// Version, which may be a tag such as v1.2.0, is stamped into each package.
 	Version string
 	// From takes the place of each target's earlier releases: packages, folders,
-	// globs, or the path or URL of a releases.json.
+	// globs, the path or URL of a releases.json, or "github:owner/name".
 	From []string
 	// Force replaces a version that was released with other bytes.
-	Force bool
+	Force   bool
+	Signing Signing
 }
 
 // A Release tells what is in the release folder for the new version.
 type Release struct {
 	Version string `json:"version"`
 	// Index is the path of releases.json.
-	Index   string         `json:"index"`
-	Outputs []Output       `json:"outputs"`
-	Deltas  []ReleaseDelta `json:"deltas"`
+	Index string `json:"index"`
+	// Signature is the path of the index's signature, if it was signed.
+	Signature string         `json:"signature,omitempty"`
+	Outputs   []Output       `json:"outputs"`
+	Deltas    []ReleaseDelta `json:"deltas"`
 	// Upload lists the files that players need.
 	Upload []string `json:"upload"`
 }
@@ -50,12 +53,19 @@ type ReleaseDelta struct {
 // Release builds with the release profile, and adds the outputs and their deltas
 // to the release folder. Packages get SOURCE_DATE_EPOCH, if set, as their date.
 func (p *Project) Release(ctx context.Context, opts ReleaseOptions) (*Release, error) {
+	key, err := opts.Signing.load()
+	if err != nil {
+		return nil, err
+	}
 	build := Options{Common: opts.Common, Targets: opts.Targets, HookOutput: opts.HookOutput, Rehash: opts.Rehash}
-	released, err := engine.Release(ctx, p.config, engine.ReleaseOptions{Options: build.forEngine(), Version: opts.Version, From: opts.From, Force: opts.Force})
+	released, err := engine.Release(ctx, p.config, engine.ReleaseOptions{Options: build.forEngine(), Version: opts.Version, From: opts.From, Force: opts.Force, Key: key})
 	if released == nil {
 		return nil, err
 	}
 	result := &Release{Version: released.Version, Index: filepath.Join(p.config.Releases, index.FileName), Deltas: []ReleaseDelta{}}
+	if key != nil {
+		result.Signature = filepath.Join(p.config.Releases, index.SignatureName)
+	}
 	for _, placed := range released.Outputs {
 		out := builtOutput(placed.Result)
 		out.Path = placed.Path
@@ -80,6 +90,9 @@ func (r *Release) uploads() (paths []string) {
 		if d.Path != "" {
 			paths = append(paths, d.Path)
 		}
+	}
+	if r.Signature != "" {
+		return append(paths, r.Index, r.Signature)
 	}
 	if len(paths) > outputs {
 		paths = append(paths, r.Index) // without it, nobody finds the deltas

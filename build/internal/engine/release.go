@@ -13,6 +13,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/release"
+	"github.com/r3build/r3build/build/internal/sign"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/version"
@@ -28,6 +29,8 @@ type ReleaseOptions struct {
 	From []string
 	// Force replaces a version that was released with other bytes.
 	Force bool
+	// Key, if set, signs the index.
+	Key *sign.SecretKey
 }
 
 // Released tells what is in the release folder for the new version.
@@ -87,10 +90,15 @@ func Release(ctx context.Context, config *manifest.Config, opts ReleaseOptions) 
 	if err != nil {
 		return nil, err
 	}
+	for _, t := range s.Targets {
+		if err := release.CheckKeyNotPacked(ctx, opts.Key, t.artifact.Inputs.Files); err != nil {
+			return nil, t.Blame(err)
+		}
+	}
 	if err := s.warnBeforeUpload(ctx, published); err != nil {
 		return nil, err
 	}
-	publisher := &release.Publisher{Task: s.task, Dir: config.Releases, Scratch: scratch, Options: catalog.Options(s.profile, nil), Force: opts.Force}
+	publisher := &release.Publisher{Task: s.task, Dir: config.Releases, Scratch: scratch, Options: catalog.Options(s.profile, nil), Force: opts.Force, Key: opts.Key}
 	released := &Released{Version: outputs[len(outputs)-1].Version}
 	if released.Deltas, err = publisher.Publish(ctx, outputs); err != nil {
 		return nil, err

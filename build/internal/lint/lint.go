@@ -31,7 +31,7 @@ var (
 	keyNames, _ = pattern.Compile([]string{"*.key", "*.pem"})
 
 	pointerStarts = [][]byte{[]byte("version https://git-lfs.github.com/spec/"), []byte("version https://hawser.github.com/spec/")}
-	keyMarks      = [][]byte{[]byte("PRIVATE KEY-----"), []byte("PRIVATE KEY BLOCK-----"), []byte("PuTTY-User-Key-File-"), []byte("encrypted secret key")}
+	keyMarks      = [][]byte{[]byte("PRIVATE KEY-----"), []byte("PRIVATE KEY BLOCK-----"), []byte("PuTTY-User-Key-File-"), []byte("encrypted secret key"), []byte("r3build secret key")}
 )
 
 // A verdict is what is wrong with a file.

@@ -11,14 +11,14 @@ import (
 // litter is left out unless a target names it.
 var litter, _ = pattern.Compile([]string{
 	// Version control and tools' own files.
-	".git", ".hg/", ".svn/", ".bzr/", ".jj/", ".gitignore", ".gitattributes", ".gitmodules", ".gitkeep", ".idea/", ".vs/", ".vscode/", ".ninja_*",
+	".git", ".github/", ".hg/", ".svn/", ".bzr/", ".jj/", ".gitignore", ".gitattributes", ".gitmodules", ".gitkeep", ".idea/", ".vs/", ".vscode/", ".ninja_*",
 	// What editors leave while saving.
 	"*~", "*.swp", "*.swo", "*.swx", "4913", ".#*", `\#*\#`, "~$*", ".~lock.*", "*.tmp", "*.crswap", "*.kate-swp", ".goutputstream-*",
 	"*___jb_tmp___", "*___jb_old___", "*.blend1", "*.blend2", "*.blend@",
 	// What systems leave.
 	"Thumbs.db", "ehthumbs.db", "desktop.ini", ".DS_Store", "._*", "__MACOSX/", ".directory",
 	// r3build's own.
-	"r3build.toml", "r3build.local.toml", ".r3build*", "*.r3build-backup",
+	"r3build.toml", "r3build.local.toml", "r3build.key", ".r3build*", "*.r3build-backup",
 })
 
 // A Filter chooses files for one target. The zero Filter takes everything.
