@@ -61,7 +61,7 @@ func (a *app) rootCommand() *cobra.Command {
 		commands []*cobra.Command
 	}{
 		{"Projects:", []*cobra.Command{a.initCommand(), a.buildCommand(), a.watchCommand(), a.releaseCommand(), a.cleanCommand()}},
-		{"When a mod does not show up:", []*cobra.Command{a.conflictsCommand()}},
+		{"When a mod does not show up:", []*cobra.Command{a.doctorCommand(), a.conflictsCommand()}},
 		{"Archives:", []*cobra.Command{a.packCommand(), a.listCommand(), a.infoCommand(), a.extractCommand(), a.verifyCommand()}},
 		{"Updates:", []*cobra.Command{a.diffCommand(), a.applyCommand(), a.updateCommand()}},
 	} {

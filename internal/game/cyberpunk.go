@@ -21,6 +21,8 @@ const (
 	redmodFolder    = "mods/"
 )
 
+const redmodReminder = "the game loads a REDmod only after REDmod has deployed it, and only when started with -modded"
+
 var cyberpunk = &Game{
 	Name:        "cyberpunk2077",
 	Title:       "Cyberpunk 2077",
@@ -42,6 +44,7 @@ var cyberpunk = &Game{
 	ArchiveFormat: "rdar",
 	LoadOrder:     cyberpunkOrder,
 	ArchiveOrder:  modFolderOrder,
+	HowToWin:      "remove that mod while you test, or have yours load first: put it higher in modlist.txt if there is one, or start its archive's name with !",
 	Kraken:        "bin/x64/oo2ext_7_win64.dll",
 	Frameworks: []Framework{
 		{Name: "ArchiveXL", Proof: "red4ext/plugins/ArchiveXL/ArchiveXL.dll", For: []string{"*.xl"}},
@@ -49,7 +52,7 @@ var cyberpunk = &Game{
 		{Name: "RED4ext", Proof: "red4ext/RED4ext.dll", For: []string{"*.xl", "/" + tweakFolder, "/red4ext/plugins/"}},
 		{Name: "redscript", Proof: "engine/tools/scc.exe", For: []string{"*.reds"}},
 		{Name: "Cyber Engine Tweaks", Proof: "bin/x64/plugins/cyber_engine_tweaks.asi", For: []string{"/" + cetFolder}},
-		{Name: "REDmod", Proof: "tools/redmod/bin/redMod.exe", For: []string{"/" + redmodFolder}},
+		{Name: "REDmod", Proof: "tools/redmod/bin/redMod.exe", For: []string{"/" + redmodFolder}, Reminder: redmodReminder},
 	},
 	Reloader: &Reloader{
 		Name:  "RedHotTools",

@@ -68,7 +68,7 @@ func (s *cyberpunkSurvey) addREDmods(infos []redmodInfo) {
 		if !slices.Contains(content, "/customSounds/") {
 			s.addSounds(info, to+"customSounds/")
 		}
-		s.mod.Notes = append(s.mod.Notes, "the game loads a REDmod only after REDmod has deployed it, and only when started with -modded")
+		s.mod.Notes = append(s.mod.Notes, redmodReminder)
 	}
 }
 

@@ -50,6 +50,8 @@ type Game struct {
 	LoadOrder func(folder string) LoadOrder
 	// ArchiveOrder lists the archives in any one folder, as the game would load them.
 	ArchiveOrder func(folder string) LoadOrder
+	// HowToWin says what to do about an archive that overrides a mod's files.
+	HowToWin string
 	// Kraken is the path of the game's own compressor, which only Windows can load.
 	Kraken string
 	// Frameworks are the other mods that some kinds of file need.
@@ -94,6 +96,8 @@ type Framework struct {
 	Proof string
 	// For holds patterns, as in a .gitignore, for the delivered files that need it.
 	For []string
+	// Reminder says what else a player must do, if installing it is not enough.
+	Reminder string
 }
 
 // A Reloader is a plugin that loads changed files into the running game. Its

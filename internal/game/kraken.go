@@ -1,14 +1,19 @@
 package game
 
-import "runtime"
+import (
+	"path"
+	"path/filepath"
+	"runtime"
+	"strings"
+)
 
 // HasKraken reports whether the game comes with a compressor that this system can load.
 func (g *Game) HasKraken() bool { return g.Kraken != "" && runtime.GOOS == "windows" }
 
 // KrakenIn returns the path of the compressor in an install, or "" if none can be used.
 func (g *Game) KrakenIn(folder string) string {
-	if path, found := Find(folder, g.Kraken); found && g.HasKraken() {
-		return path
+	if library, found := Find(folder, g.Kraken); found && g.HasKraken() {
+		return library
 	}
 	return ""
 }
@@ -20,8 +25,8 @@ func FindKraken() string {
 			continue
 		}
 		for _, install := range g.Installs() {
-			if path := g.KrakenIn(install.Folder); path != "" {
-				return path
+			if library := g.KrakenIn(install.Folder); library != "" {
+				return library
 			}
 		}
 	}
@@ -30,3 +35,12 @@ func FindKraken() string {
 
 // KrakenAdvice says how to get archives compressed.
 const KrakenAdvice = "release on Windows with the game installed, or name a Kraken library, such as WolvenKit's libkraken.so, with --kraken or R3BUILD_KRAKEN"
+
+// KrakenCaveat returns the words to put after the path of a library that is not the
+// game's own, and otherwise "".
+func KrakenCaveat(library string) string {
+	if strings.EqualFold(filepath.Base(library), path.Base(cyberpunk.Kraken)) {
+		return ""
+	}
+	return "; WolvenKit warns that the game's own library is the safer one"
+}

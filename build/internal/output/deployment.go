@@ -103,3 +103,6 @@ func (d *Deployment) prepare(ctx context.Context, spare *archiveFile) {
 
 // Close removes the spare.
 func (d *Deployment) Close() { d.buffer.Close() }
+
+// Delivered lists the files that earlier runs deployed for the target.
+func (d *Deployment) Delivered() ([]string, error) { return d.destination.Claimed(d.target) }

@@ -1,0 +1,165 @@
+package doctor
+
+import (
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+
+	"github.com/r3build/r3build/build/internal/catalog"
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/parallel"
+)
+
+const deployAdvice = "run r3build build --deploy, or r3build watch; if the game holds a file, close it first"
+
+func (e *exam) checkDeployed(deployed []engine.Rehearsal) {
+	if len(deployed) == 0 {
+		e.reportNoDeployFolder()
+	}
+	isGameMissing := slices.ContainsFunc(e.findings, func(f Finding) bool { return f.Check == gameCheck && f.Status == Problem })
+	for _, r := range deployed {
+		switch {
+		case r.Err != nil:
+			const fix = "run r3build build, which also runs the hooks, and mend what it reports"
+			e.fail(deployedCheck, fmt.Sprintf("target %s cannot be built: ", r.Name), r.Err, fix)
+		case r.FolderErr != nil && isGameMissing:
+			// The game's own finding has said why.
+		case r.FolderErr != nil:
+			e.fail(deployedCheck, fmt.Sprintf("target %s cannot be deployed: ", r.Name), r.FolderErr, "correct its deploy key")
+		case r.Folder == "":
+			e.pass(deployedCheck, fmt.Sprintf("target %s is kept where the game loads it from", r.Name))
+		default:
+			e.compare(r)
+		}
+	}
+}
+
+// reportNoDeployFolder gives only a warning where r3build knows of no folder to name.
+func (e *exam) reportNoDeployFolder() {
+	status := Problem
+	if e.game == nil || e.game.Variable == "" {
+		status = Warning
+	}
+	e.add(Finding{
+		Check: deployedCheck, Status: status,
+		Message: "no target has a deploy folder, so nothing is put in the game",
+		Fix:     `give the target a deploy key, such as deploy = "${GAME}/Mods"`,
+	})
+}
+
+// A state is how a deployed file compares with what a build would deliver.
+type state int
+
+const (
+	current state = iota
+	missing
+	different
+	leftOver
+)
+
+// faults are the states that need mending, in the order in which they are reported.
+var faults = []struct {
+	state state
+	words string
+}{
+	{missing, "not deployed"},
+	{different, "out of date, or changed by something else"},
+	{leftOver, "still deployed, though no longer in the mod"},
+}
+
+func (e *exam) compare(r engine.Rehearsal) {
+	states := make([]state, len(r.Files))
+	err := parallel.Do(e.ctx, e.jobs, len(r.Files), func(i int) error {
+		states[i] = e.stateOf(r, r.Files[i])
+		return nil
+	})
+	if err != nil {
+		return // it was interrupted, which Rehearse reports
+	}
+	paths := make(map[state][]string)
+	wanted := make(map[string]bool)
+	for i, f := range r.Files {
+		paths[states[i]] = append(paths[states[i]], f.Path)
+		wanted[names.Fold(f.Path)] = true
+	}
+	for _, disk := range r.Earlier {
+		if path, ok := below(r.Folder, disk); ok && !wanted[names.Fold(path)] && filestat.Exists(disk) {
+			paths[leftOver] = append(paths[leftOver], path)
+		}
+	}
+	isCurrent := true
+	for _, fault := range faults {
+		if found := paths[fault.state]; len(found) > 0 {
+			isCurrent = false
+			e.add(Finding{Check: deployedCheck, Status: Problem, Message: fault.words + ": " + human.Some(found, 5), Fix: deployAdvice, Paths: found})
+		}
+	}
+	if isCurrent {
+		e.pass(deployedCheck, fmt.Sprintf("target %s is up to date, with %s in %s", r.Name, human.Count(len(r.Files), "file"), r.Folder))
+	}
+}
+
+func (e *exam) stateOf(r engine.Rehearsal, want *content.File) state {
+	disk, found := game.Find(r.Folder, want.Path)
+	if !found {
+		return missing
+	}
+	got := &content.File{Disk: disk}
+	if got.Measure(e.ctx) == nil && got.Same(want) {
+		return current
+	}
+	// Under watch, a large NX archive keeps an earlier layout.
+	isNX := r.Format.Name == catalog.NX || r.Format.Name == catalog.Package
+	if isNX && !r.DeployFiles && sameEntries(disk, want.Disk) {
+		return current
+	}
+	return different
+}
+
+func sameEntries(a, b string) bool {
+	entries := readEntries(a)
+	return entries != nil && maps.Equal(entries, readEntries(b))
+}
+
+// readEntries returns nil for a file that is no readable archive.
+func readEntries(path string) map[string]formats.Entry {
+	file, err := filestat.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer file.Close()
+	stamp, err := filestat.StatFile(file)
+	if err != nil {
+		return nil
+	}
+	archive, err := formats.Open(file, stamp.Size, formats.Options{})
+	if err != nil {
+		return nil
+	}
+	entries := make(map[string]formats.Entry)
+	for _, entry := range archive.Entries() {
+		entries[entry.Path] = entry
+	}
+	return entries
+}
+
+// below returns a path's part below a folder, with slashes.
+func below(folder, disk string) (path string, ok bool) {
+	if !names.Within(names.Fold(disk), names.Fold(folder)) {
+		return "", false
+	}
+	// On Linux, filepath.Rel would not take two spellings for one folder.
+	var parts []string
+	for ; names.Fold(disk) != names.Fold(folder) && disk != filepath.Dir(disk); disk = filepath.Dir(disk) {
+		parts = append(parts, filepath.Base(disk))
+	}
+	slices.Reverse(parts)
+	return filepath.ToSlash(filepath.Join(parts...)), true
+}

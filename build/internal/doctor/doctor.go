@@ -1,0 +1,155 @@
+// Package doctor looks for the reasons why a mod does not show up in its game.
+package doctor
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/rdar"
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/manifest"
+)
+
+// The statuses of a finding.
+const (
+	OK      = "ok"
+	Warning = "warning"
+	Problem = "problem"
+)
+
+// The names of the checks, which programs rely on.
+const (
+	gameCheck      = "game"
+	krakenCheck    = "kraken"
+	deployedCheck  = "deployed"
+	layoutCheck    = "layout"
+	frameworkCheck = "framework"
+	overridesCheck = "overrides"
+)
+
+// A Finding is the outcome of one check.
+type Finding struct {
+	Check   string
+	Status  string
+	Message string
+	Fix     string
+	Paths   []string
+}
+
+// An exam is one call of Examine.
+type exam struct {
+	ctx    context.Context
+	config *manifest.Config
+	jobs   int
+	// game is nil if it is unknown, and folder is empty if the game was not found.
+	game     *game.Game
+	folder   string
+	findings []Finding
+}
+
+// Examine checks a project against its game. It changes nothing in the game's folder.
+func Examine(ctx context.Context, config *manifest.Config, opts engine.Options) ([]Finding, error) {
+	e := &exam{ctx: ctx, config: config, jobs: opts.Reporter.Task("").Jobs}
+	e.checkGame()
+	err := engine.Rehearse(ctx, config, opts, func(all []*engine.Target, deployed []engine.Rehearsal) {
+		e.checkKraken(all)
+		e.checkDeployed(deployed)
+		if e.folder != "" {
+			paths := e.pathsInGame(deployed)
+			e.checkPlaces(paths)
+			e.checkFrameworks(paths)
+			e.checkOverrides(paths)
+		}
+	})
+	return e.findings, err
+}
+
+func (e *exam) add(f Finding) { e.findings = append(e.findings, f) }
+
+func (e *exam) pass(check, message string) {
+	e.add(Finding{Check: check, Status: OK, Message: message})
+}
+
+// fail records an error after some opening words. Its own hint, if it has one, takes
+// the place of fix.
+func (e *exam) fail(check, opening string, err error, fix string) {
+	message := err.Error()
+	if mistake, ok := errors.AsType[*manifest.Error](err); ok {
+		message = mistake.Message
+		fix = cmp.Or(mistake.Hint, fix)
+	}
+	e.add(Finding{Check: check, Status: Problem, Message: opening + message, Fix: fix})
+}
+
+func (e *exam) checkGame() {
+	e.game = game.Named(e.config.Game)
+	if e.game == nil {
+		e.game = e.guessGame()
+		fix := "put game = \"NAME\" on its first line, where NAME is one of: " + strings.Join(game.Names(), ", ")
+		if e.game != nil {
+			fix = fmt.Sprintf("put game = %q on its first line", e.game.Name)
+		}
+		e.add(Finding{
+			Check: gameCheck, Status: Warning, Fix: fix,
+			Message: manifest.FileName + " names no game, so a build neither finds nor checks the game's folder",
+		})
+	}
+	switch {
+	case e.game == nil:
+		return
+	case e.game.Variable == "":
+		e.pass(gameCheck, e.game.Title+" has no folder to find")
+		return
+	}
+	withGame := *e.config
+	withGame.Game = e.game.Name
+	folder, err := withGame.Expand(e.game.Reference())
+	if err != nil {
+		e.fail(gameCheck, "", err, "")
+		return
+	}
+	e.folder = folder
+	e.pass(gameCheck, e.game.FolderTitle+" is "+folder)
+}
+
+// guessGame goes by the formats that the project builds.
+func (e *exam) guessGame() *game.Game {
+	for _, g := range game.All() {
+		if slices.ContainsFunc(e.config.Targets, func(t *manifest.Target) bool { return t.Format == g.ArchiveFormat }) {
+			return g
+		}
+	}
+	return nil
+}
+
+func (e *exam) checkKraken(targets []*engine.Target) {
+	var seen []string
+	for _, t := range targets {
+		if t.Format.Name != rdar.Format().Name {
+			continue
+		}
+		library, err := t.Setting(formats.Setting{Key: rdar.SettingKraken})
+		if slices.Contains(seen, library) {
+			continue
+		}
+		seen = append(seen, library)
+		if err == nil {
+			// Planning an empty archive loads the library, and does nothing else.
+			_, err = t.Format.Plan(nil, formats.Options{Settings: map[string]string{rdar.SettingKraken: library}})
+		}
+		switch {
+		case err != nil:
+			e.fail(krakenCheck, "", err, "correct the kraken key, --kraken or R3BUILD_KRAKEN")
+		case library == "":
+			e.add(Finding{Check: krakenCheck, Status: Warning, Message: "there is no Kraken library, so archives are not compressed", Fix: game.KrakenAdvice})
+		default:
+			e.pass(krakenCheck, "archives are compressed with the Kraken library "+library+game.KrakenCaveat(library))
+		}
+	}
+}
