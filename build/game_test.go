@@ -1,0 +1,115 @@
+package build
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/game/gametest"
+	"github.com/r3build/r3build/internal/testtree"
+)
+
+const hotTools = "red4ext/plugins/RedHotTools/"
+
+func TestScriptsAndTweaksSetOffTheirReloads(t *testing.T) {
+	folder := gametest.NewMachine(t).InstallCyberpunk(t)
+	p := coatProject(t)
+	if reloaded := p.build(Options{Deploy: true}).Deployed.Reloaded; len(reloaded) > 0 || filestat.Exists(filepath.Join(folder, hotTools)) {
+		t.Fatalf("without the plugin, it reloads %q", reloaded)
+	}
+	plugin := tree{"RedHotTools.dll": "plugin"}
+	plugin.Write(t, filepath.Join(folder, hotTools))
+	for file, trigger := range map[string]string{"r6/scripts/coat.reds": ".hot-scripts", "r6/tweaks/coat.yaml": ".hot-tweaks"} {
+		p.write(tree{"source/resources/" + file: "saved"})
+		p.build(Options{Deploy: true})
+		plugin.With(tree{trigger: ""}).Expect(t, testtree.ReadDir(t, filepath.Join(folder, hotTools)))
+		check(t, os.Remove(filepath.Join(folder, hotTools, trigger))) // as the plugin does
+	}
+	p.build(Options{Deploy: true})
+	plugin.Expect(t, testtree.ReadDir(t, filepath.Join(folder, hotTools)))
+}
+
+func TestHeldArchiveGoesToRedHotTools(t *testing.T) {
+	folder := files(hotTools+"RedHotTools.dll").Write(t, gametest.NewMachine(t).InstallCyberpunk(t))
+	loaded := filepath.Join(folder, archiveMod, "Coat.archive")
+	hot := filepath.Join(folder, "archive/pc/hot/Coat.archive")
+	p := coatProject(t)
+	p.build(Options{Deploy: true})
+	game, err := os.Open(loaded)
+	check(t, err)
+	defer game.Close()
+	if !filestat.HasReaders(loaded) {
+		t.Skip("this system does not tell who has a file open")
+	}
+
+	saved := tree{"base/coat.mesh": "longer sleeves"}
+	p.write(saved.Under("source/archive"))
+	if reloaded := p.build(Options{Deploy: true}).Deployed.Reloaded; !slices.Equal(reloaded, []string{"archives"}) {
+		t.Errorf("it reloads %q", reloaded)
+	}
+	saved.Expect(t, contents(t, hot))
+
+	// The plugin moves it over the loaded one, which must still count as r3build's.
+	game.Close()
+	check(t, os.Rename(hot, loaded))
+	if deployed := p.build(Options{Deploy: true}).Deployed; len(deployed.Written) > 0 || p.count(Warning, "") > 0 {
+		t.Errorf("the next build did %+v, with %v", deployed, p.events)
+	}
+}
+
+func TestWatchSaysWhyASaveIsNotPacked(t *testing.T) {
+	folder := gametest.NewMachine(t).InstallCyberpunk(t)
+	p := coatProject(t)
+	p.watch(nil)
+	p.write(files("source/raw/base/coat.glb"))
+	p.await(Note, "source/raw/base/coat.glb was saved, and is not packed: the game cannot use what is in source/raw", 1)
+
+	p.write(tree{"source/resources/r6/scripts/coat.reds": "saved", "source/resources/r6/tweaks/a.tweak": ""})
+	p.await(Note, "a.tweak was saved, and is not packed: it is left out by exclude", 1)
+	p.awaitFolder(relativeTo(t, p.dir, filepath.Join(folder, "r6")), tree{"scripts/coat.reds": "saved"})
+	if count := p.count(Note, "not packed"); count != 2 {
+		t.Errorf("there are %d such lines: %v", count, p.events)
+	}
+}
+
+func relativeTo(t *testing.T, folder, path string) string {
+	t.Helper()
+	relative, err := filepath.Rel(folder, path)
+	check(t, err)
+	return relative
+}
+
+func TestWatchFollowsTheModsOwnVersion(t *testing.T) {
+	gametest.NewMachine(t).InstallCyberpunk(t)
+	p := coatProject(t)
+	p.watch(nil)
+	p.write(tree{"Coat.cpmodproj": cpmodproj("Coat", "Coat", "1.1")})
+	testtree.Eventually(t, func() string {
+		if !filestat.Exists(p.path("dist/dev/Coat-1.1.zip")) {
+			return "there is no zip of the new version"
+		}
+		return ""
+	})
+}
+
+func TestReleaseWarnsOfWhatPlayersShouldNotGet(t *testing.T) {
+	gametest.NewMachine(t)
+	p := coatProject(t)
+	p.write(tree{
+		"source/archive/base/coat.xbm":        "version https://git-lfs.github.com/spec/v1\noid sha256:" + strings.Repeat("0", 64) + "\nsize 1234567\n",
+		"source/resources/r6/config/id_rsa":   "a key",
+		"source/resources/r6/config/note.txt": "-----BEGIN OPENSSH PRIVATE KEY-----\n" + strings.Repeat("A", 64),
+		"source/resources/r6/config/big.key":  testtree.Noise(1, 20_000),
+	})
+	p.build(Options{})
+	if p.count(Warning, "") > 0 {
+		t.Errorf("a build warned: %v", p.events)
+	}
+	p.release("")
+	p.expectEvent(Warning, "Git LFS pointers in place of the real files: base/coat.xbm;")
+	p.expectEvent(Warning, "look private: r6/config/id_rsa, r6/config/note.txt;")
+	p.expectEvent(Warning, "Coat.archive is uncompressed")
+}
