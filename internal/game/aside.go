@@ -13,23 +13,25 @@ type asideKind struct {
 	// isGuess is set for names that people also give to real sources. These count
 	// only as long as a mod is found elsewhere.
 	isGuess bool
+	// isLastResort is set for names of outputs that a repository may hold with no source.
+	// They are never part of another mod, and count until no mod is found elsewhere.
+	isLastResort bool
 	// isNeeded is set if a mod that holds such a folder may use it.
 	isNeeded bool
 }
 
-const earlierOutput = "the output of an earlier build"
-
 var otherProjects = asideKind{
 	why: "other people's code", isNeeded: true,
-	names: []string{"deps", "dependencies", "vendor", "third_party", "thirdparty", "3rdparty", "extern", "external", "node_modules"},
+	names: []string{"deps", "dependencies", "vendor", "third_party", "thirdparty", "3rdparty", "extern", "external", "node_modules", "prereqs", "prerequisites", "requirements"},
 }
 
 var asideKinds = []asideKind{
-	{why: earlierOutput, names: []string{"packed", "release", "releases", "dist"}},
+	{why: earlierOutput, names: []string{"releases", "dist"}},
+	{why: earlierOutput, isLastResort: true, names: []string{"packed", "release"}},
 	{why: earlierOutput, isGuess: true, names: []string{"build", "builds", "_build", "out", "output", "stage", "staging", "publish", "debug", "obj", "target", "tmp", "temp"}},
 	{why: "examples", names: []string{"example", "examples", "sample", "samples"}},
-	{why: "for development", names: []string{"tests", "docs", "doc", "screenshots"}},
-	{why: "for development", isGuess: true, names: []string{"test", "template", "templates"}},
+	{why: forDevelopment, names: []string{"tests", "docs", "doc", "screenshots"}},
+	{why: forDevelopment, isGuess: true, names: []string{"test", "template", "templates"}},
 	{why: "not part of the main download", isGuess: true, names: []string{"old", "backup", "backups", "deprecated", "unused", "optional", "optionals"}},
 	otherProjects,
 }
@@ -49,7 +51,8 @@ func (p *Project) asideKind(folder string) *asideKind {
 	}
 	for i := range asideKinds {
 		kind := &asideKinds[i]
-		if isNamed(folder, kind.names...) && (!kind.isGuess || !p.isLenient) {
+		isWaived := p.isLenient && (kind.isGuess || kind.isLastResort)
+		if isNamed(folder, kind.names...) && !isWaived {
 			return kind
 		}
 	}
@@ -72,7 +75,7 @@ var alwaysExcluded = []string{".*", "!.keep", "!.gitkeep", "*.log", "db.sqlite3"
 
 // developmentFiles are no part of a mod, wherever they are.
 var developmentFiles = []string{
-	"*.psd", "*.xcf", "*.kra", "*.blend", "*.bak", "*.pdb", "db.sqlite3-*", "__folder_managed_by_vortex", "node_modules/", "__pycache__/",
+	"*.psd", "*.xcf", "*.kra", "*.blend", "*.bak", "*.pdb", "*.log.[0-9]", "db.sqlite3-*", "__folder_managed_by_vortex", "node_modules/", "__pycache__/",
 	"*.sln", "*.slnx", "*.csproj", "*.vcxproj", "*.user", "*.code-workspace", "*.cpmodproj", "*.rockspec", "*.sublime-*",
 	"Makefile", "justfile", "CMakeLists.txt", "xmake.lua", "premake5.lua", "red.config.json", "redscript.toml", "stylua.toml", "selene.toml",
 }
@@ -81,6 +84,8 @@ var developmentFiles = []string{
 var topDevelopmentFiles = []string{
 	"/*.zip", "/*.7z", "/*.rar", "/*.bat", "/*.cmd", "/*.ps1", "/*.sh", "/*.py", "/r3build", "/r3build.exe",
 	"/package.json", "/package-lock.json", "/Cargo.toml", "/Cargo.lock", "/CONTRIBUTING.md", "/TODO*", "/install_log.xml",
+	"/yarn.lock", "/pnpm-lock.yaml", "/tsconfig.json", "/pyproject.toml", "/requirements.txt", "/vcpkg.json", "/global.json", "/nuget.config",
+	"/Directory.Build.*", "/Dockerfile", "/Taskfile.*", "/cliff.toml", "/crowdin.yml", "/mkdocs.yml", "/renovate.json", "/CODE_OF_CONDUCT.md",
 }
 
 var anyDevelopmentFile = compile(slices.Concat(alwaysExcluded, developmentFiles, topDevelopmentFiles)...)
@@ -125,7 +130,19 @@ func (p *Project) besideTheMod(folder string) []string {
 	return append(patterns, matching(topDevelopmentFiles, files)...)
 }
 
+var buildFiles = compile("CMakeLists.txt", "xmake.lua", "premake5.lua", "Cargo.toml", "*.sln", "*.csproj", "*.vcxproj")
+
+// isCodeProject reports whether a folder is the source of a program or a library. One
+// that has Lua is not, since a mod may load that as it is.
+func (p *Project) isCodeProject(folder string) bool {
+	isBuildFile := func(entry string) bool { return buildFiles.Selects(path.Base(entry)) }
+	return slices.ContainsFunc(p.children(folder), isBuildFile) && len(slices.DeleteFunc(p.sources(folder, ".lua"), isBuildFile)) == 0
+}
+
 func (p *Project) isBesideTheMod(folder string) bool {
+	if p.isCodeProject(folder) {
+		return true
+	}
 	kind := p.asideKind(folder)
 	if kind == nil || kind.isNeeded {
 		return false

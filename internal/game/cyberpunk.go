@@ -18,6 +18,7 @@ const (
 	cetFolder       = "bin/x64/plugins/cyber_engine_tweaks/mods/"
 	redscriptFolder = "r6/scripts/"
 	tweakFolder     = "r6/tweaks/"
+	inputFolder     = "r6/input/"
 	redmodFolder    = "mods/"
 )
 

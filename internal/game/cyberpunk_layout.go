@@ -55,18 +55,66 @@ func (s *cyberpunkSurvey) joinsLayout(folder string) bool {
 	return isGames && s.isFolder(folder) && !isPartOfLuaMod && !hasCode
 }
 
+// layoutRoots returns the folders that have one of the game's directly in them.
+func (s *cyberpunkSurvey) layoutRoots() []string {
+	var found []string
+	for _, folder := range s.folders {
+		if s.isLayoutFolder(folder) && !s.isSetAside(folder) {
+			found = append(found, folder)
+		}
+	}
+	return foldersOf(s.unclaimed(found))
+}
+
+// layoutIn returns the game's folders in a root that no other part has taken.
+func (s *cyberpunkSurvey) layoutIn(root string) []string {
+	return slices.DeleteFunc(s.unclaimed(s.children(root)), func(folder string) bool {
+		return !s.isLayoutFolder(folder) && !s.joinsLayout(folder)
+	})
+}
+
+// isStaged reports whether the game's folders in a root were put together by the
+// project's own build script, whatever the root is called. Git then ignores them, or
+// most of their scripts have the names of scripts that are kept elsewhere.
+func (s *cyberpunkSurvey) isStaged(root string) bool {
+	if root == "." || s.isLenient {
+		return false
+	}
+	isKept := func(file string) bool { return !s.gitIgnored.Selects(file) }
+	if files := s.filesBelow(root); len(files) > 0 && !slices.ContainsFunc(files, isKept) {
+		return true
+	}
+	var staged []string
+	elsewhere := make(map[string]bool)
+	for _, file := range s.sources(".", ".reds", ".lua") {
+		switch layout := s.layoutAbove(file); {
+		case isNamed(file, "init.lua"): // every Lua mod has one
+		case layout == "":
+			elsewhere[path.Base(file)] = true
+		case path.Dir(layout) == root:
+			staged = append(staged, path.Base(file))
+		}
+	}
+	all := len(staged)
+	unique := len(slices.DeleteFunc(staged, func(name string) bool { return elsewhere[name] }))
+	return 2*unique < all
+}
+
 func (s *cyberpunkSurvey) addLayouts() {
 	var roots []string
-	for _, folder := range s.folders {
-		root := path.Dir(folder)
-		if slices.Contains(roots, root) || !s.isLayoutFolder(folder) || s.isClaimed(folder) || s.isSetAside(folder) {
+	for _, root := range s.layoutRoots() {
+		folders := s.layoutIn(root)
+		if s.isStaged(root) {
+			for _, folder := range folders {
+				s.leaveOut(folder, earlierOutput)
+			}
 			continue
 		}
-		roots = append(roots, root)
-		for _, sibling := range s.children(root) {
-			if s.isLayoutFolder(sibling) || s.joinsLayout(sibling) {
-				s.addLayoutFolder(sibling)
-			}
+		for _, folder := range folders {
+			s.addLayoutFolder(folder)
+		}
+		if len(folders) > 0 {
+			roots = append(roots, root)
 		}
 	}
 	if len(roots) > 1 {
@@ -74,6 +122,8 @@ func (s *cyberpunkSurvey) addLayouts() {
 			"if they are separate mods, remove r3build.toml and run r3build init in each", human.Some(roots, 4))
 	}
 }
+
+const writtenByTheGame = "the game writes it"
 
 func (s *cyberpunkSurvey) addLayoutFolder(folder string) {
 	to := strings.ToLower(path.Base(folder))
@@ -85,6 +135,10 @@ func (s *cyberpunkSurvey) addLayoutFolder(folder string) {
 	}
 	if !s.isFolder(folder) || len(s.filesBelow(folder)) == 0 {
 		return
+	}
+	if to == "r6" || to == "red4ext" {
+		s.leaveOut(s.find(folder, "cache"), writtenByTheGame)
+		s.leaveOut(s.find(folder, "logs"), writtenByTheGame)
 	}
 	s.saw("folders in the game's layout")
 	s.add(Part{What: "files that are laid out as in the game", From: folder, To: to + "/", Exclude: s.othersIn(folder), mayBeCopy: true})

@@ -2,39 +2,80 @@ package game
 
 import (
 	"path"
+	"regexp"
 	"slices"
+
+	"github.com/r3build/r3build/internal/resourcetype"
+	"github.com/r3build/r3build/internal/textfile"
 )
+
+// foldersOf returns the folders that some files are directly in, each once.
+func foldersOf(files []string) []string {
+	var folders []string
+	for _, file := range files {
+		folders = append(folders, path.Dir(file))
+	}
+	return withoutRepeats(folders)
+}
 
 // addLooseArchives takes the archives that were packed elsewhere, and .xl files.
 func (s *cyberpunkSurvey) addLooseArchives() {
-	for _, kind := range []struct{ extension, what string }{{".archive", "packed archives"}, {".xl", "ArchiveXL files"}} {
-		var folders []string
-		for _, file := range s.unclaimed(s.sources(".", kind.extension)) {
-			if !slices.Contains(folders, path.Dir(file)) {
-				folders = append(folders, path.Dir(file))
-				s.add(Part{What: kind.what, From: path.Dir(file), Glob: "*" + kind.extension, To: archiveFolder, mayBeCopy: true})
-			}
-			if len(s.mod.Archives) == 0 {
-				s.saw(kind.what)
-			}
-			s.claim(file)
+	s.addBesideArchives(".archive", "packed archives")
+	s.addBesideArchives(".xl", "ArchiveXL files")
+}
+
+func (s *cyberpunkSurvey) addBesideArchives(extension, what string) {
+	files := s.unclaimed(s.sources(".", extension))
+	for _, folder := range foldersOf(files) {
+		s.add(Part{What: what, From: folder, Glob: "*" + extension, To: archiveFolder, mayBeCopy: true})
+	}
+	if len(files) > 0 && len(s.mod.Archives) == 0 {
+		s.saw(what)
+	}
+	s.claim(files...)
+}
+
+// isResource reports whether a file's type is one that only the game's archives have.
+func isResource(file string) bool {
+	return resourcetype.Known(file) && !hasExtension(file, ".json", ".csv", ".bin", ".dat", ".env", ".app", ".fnt", ".game")
+}
+
+func (p *Project) holdsResources(folder string) bool {
+	return folder != "" && slices.ContainsFunc(p.filesBelow(folder), isResource)
+}
+
+// addResourceFolder packs a folder called archive that is in no WolvenKit project.
+// Resources in any other folder may be the game's own, kept for reference.
+func (s *cyberpunkSurvey) addResourceFolder() {
+	for _, folder := range s.folders {
+		isFree := isNamed(folder, "archive") && !s.isClaimed(folder) && !s.isSetAside(folder) && len(s.othersIn(folder)) == 0
+		if isFree && len(s.mod.Archives) == 0 && s.holdsResources(folder) {
+			s.saw("a folder of the game's resources")
+			s.addArchive(folder, s.mod.ID)
+		}
+	}
+	for _, file := range s.sources(".") {
+		if isResource(file) && !s.isClaimed(file) {
+			s.reasons[file] = "resources are packed only from a WolvenKit project's source/archive"
 		}
 	}
 }
 
-// addTweaks takes a folder called tweaks, unless it is a Lua mod's own data.
-func (s *cyberpunkSurvey) addTweaks(luaMods []string) {
-	for _, folder := range s.folders {
-		if !isNamed(folder, "tweaks") || s.isClaimed(folder) || s.isSetAside(folder) {
-			continue
-		}
-		files := s.unclaimed(s.filesBelow(folder, ".yaml", ".yml", ".tweak"))
-		isLuaData := slices.ContainsFunc(luaMods, func(mod string) bool { return within(folder, mod) && path.Dir(folder) != mod })
-		if len(files) == 0 || isLuaData {
-			continue
-		}
-		s.saw("TweakXL files")
-		s.add(Part{What: "TweakXL files", From: folder, To: tweakFolder + s.mod.ID + "/", Include: matching([]string{"*.yaml", "*.yml", "*.tweak"}, files)})
-		s.claim(files...)
+var inputBindings = regexp.MustCompile(`<bindings[\s>]`)
+
+// addInputs takes the key bindings in a folder called input, which Input Loader reads.
+func (s *cyberpunkSurvey) addInputs() {
+	files := slices.DeleteFunc(s.unclaimed(s.sources(".", ".xml")), func(file string) bool {
+		return !isNamed(path.Dir(file), "input", "inputs") || !s.holdsText(file, inputBindings)
+	})
+	for _, file := range files {
+		s.saw("key bindings")
+		s.add(Part{What: "key bindings, for Input Loader", From: file, To: inputFolder})
 	}
+	s.claim(files...)
+}
+
+func (p *Project) holdsText(file string, text *regexp.Regexp) bool {
+	content, _ := textfile.Read(p.disk(file)) // a file that cannot be read is evidence of nothing
+	return text.MatchString(content)
 }

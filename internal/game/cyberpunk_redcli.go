@@ -3,7 +3,6 @@ package game
 import (
 	"cmp"
 	"path"
-	"strings"
 
 	"github.com/r3build/r3build/internal/textfile"
 )
@@ -39,7 +38,7 @@ func (s *cyberpunkSurvey) readRedCLI() *redCLIConfig {
 }
 
 func (c *redCLIConfig) resolve(setting string) string {
-	return path.Join(path.Dir(c.file), strings.ReplaceAll(setting, `\`, "/"))
+	return path.Join(path.Dir(c.file), withSlashes(setting))
 }
 
 func (s *cyberpunkSurvey) addRedCLI(config *redCLIConfig) {

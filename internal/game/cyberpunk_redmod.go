@@ -9,6 +9,8 @@ import (
 	"github.com/r3build/r3build/internal/textfile"
 )
 
+const aREDmod = "a REDmod"
+
 // redmodInfo is a REDmod's info.json.
 type redmodInfo struct {
 	file string
@@ -25,7 +27,10 @@ func (s *cyberpunkSurvey) readREDmods() []redmodInfo {
 	for _, file := range s.unclaimed(s.named("info.json")) {
 		info := redmodInfo{file: file}
 		err := textfile.ReadJSON(s.disk(file), &info)
-		if err == nil && info.Name != "" && info.Version != "" && info.Factorio == "" && !s.isLuaData(info) {
+		switch {
+		case err != nil && len(s.redmodContent(path.Dir(file))) > 0:
+			s.mod.warn("%s cannot be read, so its folder is not taken for a REDmod: %v", file, err)
+		case err == nil && info.Name != "" && info.Version != "" && info.Factorio == "" && !s.isLuaData(info):
 			infos = append(infos, info)
 		}
 	}
@@ -55,10 +60,13 @@ func (s *cyberpunkSurvey) addREDmods(infos []redmodInfo) {
 		// WolvenKit's sound editor leaves an info.json in any project, which makes a
 		// REDmod only if there is something that nothing else can load.
 		isWolvenKits := isNamed(folder, "resources") && isNamed(path.Dir(folder), "source")
-		if isWolvenKits && len(content)+len(info.CustomSounds) == 0 || !isWolvenKits && s.isClaimed(info.file) {
+		if isWolvenKits && len(content) == 0 && len(info.CustomSounds) == 0 {
 			continue
 		}
-		s.saw("a REDmod")
+		if !isWolvenKits && s.isClaimed(info.file) {
+			continue
+		}
+		s.saw(aREDmod)
 		to := redmodFolder + fileName(info.Name, s.mod.ID) + "/"
 		part := Part{What: "the REDmod", From: folder, To: to, Include: append([]string{"/info.json"}, content...)}
 		s.add(part)
@@ -68,7 +76,7 @@ func (s *cyberpunkSurvey) addREDmods(infos []redmodInfo) {
 		if !slices.Contains(content, "/customSounds/") {
 			s.addSounds(info, to+"customSounds/")
 		}
-		s.mod.Notes = append(s.mod.Notes, redmodReminder)
+		s.mod.Notes = withoutRepeats(append(s.mod.Notes, redmodReminder))
 	}
 }
 
@@ -81,7 +89,7 @@ func (s *cyberpunkSurvey) addSounds(info redmodInfo, to string) {
 		if sound.File == "" {
 			continue
 		}
-		ending := "/" + strings.ToLower(path.Clean(strings.ReplaceAll(sound.File, `\`, "/")))
+		ending := "/" + strings.ToLower(path.Clean(withSlashes(sound.File)))
 		at := slices.IndexFunc(waves, func(wave string) bool { return strings.HasSuffix("/"+strings.ToLower(wave), ending) })
 		switch {
 		case at < 0:
@@ -99,5 +107,28 @@ func (s *cyberpunkSurvey) addSounds(info redmodInfo, to string) {
 	if folder != "" {
 		s.add(Part{What: "the REDmod's sounds", From: folder, To: to, Include: []string{"*.wav"}})
 		s.claim(s.filesBelow(folder, ".wav")...)
+	}
+}
+
+// warnOfREDmodFiles tells of the files in WolvenKit projects that only a REDmod can
+// deliver, if there is none.
+func (s *cyberpunkSurvey) warnOfREDmodFiles(kits []wolvenKit) {
+	if slices.Contains(s.found, aREDmod) {
+		return
+	}
+	for _, kit := range kits {
+		source := s.spell(kit.folder, "source")
+		files := slices.Concat(
+			s.filesBelow(s.spell(source, "customSounds"), ".wav"),
+			s.filesBelow(s.spell(source, "resources/tweaks"), ".tweak"),
+			s.filesBelow(s.spell(source, "resources/scripts"), ".script", ".ws"),
+		)
+		for _, file := range files {
+			s.reasons[file] = "only a REDmod can have it"
+		}
+		if len(files) > 0 {
+			s.mod.warn("only a REDmod can have %s; to make one, put an info.json with a name and a version in %s, "+
+				"remove r3build.toml and run r3build init again", human.Some(files, 3), s.spell(source, "resources"))
+		}
 	}
 }

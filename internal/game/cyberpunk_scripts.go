@@ -42,7 +42,7 @@ func (s *cyberpunkSurvey) addScripts() {
 func (s *cyberpunkSurvey) scriptFolder(files []string) string {
 	common := commonFolder(files)
 	for folder := common; folder != "."; folder = path.Dir(folder) {
-		if isNamed(folder, strings.ToLower(s.mod.ID), "scripts", "script", "redscript", "reds", "src") {
+		if s.isNamedAfterMod(folder) || isNamed(folder, "scripts", "script", "redscript", "reds", "src") {
 			return folder
 		}
 	}

@@ -3,6 +3,7 @@ package game
 import (
 	"cmp"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -32,13 +33,18 @@ func recognizeCyberpunk(project *Project) *Mod {
 	s.addLayouts()
 	s.mod.IsCertain = len(s.mod.Parts) > 0
 	s.addREDmods(redmods)
+	s.warnOfREDmodFiles(kits)
 	s.addScripts()
 	s.addLooseArchives()
+	s.addResourceFolder()
 	luaMods := s.luaMods()
-	if len(s.mod.Parts)+len(luaMods) == 0 {
+	if len(s.mod.Parts) == 0 && len(luaMods) == 0 && len(s.looseTweaks(nil)) == 0 {
 		return nil
 	}
-	s.addTweaks(luaMods)
+	// These names are too common to be evidence of the game by themselves.
+	s.addTweakFolders(luaMods)
+	s.addLooseTweaks(luaMods)
+	s.addInputs()
 	if redCLI != nil {
 		s.addLuaMods(luaMods, s.mod.ID) // red-cli names every part after the mod
 	} else {
@@ -47,13 +53,16 @@ func recognizeCyberpunk(project *Project) *Mod {
 	return s.finish()
 }
 
-// startCyberpunk packs a folder of resources, or else begins a WolvenKit project.
+// startCyberpunk takes a folder of resources or of tweaks, or else begins a WolvenKit project.
 func startCyberpunk(project *Project) *Mod {
 	s := newCyberpunkSurvey(project)
 	s.mod.ID = project.Name()
 	if at := slices.IndexFunc(project.folders, func(folder string) bool { return isNamed(folder, "base", "ep1") }); at >= 0 {
 		s.saw("a folder of the game's resources")
 		s.addArchive(path.Dir(project.folders[at]), s.mod.ID)
+	}
+	s.addTweakFolders(nil)
+	if len(s.mod.Parts) > 0 {
 		return s.finish()
 	}
 	s.mod.Starter = map[string]string{"source/archive/": "", "source/resources/": ""}
@@ -145,20 +154,17 @@ func (s *cyberpunkSurvey) identify(redCLI *redCLIConfig, kits []wolvenKit, redmo
 	}
 }
 
+var notInWords = regexp.MustCompile(`[ ._-]`)
+
+// isNamedAfterMod takes mod_settings and ModSettings for one name.
+func (s *cyberpunkSurvey) isNamedAfterMod(folder string) bool {
+	return strings.EqualFold(notInWords.ReplaceAllString(path.Base(folder), ""), notInWords.ReplaceAllString(s.mod.ID, ""))
+}
+
 // isGenericName reports whether a folder's name says what it holds, not whose it is.
 func isGenericName(name string) bool {
 	return isNamed(name, ".", "src", "source", "sources", "mod", "main", "code", "lua", "cet", "cet_mod", "cet-mod", "cyber_engine_tweaks",
 		"script", "scripts", "archive", "archives", "wolvenkit", "wkit", "project", "assets", "resources")
-}
-
-func withoutRepeats(items []string) []string {
-	var unique []string
-	for _, item := range items {
-		if !slices.Contains(unique, item) {
-			unique = append(unique, item)
-		}
-	}
-	return unique
 }
 
 // warnOfNativeCode tells of a RED4ext plugin whose library the mod does not have.

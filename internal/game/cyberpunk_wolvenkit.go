@@ -63,7 +63,7 @@ func findWolvenKits(p *Project) []wolvenKit {
 			kits = append(kits, wolvenKit{folder: folder, nameOnDisk: earlierArchiveName(p, folder)})
 		}
 	}
-	slices.SortStableFunc(kits, func(a, b wolvenKit) int { return depth(path.Join(a.folder, "x")) - depth(path.Join(b.folder, "x")) })
+	slices.SortStableFunc(kits, func(a, b wolvenKit) int { return cmp.Compare(level(a.folder), level(b.folder)) })
 	return kits
 }
 
@@ -104,6 +104,15 @@ func (s *cyberpunkSurvey) archiveName(kit wolvenKit) string {
 	return fileName(path.Base(kit.folder), s.mod.ID)
 }
 
+// sourceOf returns the folder that has a project's archive, resources and raw folders.
+// Some repositories keep them beside the .cpmodproj.
+func (s *cyberpunkSurvey) sourceOf(kit wolvenKit) string {
+	if s.find(kit.folder, "source") == "" && s.holdsResources(s.find(kit.folder, "archive")) {
+		return kit.folder
+	}
+	return s.spell(kit.folder, "source")
+}
+
 // addWolvenKits lays projects out as WolvenKit's Pack does by default.
 func (s *cyberpunkSurvey) addWolvenKits(kits []wolvenKit) {
 	for _, kit := range kits {
@@ -114,7 +123,7 @@ func (s *cyberpunkSurvey) addWolvenKits(kits []wolvenKit) {
 				s.mod.VersionFrom = ""
 			}
 		}
-		source := s.spell(kit.folder, "source")
+		source := s.sourceOf(kit)
 		if slices.ContainsFunc(s.mod.Archives, func(other Archive) bool { return strings.EqualFold(other.Output, name+".archive") }) {
 			s.leaveOut(kit.folder, "another project makes "+name+".archive")
 			s.mod.warn("two WolvenKit projects make %s.archive, so the one in %s is left out", name, kit.folder)
@@ -124,6 +133,10 @@ func (s *cyberpunkSurvey) addWolvenKits(kits []wolvenKit) {
 		s.addResources(s.spell(source, "resources"), name)
 		s.leaveOut(s.find(source, "raw"), "WolvenKit packs only what is imported into source/archive")
 		s.leaveOut(s.find(kit.folder, "packed"), earlierOutput)
+		s.leaveOut(s.find(kit.folder, kit.Name+".zip"), earlierOutput)
+		for _, file := range []string{"fileTreeState.json", "layout.xml", "install_log.xml"} {
+			s.leaveOut(s.find(kit.folder, file), ownSettings)
+		}
 		if len(kits) == 1 {
 			s.saw("a WolvenKit project")
 		} else {
@@ -153,17 +166,13 @@ func (s *cyberpunkSurvey) addArchive(folder, name string) {
 func (s *cyberpunkSurvey) skipOtherTypes(folder string) []string {
 	patterns := []string{".*", "*.xl"}
 	for _, file := range s.filesBelow(folder) {
-		if resourcetype.Known(file) {
+		if resourcetype.Known(file) || isHidden(file) {
 			continue
 		}
-		if path.Base(file)[0] != '.' {
-			for entry := file; entry != folder; entry = path.Dir(entry) {
-				s.reasons[entry] = "an archive has no use for this type of file"
-			}
-		}
+		s.reasons[file] = "an archive has no use for this type of file"
 		if extension := strings.ToLower(path.Ext(file)); extension == "" {
 			patterns = append(patterns, s.anchored(file, folder))
-		} else if path.Base(file)[0] != '.' {
+		} else {
 			patterns = append(patterns, "*"+escape(extension))
 		}
 	}
@@ -183,9 +192,9 @@ func (s *cyberpunkSurvey) addResources(folder, name string) {
 	}
 	s.add(loose)
 	s.claim(folder)
-	for _, file := range s.filesBelow(folder, ".tweak", ".script", ".ws") {
-		for entry := file; entry != folder; entry = path.Dir(entry) {
-			s.reasons[entry] = "WolvenKit's Pack leaves out .tweak, .script and .ws files too"
+	for _, file := range s.filesBelow(folder) {
+		if hasExtension(file, ".tweak", ".script", ".ws") || isNamed(file, "info.json") {
+			s.reasons[file] = "WolvenKit's Pack leaves out .tweak, .script, .ws and info.json too"
 		}
 	}
 }

@@ -5,6 +5,14 @@ import (
 	"slices"
 )
 
+// The usual reasons for leaving something out.
+const (
+	earlierOutput  = "the output of an earlier build"
+	forDevelopment = "for development"
+	ownSettings    = "the project's own settings"
+	notLoaded      = "not something that the game loads"
+)
+
 // leftOut lists what is not among the taken files. A folder from which nothing is
 // taken stands for all that is in it.
 func (p *Project) leftOut(taken []string, reasons map[string]string) []LeftOut {
@@ -30,18 +38,46 @@ func (p *Project) leftOut(taken []string, reasons map[string]string) []LeftOut {
 	return left
 }
 
+// sharedReason returns the reason that all that is in a folder has, or "".
+func (p *Project) sharedReason(folder string, reasons map[string]string) (shared string) {
+	for _, file := range slices.DeleteFunc(p.filesBelow(folder), isHidden) {
+		entry := file
+		for reasons[entry] == "" && entry != folder {
+			entry = path.Dir(entry)
+		}
+		if reasons[entry] == "" || shared != "" && shared != reasons[entry] {
+			return ""
+		}
+		shared = reasons[entry]
+	}
+	return shared
+}
+
 func (p *Project) whyLeftOut(entry string, reasons map[string]string) string {
 	if why, ok := reasons[entry]; ok {
 		return why
 	}
 	if isNamed(entry, "red.config.json") || hasExtension(entry, ".cpmodproj") {
-		return "the project's own settings"
+		return ownSettings
 	}
-	if kind := p.asideKind(entry); kind != nil && p.isFolder(entry) {
+	if !p.isFolder(entry) {
+		return whyFileIsLeftOut(entry)
+	}
+	if kind := p.asideKind(entry); kind != nil {
 		return kind.why
 	}
-	if isDevelopmentFile(entry, p.isFolder(entry)) {
-		return "for development"
+	if why := p.sharedReason(entry, reasons); why != "" {
+		return why
 	}
-	return "not something that the game loads"
+	if isDevelopmentFile(entry, true) || p.isCodeProject(entry) {
+		return forDevelopment
+	}
+	return notLoaded
+}
+
+func whyFileIsLeftOut(file string) string {
+	if isDevelopmentFile(file, false) {
+		return forDevelopment
+	}
+	return notLoaded
 }

@@ -1,7 +1,6 @@
 package game
 
 import (
-	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -40,10 +39,6 @@ func filesIn(folder string, extensions ...string) []string {
 		}
 	}
 	return names
-}
-
-func hasExtension(name string, extensions ...string) bool {
-	return slices.Contains(extensions, strings.ToLower(path.Ext(name)))
 }
 
 // listedFirst returns names with those that are listed in front, in the list's order.

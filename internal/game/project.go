@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/pattern"
+	"github.com/r3build/r3build/internal/textfile"
 )
 
 // A Project is the listing of a folder that may hold a mod. Its paths are relative
@@ -25,6 +27,8 @@ type Project struct {
 	byFold  map[string]string // from the folded form of each path to its spelling
 	// submodules are the folders that are checkouts of other projects.
 	submodules []string
+	// gitIgnored is the .gitignore at the top.
+	gitIgnored pattern.List
 	isLenient  bool
 }
 
@@ -42,6 +46,9 @@ func ListProject(dir string) *Project {
 		}
 		queue = append(queue, p.listFolder(queue[0])...)
 	}
+	// Without a list that can be read, nothing counts as ignored.
+	gitignore, _ := textfile.Read(p.disk(".gitignore"))
+	p.gitIgnored, _ = pattern.Compile(strings.Split(strings.ReplaceAll(gitignore, "\r", ""), "\n"))
 	return p
 }
 
@@ -149,7 +156,7 @@ func (p *Project) describe() string {
 // hidden files and what is set aside.
 func (p *Project) ContentFolder() string {
 	files := slices.DeleteFunc(p.sources("."), func(file string) bool {
-		return path.Base(file)[0] == '.' || depth(file) == 0 && isPaperwork(file)
+		return isHidden(file) || depth(file) == 0 && isPaperwork(file)
 	})
 	return commonFolder(files)
 }
@@ -181,7 +188,7 @@ func (p *Project) HoldsR3build() bool {
 	})
 }
 
-var notInNames = regexp.MustCompile(`[<>:"/\\|?*{}$%\x00-\x1f]+`)
+var notInNames = regexp.MustCompile(`[<>:"/\\|?*{}\x00-\x1f]+`)
 
 // fileName keeps a name as it is, but for what a file's name cannot hold or the
 // configuration would read as a placeholder. If nothing is left, it returns fallback.
@@ -197,37 +204,4 @@ func fileName(name, fallback string) string {
 func isPaperwork(name string) bool {
 	first, _, _ := strings.Cut(strings.ToLower(name), ".")
 	return slices.Contains([]string{"readme", "license", "licence", "changelog", "r3build", "desktop", "thumbs"}, first)
-}
-
-// within reports whether a path is folder or lies below it.
-func within(entry, folder string) bool { return folder == "." || names.Within(entry, folder) }
-
-// relative returns the part of a path that is below folder.
-func relative(entry, folder string) string {
-	if folder == "." {
-		return entry
-	}
-	return strings.TrimPrefix(entry[len(folder):], "/")
-}
-
-// depth counts the folders that a path is in.
-func depth(entry string) int { return strings.Count(entry, "/") }
-
-func stem(file string) string { return strings.TrimSuffix(path.Base(file), path.Ext(file)) }
-
-func isNamed(entry string, lowerNames ...string) bool {
-	return slices.Contains(lowerNames, strings.ToLower(path.Base(entry)))
-}
-
-func commonFolder(files []string) string {
-	if len(files) == 0 {
-		return "."
-	}
-	folder := path.Dir(files[0])
-	for _, file := range files {
-		for !within(file, folder) {
-			folder = path.Dir(folder)
-		}
-	}
-	return folder
 }

@@ -70,6 +70,9 @@ type modConfig struct {
 	ModIcon    string
 }
 
+// library returns the path of the mod's code in its folder, with slashes.
+func (c modConfig) library() string { return withSlashes(c.ModDll) }
+
 func modConfigVersion(file string) (string, error) {
 	var config modConfig
 	err := textfile.ReadJSON(file, &config)
@@ -77,7 +80,8 @@ func modConfigVersion(file string) (string, error) {
 }
 
 func recognizeReloaded2(project *Project) *Mod {
-	files := slices.DeleteFunc(project.named(modConfigName), func(file string) bool { return compile("bin/").Selects(file) })
+	// A C# project's bin folder has a copy of the file from each build.
+	files := slices.DeleteFunc(project.named(modConfigName), compile("bin/").Selects)
 	if len(files) == 0 {
 		return nil
 	}
@@ -95,10 +99,13 @@ func recognizeReloaded2(project *Project) *Mod {
 	}
 	folder := path.Dir(file)
 	reasons := make(map[string]string)
-	if at := slices.IndexFunc(project.children(folder), func(entry string) bool { return hasExtension(entry, ".csproj") }); at >= 0 {
-		addCSharp(project, mod, project.children(folder)[at], config, reasons)
+	if csproj := findCSharp(project, folder, config); csproj != "" {
+		addCSharp(project, mod, csproj, config, reasons)
 	} else {
 		mod.Parts = []*Part{{What: "the mod's folder", From: folder, To: "/", Exclude: project.besideTheMod(folder)}}
+	}
+	if mod.Before == nil && lacksLibrary(project, folder, config) {
+		mod.warn("%s names the library %s, which is not beside it, and no C# project builds it; add it to r3build.toml", file, config.ModDll)
 	}
 	leaveOutOtherMods(project, mod, files[1:], reasons)
 	mod.settle(project, reasons)
@@ -122,36 +129,6 @@ func leaveOutOtherMods(project *Project, mod *Mod, configs []string, reasons map
 	}
 	if len(others) > 0 {
 		mod.warn("only the mod %s is set up; for another, run r3build init in its folder: %s", mod.ID, human.Some(others, 5))
-	}
-}
-
-// addCSharp builds the project into a folder of its own, and makes that the mod.
-// Reloaded-II's template would build straight into the folder of mods.
-func addCSharp(project *Project, mod *Mod, csproj string, config modConfig, reasons map[string]string) {
-	folder := path.Dir(csproj)
-	output := path.Join(folder, "bin", "r3build")
-	mod.Found = "a Reloaded-II mod in C#"
-	mod.Before = []string{"dotnet", "build", csproj, "--configuration", "Release", "--output", output}
-	mod.Notes = append(mod.Notes, "the before hook runs dotnet build, which needs the .NET SDK; it was not run, so try it with r3build build")
-
-	built := &Part{What: "what dotnet builds", From: output, To: "/", Exclude: []string{"*.pdb"}}
-	mod.Parts = []*Part{built}
-	// These are taken from the source, so that the mod has them whatever the project copies.
-	for _, file := range []string{mod.VersionFrom, project.find(folder, config.ModIcon)} {
-		if file != "" && path.Dir(file) == folder && !project.isFolder(file) {
-			built.Exclude = append(built.Exclude, project.anchored(file, folder))
-			mod.Parts = append(mod.Parts, &Part{What: "the mod's " + path.Base(file), From: file, To: "/"})
-		}
-	}
-	// The hook must not be set off by what it writes itself.
-	for _, entry := range project.children(folder) {
-		switch {
-		case isNamed(entry, "bin", "obj", "publish", "dist", "releases"):
-			reasons[entry] = earlierOutput
-		case entry == csproj || hasExtension(entry, ".cs") || project.isFolder(entry) && path.Base(entry)[0] != '.':
-			reasons[entry] = "dotnet builds it, or copies it if the project says so"
-			mod.Watch = append(mod.Watch, entry)
-		}
 	}
 }
 

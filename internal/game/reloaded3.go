@@ -20,10 +20,17 @@ func recognizeReloaded3(project *Project) *Mod {
 	if len(files) == 0 {
 		return nil
 	}
-	return &Mod{
+	source := path.Dir(files[0])
+	mod := &Mod{
 		Found:     "a Reloaded3 package",
 		IsCertain: true,
 		ID:        project.Slug(),
-		Package:   &Package{Format: "r3pk", Source: path.Dir(files[0]), HasMetadata: true},
+		Package:   &Package{Format: "r3pk", Source: source, HasMetadata: true},
 	}
+	// Further down, a hidden file may be the mod's own.
+	if slices.ContainsFunc(project.children(source), isHidden) {
+		mod.Package.Exclude = []string{"/.*"}
+	}
+	mod.settlePackage(project)
+	return mod
 }

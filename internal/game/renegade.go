@@ -104,11 +104,10 @@ func startRenegade(project *Project) *Mod {
 	}
 	source := project.ContentFolder()
 	mod.Package.Source = source
-	unwanted := slices.Concat([]string{".*", "*.log", "*.mix"}, developmentFiles)
-	mod.Package.Exclude = slices.Concat(project.besideTheMod(source), matching(unwanted, project.filesBelow(source)), matching([]string{".*"}, project.children(source)))
-	mod.Package.Exclude = withoutRepeats(mod.Package.Exclude)
-	exclude := compile(mod.Package.Exclude...)
-	taken := slices.DeleteFunc(project.filesBelow(source), func(file string) bool { return exclude.Selects(relative(file, source)) })
-	mod.LeftOut = project.leftOut(taken, nil)
+	// LevelEdit and Gmax keep their own files beside what they export.
+	unwanted := slices.Concat([]string{".*", "*.log", "*.mix", "*.lvl", "*.gmax", "*.max"}, developmentFiles)
+	present := slices.Concat(project.filesBelow(source), project.children(source))
+	mod.Package.Exclude = slices.Concat(project.besideTheMod(source), matching(unwanted, present))
+	mod.settlePackage(project)
 	return mod
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/internal/human"
 	"github.com/r3build/r3build/internal/names"
 )
 
@@ -30,7 +31,8 @@ func (m *Mod) deliveries(p *Project, part *Part) []delivery {
 	var taken []delivery
 	for _, file := range p.filesBelow(part.From) {
 		name := relative(file, part.From)
-		if part.Glob != "" && !glob.Selects(name) || len(include) > 0 && !include.Selects(name) || exclude.Selects(name) {
+		isWanted := (part.Glob == "" || glob.Selects(name)) && (len(include) == 0 || include.Selects(name))
+		if !isWanted || exclude.Selects(name) {
 			continue
 		}
 		if part.Flatten {
@@ -85,6 +87,9 @@ func (m *Mod) dropRepeats(p *Project, part *Part, owners, reasons map[string]str
 		owners[names.Fold(d.to)] = d.from
 		kept = append(kept, d.from)
 	}
+	if len(repeats) > 0 && !part.mayBeCopy {
+		m.warn("%s is left out, because %s; if the mod needs both, rename one, remove r3build.toml and run r3build init again", human.Some(repeats, 3), reasons[repeats[0]])
+	}
 	if len(kept) == 0 && len(repeats) > 0 {
 		m.Parts = slices.DeleteFunc(m.Parts, func(other *Part) bool { return other == part })
 		reasons[part.From] = "the mod gets the same files from elsewhere"
@@ -105,7 +110,7 @@ func (m *Mod) keepPlaceholders(p *Project, part *Part) {
 	exclude := compile(slices.Concat(m.Exclude, part.Exclude)...)
 	for _, file := range p.filesBelow(part.From) {
 		name := relative(file, part.From)
-		if path.Base(file)[0] != '.' || depth(name) == 0 || !exclude.Selects(name) || isNamed(file, ".ds_store", ".git", ".env") {
+		if !isHidden(file) || depth(name) == 0 || !exclude.Selects(name) || isNamed(file, ".ds_store", ".git", ".env") {
 			continue
 		}
 		folderIsKept := !exclude.Selects(path.Dir(name) + "/file")
@@ -113,4 +118,12 @@ func (m *Mod) keepPlaceholders(p *Project, part *Part) {
 			part.Exclude = append(part.Exclude, "!"+p.anchored(file, part.From))
 		}
 	}
+}
+
+// settlePackage lists what is left out of a mod that is one archive.
+func (m *Mod) settlePackage(p *Project) {
+	source := m.Package.Source
+	exclude := compile(m.Package.Exclude...)
+	taken := slices.DeleteFunc(p.filesBelow(source), func(file string) bool { return exclude.Selects(relative(file, source)) })
+	m.LeftOut = p.leftOut(taken, nil)
 }

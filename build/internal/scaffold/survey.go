@@ -43,6 +43,11 @@ func Survey(dir string, opts Options) (*Project, error) {
 	if config := filepath.Join(dir, manifest.FileName); filestat.Exists(config) {
 		return nil, fmt.Errorf("%s exists already, and is left as it is; edit it, or remove it first", config)
 	}
+	for _, g := range game.All() {
+		if len(g.Proof) > 0 && g.IsFolder(dir) {
+			return nil, fmt.Errorf("%s is %s, and all of the game would be taken for the mod; run r3build init in a folder that holds only the mod", dir, g.FolderTitle)
+		}
+	}
 	listing := game.ListProject(dir)
 	p, err := decide(listing, opts)
 	if err != nil {
@@ -102,29 +107,37 @@ func forNamedGame(listing *game.Project, opts Options) (*Project, error) {
 }
 
 func forGame(listing *game.Project, g *game.Game) *Project {
-	mod := g.Recognize(listing)
-	if mod == nil {
-		mod = g.Recognize(listing.Leniently())
+	if found := recognizeAmong(listing, []*game.Game{g}); len(found) > 0 {
+		return found[0]
 	}
-	if mod == nil {
-		mod = g.Start(listing)
+	return &Project{Mod: g.Start(listing), Game: g, listing: listing}
+}
+
+// recognizeAmong looks in the folders that are usually left out only if no game finds
+// a mod anywhere else.
+func recognizeAmong(listing *game.Project, games []*game.Game) []*Project {
+	look := func(view *game.Project) (found []*Project) {
+		for _, g := range games {
+			if mod := g.Recognize(view); mod != nil {
+				found = append(found, &Project{Mod: mod, Game: g, listing: listing})
+			}
+		}
+		return found
 	}
-	return &Project{Mod: mod, Game: g, listing: listing}
+	if found := look(listing); len(found) > 0 {
+		return found
+	}
+	found := look(listing.Leniently())
+	for _, p := range found {
+		p.Notes = append(p.Notes, "the mod is taken from a folder that is usually left out, because nothing else looks like one")
+	}
+	return found
 }
 
 // recognize returns what each game makes of a folder. Certain evidence outweighs the
 // rest: an init.lua is a Cyberpunk mod, but not one that is beside a ModConfig.json.
-func recognize(listing *game.Project) (candidates []*Project) {
-	for _, view := range []*game.Project{listing, listing.Leniently()} {
-		for _, g := range game.All() {
-			if mod := g.Recognize(view); mod != nil {
-				candidates = append(candidates, &Project{Mod: mod, Game: g, listing: listing})
-			}
-		}
-		if len(candidates) > 0 {
-			break
-		}
-	}
+func recognize(listing *game.Project) []*Project {
+	candidates := recognizeAmong(listing, game.All())
 	if certain := slices.DeleteFunc(slices.Clone(candidates), func(p *Project) bool { return !p.IsCertain }); len(certain) > 0 {
 		return certain
 	}

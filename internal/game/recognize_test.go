@@ -1,0 +1,167 @@
+package game
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// listed makes a project called Cool, in which each of the paths is an empty file.
+func listed(t *testing.T, paths string, more tree) *Project {
+	t.Helper()
+	files := make(tree)
+	for _, path := range strings.Fields(paths) {
+		files[path] = ""
+	}
+	return ListProject(files.With(more).Write(t, filepath.Join(t.TempDir(), "Cool")))
+}
+
+// delivered returns the paths in a mod, in order.
+func delivered(p *Project, mod *Mod) []string {
+	var paths []string
+	for _, part := range mod.Parts {
+		for _, d := range mod.deliveries(p, part) {
+			paths = append(paths, d.to)
+		}
+	}
+	slices.Sort(paths)
+	return paths
+}
+
+func TestShapesOfProjects(t *testing.T) {
+	const (
+		kit   = "<CP77Mod><Name>Kit</Name></CP77Mod>"
+		tweak = "Items.Coat:\n  $base: Items.Jacket\n"
+		lua   = cetFolder + "Cool/"
+	)
+	for name, c := range map[string]struct {
+		game    *Game // Cyberpunk if nil
+		paths   string
+		more    tree
+		want    string
+		warning string
+		// leftOut holds some of the paths that are left out, with words of their reasons.
+		leftOut map[string]string
+	}{
+		"folders that are named after the mod are not doubled": {
+			paths: "src/redscript/cool/a.reds tweaks/Cool/a.yml",
+			want:  "r6/scripts/Cool/a.reds r6/tweaks/Cool/a.yml",
+		},
+		"tweaks are known by their content": {
+			paths: "crowdin.yml", more: tree{"coat.yaml": tweak, "more/hat.yml": tweak},
+			want: "r6/tweaks/Cool/coat.yaml r6/tweaks/Cool/more/hat.yml",
+		},
+		"key bindings": {
+			paths: "src/a.reds src/input/other.xml", more: tree{"src/input/keys.xml": "<bindings>", "notes/stock.xml": "<bindings>"},
+			want: "r6/input/keys.xml r6/scripts/Cool/a.reds",
+		},
+		"a staged copy has the names of the scripts": {
+			paths: "scripts/a.reds scripts/b.reds game/r6/scripts/X/a.reds game/r6/scripts/X/b.reds",
+			want:  "r6/scripts/Cool/a.reds r6/scripts/Cool/b.reds", leftOut: map[string]string{"game/": "earlier build"},
+		},
+		"a staged copy is ignored by Git": {
+			paths: "scripts/a.reds game_dir/r6/scripts/all.reds", more: tree{".gitignore": "game_dir*/\r\n"},
+			want: "r6/scripts/Cool/a.reds",
+		},
+		"one name in common makes no copy": {
+			paths: "src/r6/scripts/a.reds src/" + lua + "init.lua src/" + lua + "util.lua tools/util.lua",
+			want:  lua + "init.lua " + lua + "util.lua r6/scripts/a.reds",
+		},
+		"what the game writes stays out": {
+			paths: "r6/scripts/a.reds r6/cache/final.redscripts red4ext/plugins/X/x.dll red4ext/logs/a.txt",
+			want:  "r6/scripts/a.reds red4ext/plugins/X/x.dll", leftOut: map[string]string{"r6/cache/": "the game writes"},
+		},
+		"resources are packed from archive, and from nowhere else": {
+			paths: "archive/base/a.mesh vanilla/base/b.mesh a.reds",
+			want:  "archive/pc/mod/Cool.archive r6/scripts/Cool/a.reds", leftOut: map[string]string{"vanilla/": "packed only from"},
+		},
+		"a WolvenKit project without its source folder": {
+			paths: "archive/base/a.mesh resources/a.xl", more: tree{"a.cpmodproj": kit},
+			want: "archive/pc/mod/Kit.archive archive/pc/mod/a.xl",
+		},
+		"the archive's name is exact": {
+			paths: "source/archive/a.mesh", more: tree{"a.cpmodproj": "<CP77Mod><ModName>#$100% &amp; more</ModName></CP77Mod>"},
+			want: "archive/pc/mod/#$100% & more.archive",
+		},
+		"WolvenKit's own files are not the Lua mod's": {
+			paths: "init.lua source/archive/a.mesh layout.xml fileTreeState.json Kit.zip", more: tree{"a.cpmodproj": kit},
+			want: "archive/pc/mod/Kit.archive " + lua + "init.lua",
+		},
+		"sounds need a REDmod": {
+			paths: "source/archive/a.mesh source/customSounds/a.wav", more: tree{"a.cpmodproj": kit},
+			want: "archive/pc/mod/Kit.archive", warning: "only a REDmod can have source/customSounds/a.wav",
+		},
+		"a damaged info.json": {
+			paths: "a.reds sounds/customSounds/a.wav", more: tree{"sounds/info.json": "{"},
+			want: "r6/scripts/Cool/a.reds", warning: "sounds/info.json cannot be read",
+		},
+		"two .xl files of one name": {
+			paths: "source/resources/a/x.xl source/resources/b/x.xl",
+			want:  "archive/pc/mod/x.xl", warning: "source/resources/b/x.xl is left out",
+		},
+		"code that Lua cannot run": {
+			paths: "init.lua lib/CMakeLists.txt lib/a.lua data/a.json data/make.py native/CMakeLists.txt native/a.cpp native/deps/a.dll Dockerfile",
+			want:  lua + "data/a.json " + lua + "init.lua " + lua + "lib/a.lua", warning: "RED4ext plugin",
+		},
+		"two Lua mods": {
+			paths: "One/src/init.lua Two/init.lua",
+			want:  cetFolder + "One/init.lua " + cetFolder + "Two/init.lua", warning: "several Cyber Engine Tweaks mods",
+		},
+		"a library that nothing builds": {
+			game: reloaded2, more: tree{"ModConfig.json": `{"ModId": "a", "ModDll": "a.dll"}`},
+			want: "ModConfig.json", warning: "names the library a.dll",
+		},
+		"a library that is built already": {
+			game: reloaded2, paths: "x64/a.dll tool/tool.csproj", more: tree{"ModConfig.json": `{"ModId": "a", "ModDll": "x64\\a.dll"}`},
+			want: "ModConfig.json x64/a.dll",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if c.game == nil {
+				c.game = cyberpunk
+			}
+			project := listed(t, c.paths, c.more)
+			mod := c.game.Recognize(project)
+			if mod == nil {
+				t.Fatal("no mod was found")
+			}
+			if got := strings.Join(delivered(project, mod), " "); got != c.want {
+				t.Errorf("the mod has %s, want %s", got, c.want)
+			}
+			if warnings := strings.Join(mod.Warnings, "\n"); !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
+				t.Errorf("the warnings are %q, want %q", warnings, c.warning)
+			}
+			for path, words := range c.leftOut {
+				if !slices.ContainsFunc(mod.LeftOut, func(left LeftOut) bool { return left.Path == path && strings.Contains(left.Why, words) }) {
+					t.Errorf("%s is not left out as %q: %v", path, words, mod.LeftOut)
+				}
+			}
+		})
+	}
+}
+
+func TestOtherSoftwareIsNoMod(t *testing.T) {
+	project := listed(t, "bin/tool.exe engine/main.cpp mods/a.jar tweaks/a.yaml archive/2020.csv input/a.xml", tree{
+		"info.json":   `{"name": "belts", "version": "1.0.0", "factorio_version": "2.0"}`,
+		"compose.yml": "services:\n  web:\n    image: a\n",
+	})
+	for _, g := range All() {
+		if mod := g.Recognize(project.Leniently()); mod != nil {
+			t.Errorf("%s finds %s", g.Title, mod.Found)
+		}
+	}
+}
+
+func TestCSharpProjectElsewhereIsBuiltAndWatched(t *testing.T) {
+	mod := reloaded2.Recognize(listed(t, "Api/Api.csproj Api/I.cs Api/obj/a.cs Bench/Bench.csproj src/Mod.cs", tree{
+		"ModConfig.json":  `{"ModId": "a", "ModDll": "Cool.dll"}`,
+		"src/Cool.csproj": `<ProjectReference Include="..\Api\Api.csproj" />`,
+	}))
+	if !slices.Contains(mod.Before, "src/Cool.csproj") {
+		t.Errorf("the hook is %q", mod.Before)
+	}
+	if want := []string{"src/Cool.csproj", "src/Mod.cs", "Api/Api.csproj", "Api/I.cs"}; !slices.Equal(mod.Watch, want) {
+		t.Errorf("it watches %q, want %q", mod.Watch, want)
+	}
+}

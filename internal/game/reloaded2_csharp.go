@@ -1,0 +1,74 @@
+package game
+
+import (
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// findCSharp returns the C# project that builds a mod, or "". One that is not beside
+// ModConfig.json counts only if the mod names a library that it does not have.
+func findCSharp(project *Project, folder string, config modConfig) string {
+	all := project.sources(".", ".csproj")
+	candidates := slices.DeleteFunc(slices.Clone(all), func(file string) bool { return path.Dir(file) != folder })
+	if len(candidates) == 0 && lacksLibrary(project, folder, config) {
+		candidates = all
+	}
+	isNamedAfterLibrary := func(file string) bool { return strings.EqualFold(stem(file), stem(config.library())) }
+	switch at := slices.IndexFunc(candidates, isNamedAfterLibrary); {
+	case at >= 0:
+		return candidates[at]
+	case len(candidates) > 0:
+		return candidates[0]
+	}
+	return ""
+}
+
+func lacksLibrary(project *Project, folder string, config modConfig) bool {
+	return config.ModDll != "" && project.find(folder, config.library()) == ""
+}
+
+// addCSharp builds the project into a folder of its own, and makes that the mod.
+// Reloaded-II's template would build straight into the folder of mods.
+func addCSharp(project *Project, mod *Mod, csproj string, config modConfig, reasons map[string]string) {
+	output := path.Join(path.Dir(csproj), "bin", "r3build")
+	mod.Found = "a Reloaded-II mod in C#"
+	mod.Before = []string{"dotnet", "build", csproj, "--configuration", "Release", "--output", output}
+	mod.Notes = append(mod.Notes, "the before hook runs dotnet build, which needs the .NET SDK; it was not run, so try it with r3build build")
+
+	built := &Part{What: "what dotnet builds", From: output, To: "/", Exclude: []string{"*.pdb"}}
+	mod.Parts = []*Part{built}
+	// These are taken from the source, so that the mod has them whatever the project copies.
+	folder := path.Dir(mod.VersionFrom)
+	for _, file := range []string{mod.VersionFrom, project.find(folder, config.ModIcon)} {
+		if file != "" && path.Dir(file) == folder && !project.isFolder(file) {
+			built.Exclude = append(built.Exclude, project.anchored(file, folder))
+			mod.Parts = append(mod.Parts, &Part{What: "the mod's " + path.Base(file), From: file, To: "/"})
+		}
+	}
+	watchCSharp(project, mod, csproj, reasons)
+	for _, other := range project.sources(".", ".csproj") {
+		reference := regexp.MustCompile(`(?i)["/\\]` + regexp.QuoteMeta(path.Base(other)) + `"`)
+		if other != csproj && project.holdsText(csproj, reference) {
+			watchCSharp(project, mod, other, reasons)
+		}
+	}
+	mod.Watch = withoutRepeats(mod.Watch)
+}
+
+// watchCSharp lists what is in a project's folder one by one, because the hook must
+// not be set off by what it writes itself. For the same reason, a subfolder that holds
+// a project of its own is left out.
+func watchCSharp(project *Project, mod *Mod, csproj string, reasons map[string]string) {
+	for _, entry := range project.children(path.Dir(csproj)) {
+		isContent := project.isFolder(entry) && !isHidden(entry) && len(project.filesBelow(entry, ".csproj")) == 0
+		switch {
+		case isNamed(entry, "bin", "obj", "publish", "dist", "releases"):
+			reasons[entry] = earlierOutput
+		case entry == csproj || hasExtension(entry, ".cs") || isContent:
+			reasons[entry] = "dotnet builds it, or copies it if the project says so"
+			mod.Watch = append(mod.Watch, entry)
+		}
+	}
+}
