@@ -67,3 +67,22 @@ func Unpatch(old, patch []byte) ([]byte, error) {
 	defer decoder.Close()
 	return decoder.DecodeAll(patch, buffers.Large(int(size) + 64)[:0])
 }
+
+// UnzstdAfter decodes a frame that refers to prefix, and that must fill dst exactly.
+func UnzstdAfter(dst, prefix, frame []byte) error {
+	decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true),
+		zstd.WithDecoderMaxWindow(MaxWindow), zstd.WithDecoderDictRaw(0, prefix))
+	if err != nil {
+		return err
+	}
+	defer decoder.Close()
+	made, err := decoder.DecodeAll(frame, dst[:0:len(dst)])
+	if err != nil {
+		return err
+	}
+	if len(made) != len(dst) {
+		return fmt.Errorf("a frame holds %d bytes, not %d", len(made), len(dst))
+	}
+	copy(dst, made) // in case the library has moved to a buffer of its own
+	return nil
+}

@@ -28,7 +28,8 @@ const char *ZSTD_versionString(void);
 
 enum {
 	reset_all = 3,
-	c_level = 100, c_window_log = 101, c_target_length = 106, c_long_matching = 160, c_checksum = 201,
+	c_level = 100, c_window_log = 101, c_hash_log = 102, c_chain_log = 103, c_target_length = 106,
+	c_long_matching = 160, c_checksum = 201,
 	// Without this, the result depends on whether the prefix happens to lie
 	// just before the input in memory.
 	c_deterministic_prefix = 1012,
@@ -57,8 +58,14 @@ static ZSTD_CCtx *r3_create(void) {
 
 // One call does it all, so that C keeps no pointer into Go's memory.
 static size_t r3_compress(ZSTD_CCtx *c, void *dst, size_t room, const void *src, size_t size,
-                          const void *prefix, size_t prefix_size, int level, int far_window, int is_patch) {
+                          const void *prefix, size_t prefix_size, int level, int far_window,
+                          int checksum, int table_log) {
 	ZSTD_CCtx_setParameter(c, c_level, level);
+	ZSTD_CCtx_setParameter(c, c_checksum, checksum);
+	if (table_log) {
+		ZSTD_CCtx_setParameter(c, c_chain_log, table_log);
+		ZSTD_CCtx_setParameter(c, c_hash_log, table_log - 2);
+	}
 	if (far_window) {
 		ZSTD_CCtx_setParameter(c, c_window_log, far_window);
 		ZSTD_CCtx_setParameter(c, c_long_matching, 1);
@@ -67,12 +74,9 @@ static size_t r3_compress(ZSTD_CCtx *c, void *dst, size_t room, const void *src,
 		// and saves three parts in ten thousand.
 		ZSTD_CCtx_setParameter(c, c_target_length, 256);
 	}
-	if (is_patch) {
-		ZSTD_CCtx_setParameter(c, c_checksum, 1);
+	if (prefix_size) {
 		ZSTD_CCtx_setParameter(c, c_deterministic_prefix, 1);
 		ZSTD_CCtx_refPrefix(c, prefix, prefix_size);
-	}
-	if (prefix_size) {
 		// The splitter looks at the new file alone, so it cuts up blocks that are one
 		// long match, and each piece costs a header.
 		ZSTD_CCtx_setParameter(c, c_block_splitter, never_split);
@@ -106,25 +110,44 @@ const quickLevel = 5
 // Zstd compresses src into dst, which has room for Bound(len(src)), as one
 // frame that states its content size.
 func Zstd(dst, src []byte, level int) ([]byte, error) {
-	return compress(dst, src, nil, level, 0, 0)
+	return compress(dst, src, nil, settings{level: level})
 }
 
 // Probe is Zstd at a quick level that still finds repeats anywhere in src.
 func Probe(dst, src []byte) ([]byte, error) {
-	return compress(dst, src, nil, 3, windowFor(len(src)), 0)
+	return compress(dst, src, nil, settings{level: 3, farWindow: windowFor(len(src))})
 }
 
 func windowFor(size int) int { return min(31, max(10, bits.Len(uint(size)))) }
 
 // Patch is like Zstd, but refers to old as a prefix and adds a checksum.
 func Patch(dst, old, src []byte, level int) ([]byte, error) {
-	return compress(dst, src, old, level, windowFor(len(old)+len(src)), 1)
+	return compress(dst, src, old, settings{level: level, farWindow: windowFor(len(old) + len(src)), checksum: 1})
 }
 
-func compress(dst, src, prefix []byte, level, farWindow, isPatch int) ([]byte, error) {
+// ZstdAfter is like Patch, without the checksum. A high level searches the last
+// reach bytes thoroughly, which takes ten times as much memory, and finds only
+// long matches before those.
+func ZstdAfter(dst, prefix, src []byte, level, reach int) ([]byte, error) {
+	s := settings{level: level, farWindow: windowFor(len(prefix) + len(src))}
+	if level >= treeLevel {
+		s.tableLog = windowFor(reach)
+	}
+	return compress(dst, src, prefix, s)
+}
+
+// treeLevel is the first level that keeps a tree of all the bytes in its reach.
+const treeLevel = 16
+
+// settings are libzstd's. It chooses for itself those that are 0.
+type settings struct {
+	level, farWindow, checksum, tableLog int
+}
+
+func compress(dst, src, prefix []byte, s settings) ([]byte, error) {
 	var context *C.ZSTD_CCtx
 	pool := idle
-	if level > quickLevel || farWindow > 20 {
+	if s.level > quickLevel || s.farWindow > 20 {
 		pool = nil
 	}
 	select {
@@ -136,7 +159,7 @@ func compress(dst, src, prefix []byte, level, farWindow, isPatch int) ([]byte, e
 	}
 	start := func(b []byte) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(b)) }
 	n := C.r3_compress(context, start(dst), C.size_t(len(dst)), start(src), C.size_t(len(src)),
-		start(prefix), C.size_t(len(prefix)), C.int(level), C.int(farWindow), C.int(isPatch))
+		start(prefix), C.size_t(len(prefix)), C.int(s.level), C.int(s.farWindow), C.int(s.checksum), C.int(s.tableLog))
 	select {
 	case pool <- context:
 	default:

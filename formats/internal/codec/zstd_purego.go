@@ -45,6 +45,19 @@ func Probe(dst, src []byte) ([]byte, error) { return Zstd(dst, src, 7) }
 
 // Patch is like Zstd, but refers to old as a prefix and adds a checksum.
 func Patch(dst, old, src []byte, level int) ([]byte, error) {
+	return compressAfter(dst, old, src, level, true)
+}
+
+// ZstdAfter is like Patch, without the checksum. This encoder's tables have a fixed
+// size, so it has no use for a reach.
+func ZstdAfter(dst, prefix, src []byte, level, _ int) ([]byte, error) {
+	if len(prefix) == 0 {
+		return Zstd(dst, src, level)
+	}
+	return compressAfter(dst, prefix, src, level, false)
+}
+
+func compressAfter(dst, old, src []byte, level int, checksum bool) ([]byte, error) {
 	// The best encoder's tables take long to set up and reach far; the default
 	// one's are the reverse.
 	speed := zstd.SpeedDefault
@@ -52,7 +65,7 @@ func Patch(dst, old, src []byte, level int) ([]byte, error) {
 		speed = zstd.SpeedBestCompression
 	}
 	window := min(zstd.MaxWindowSize, max(128<<10, 1<<bits.Len(uint(len(old)+len(src)))))
-	encoder, err := newEncoder(speed, zstd.WithWindowSize(window), zstd.WithEncoderDictRaw(0, old))
+	encoder, err := newEncoder(speed, zstd.WithWindowSize(window), zstd.WithEncoderDictRaw(0, old), zstd.WithEncoderCRC(checksum))
 	if err != nil {
 		return nil, err
 	}

@@ -78,6 +78,24 @@ func (c *Cursor) U32() uint32 { return uint32(c.number(4)) }
 // U64 reads eight bytes.
 func (c *Cursor) U64() uint64 { return c.number(8) }
 
+// Varint reads a number that is stored in groups of seven bits, the lowest first.
+// One that is not below 1<<62 counts as cut off, so that adding two cannot overflow.
+func (c *Cursor) Varint() int64 {
+	n, size := binary.Uvarint(c.Data[c.At:])
+	if c.Short || size <= 0 || n >= 1<<62 {
+		c.Short = true
+		return 0
+	}
+	c.At += size
+	return int64(n)
+}
+
+// Signed reads a Varint whose lowest bit is the sign.
+func (c *Cursor) Signed() int64 {
+	n := c.Varint()
+	return n>>1 ^ -(n & 1)
+}
+
 // Count reads a u32 number of items, of which each needs at least size more bytes.
 func (c *Cursor) Count(size int) int {
 	n := int64(c.U32())
@@ -111,6 +129,12 @@ func (b *Builder) U32(n uint32) { b.Data = binary.LittleEndian.AppendUint32(b.Da
 
 // U64 appends eight bytes.
 func (b *Builder) U64(n uint64) { b.Data = binary.LittleEndian.AppendUint64(b.Data, n) }
+
+// Varint appends a number that is not negative, in groups of seven bits.
+func (b *Builder) Varint(n int64) { b.Data = binary.AppendUvarint(b.Data, uint64(n)) }
+
+// Signed appends a Varint whose lowest bit is the sign.
+func (b *Builder) Signed(n int64) { b.Data = binary.AppendVarint(b.Data, n) }
 
 // Text appends s as it is.
 func (b *Builder) Text(s string) { b.Data = append(b.Data, s...) }
