@@ -13,7 +13,8 @@ const aREDmod = "a REDmod"
 
 // redmodInfo is a REDmod's info.json.
 type redmodInfo struct {
-	file string
+	file      string
+	isDamaged bool
 
 	Name         string
 	Version      looseText
@@ -29,7 +30,8 @@ func (s *cyberpunkSurvey) readREDmods() []redmodInfo {
 		err := textfile.ReadJSON(s.disk(file), &info)
 		switch {
 		case err != nil && len(s.redmodContent(path.Dir(file))) > 0:
-			s.mod.warn("%s cannot be read, so its folder is not taken for a REDmod: %v", file, err)
+			s.mod.warn("%s cannot be read, and REDmod will not take the mod until that is mended: %v", file, err)
+			infos = append(infos, redmodInfo{file: file, isDamaged: true})
 		case err == nil && info.Name != "" && info.Version != "" && info.Factorio == "" && !s.isLuaData(info):
 			infos = append(infos, info)
 		}

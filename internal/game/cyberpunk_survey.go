@@ -134,7 +134,7 @@ func (s *cyberpunkSurvey) identify(redCLI *redCLIConfig, kits []wolvenKit, redmo
 	if len(kits) == 1 || len(kits) > 1 && kits[0].folder == "." {
 		all = append(all, metadata{kits[0].file, cmp.Or(kits[0].Name, kits[0].nameOnDisk), kits[0].Version})
 	}
-	if len(redmods) == 1 {
+	if len(redmods) == 1 && !redmods[0].isDamaged {
 		all = append(all, metadata{redmods[0].file, redmods[0].Name, string(redmods[0].Version)})
 	}
 	for _, kit := range kits {

@@ -8,6 +8,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/r3build/r3build/internal/resourcetype"
 	"github.com/r3build/r3build/internal/textfile"
@@ -29,7 +30,8 @@ func (kit *wolvenKit) read(disk string) error {
 	if err != nil {
 		return err
 	}
-	decoder := xml.NewDecoder(strings.NewReader(text))
+	// An author's name in an old encoding must not cost the mod its own name.
+	decoder := xml.NewDecoder(strings.NewReader(strings.ToValidUTF8(text, string(utf8.RuneError))))
 	// The text is UTF-8 by now, whatever its first line says.
 	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
 	err = decoder.Decode(kit)

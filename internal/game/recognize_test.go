@@ -84,6 +84,10 @@ func TestShapesOfProjects(t *testing.T) {
 			paths: "source/archive/a.mesh", more: tree{"a.cpmodproj": "<CP77Mod><ModName>#$100% &amp; more</ModName></CP77Mod>"},
 			want: "archive/pc/mod/#$100% & more.archive",
 		},
+		"a project file that is not in UTF-8": {
+			paths: "source/archive/a.mesh", more: tree{"a.cpmodproj": "<CP77Mod><Author>Zo\xeb</Author><Name>Kit</Name></CP77Mod>"},
+			want: "archive/pc/mod/Kit.archive",
+		},
 		"WolvenKit's own files are not the Lua mod's": {
 			paths: "init.lua source/archive/a.mesh layout.xml fileTreeState.json Kit.zip", more: tree{"a.cpmodproj": kit},
 			want: "archive/pc/mod/Kit.archive " + lua + "init.lua",
@@ -94,7 +98,7 @@ func TestShapesOfProjects(t *testing.T) {
 		},
 		"a damaged info.json": {
 			paths: "a.reds sounds/customSounds/a.wav", more: tree{"sounds/info.json": "{"},
-			want: "r6/scripts/Cool/a.reds", warning: "sounds/info.json cannot be read",
+			want: "mods/Cool/customSounds/a.wav mods/Cool/info.json r6/scripts/Cool/a.reds", warning: "sounds/info.json cannot be read",
 		},
 		"two .xl files of one name": {
 			paths: "source/resources/a/x.xl source/resources/b/x.xl",

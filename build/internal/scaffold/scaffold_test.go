@@ -42,6 +42,7 @@ func TestWhichGameAFolderIsFor(t *testing.T) {
 		{files: tree{"a.reds": "", "tests/ModConfig.json": `{"ModId": "a"}`}, game: "cyberpunk2077"},
 		{files: tree{"Release/r6/scripts/a.reds": ""}, game: "cyberpunk2077", note: "usually left out"},
 		{files: tree{"source/archive/a.mesh": "", "a.ldd": ""}, game: "cyberpunk2077", warning: "init --game NAME"},
+		{files: tree{"ModConfig.json": "{\"ModId\": \"caf\xe9\"}"}, game: "reloaded2", warning: "not in UTF-8"},
 		{files: tree{"examples/init.lua": ""}, warning: "init --game NAME"},
 	} {
 		p, config := start(t, c.files.Temp(t), Options{})

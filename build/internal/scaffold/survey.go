@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/work"
@@ -56,7 +57,19 @@ func Survey(dir string, opts Options) (*Project, error) {
 	if listing.IsCutShort {
 		p.warn("%s holds too many files to look through, so parts of the mod may be missing from %s", dir, manifest.FileName)
 	}
+	p.warnOfGarbledNames()
 	return p, nil
+}
+
+// warnOfGarbledNames notices the mark that stands for a letter in an unknown encoding.
+func (p *Project) warnOfGarbledNames() {
+	names := []string{p.ID}
+	for _, placement := range p.Summary() {
+		names = append(names, placement.To)
+	}
+	if at := slices.IndexFunc(names, func(name string) bool { return strings.ContainsRune(name, utf8.RuneError) }); at >= 0 {
+		p.warn("a letter of %s cannot be read, because the file that names the mod is not in UTF-8; save that as UTF-8, and mend the name in %s", names[at], manifest.FileName)
+	}
 }
 
 func (p *Project) warn(format string, args ...any) {
