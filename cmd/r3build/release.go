@@ -15,7 +15,7 @@ func (a *app) releaseCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:               "release [TARGET...]",
 		Short:             "Build a version into releases, with deltas and an index",
-		Example:           "  r3build release\n  r3build release --version v1.2.0 --from https://example.com/mod/releases.json",
+		Example:           "  r3build release\n  r3build release --version v1.2.0 --from https://example.com/mod/releases.json\n  r3build release --from github:owner/name --sign r3build.key",
 		ValidArgsFunction: a.completeTargets,
 		RunE: func(command *cobra.Command, args []string) error {
 			project, err := a.project()
@@ -32,9 +32,10 @@ func (a *app) releaseCommand() *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.StringVar(&opts.Version, "version", "", "release as `V`, a version or a tag such as v1.2.0")
-	flags.StringArrayVar(&opts.From, "from", nil, "make deltas from `OLD`: a package, a glob, or a releases.json; may be repeated")
+	flags.StringArrayVar(&opts.From, "from", nil, "make deltas from `OLD`: a package, a glob, a releases.json or github:owner/name; may be repeated")
 	flags.BoolVar(&opts.Force, "force", false, "replace a version that was released with other bytes")
 	flags.BoolVar(&opts.Rehash, "rehash", false, "read every source file, whatever the cache says of it")
+	a.signFlag(command, &opts.Signing)
 	return command
 }
 

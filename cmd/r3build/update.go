@@ -12,15 +12,24 @@ var methodWords = map[string]string{"delta": "by delta", "ranges": "by ranges", 
 func (a *app) updateCommand() *cobra.Command {
 	var opts build.UpdateOptions
 	command := &cobra.Command{
-		Use:   "update OLD SOURCE -o NEW",
+		Use:   "update OLD [SOURCE] -o NEW",
 		Short: "Make the newest release's folder, fetching as little as possible",
 		Long: "Make the newest release's folder. SOURCE is the URL or path of a releases.json\n" +
-			"or of a package. It uses deltas if they fit, else fetches the files that OLD lacks.",
-		Example: "  r3build update mod https://example.com/mod/releases.json --replace",
-		Args:    arguments(0, "OLD", "SOURCE"),
+			"or of a package, or github:owner/name. Without it, the source is the one that\n" +
+			"OLD's package.toml names. It uses deltas if they fit, else fetches the files\n" +
+			"that OLD lacks.\n\n" +
+			"For github:, GH_TOKEN or GITHUB_TOKEN opens a private repository, and\n" +
+			"GITHUB_API_URL and GITHUB_SERVER_URL replace GitHub's addresses.",
+		Example: "  r3build update mod https://example.com/mod/releases.json --replace\n" +
+			"  r3build update mod github:owner/name --replace --public-key author.pub",
+		Args: arguments(1, "OLD"),
 		RunE: func(command *cobra.Command, args []string) error {
 			opts.Common = a.common()
-			result, err := build.Update(command.Context(), args[0], args[1], opts)
+			from := ""
+			if len(args) > 1 {
+				from = args[1]
+			}
+			result, err := build.Update(command.Context(), args[0], from, opts)
 			if err != nil {
 				return err
 			}
@@ -36,5 +45,6 @@ func (a *app) updateCommand() *cobra.Command {
 	flags.StringVar(&opts.Version, "version", "", "take version `V`, not the highest")
 	flags.BoolVar(&opts.Stable, "stable", false, "take no pre-release")
 	flags.StringVar(&opts.ID, "id", "", "the package's `ID`, if OLD has no package.toml")
+	flags.Var(fileName{&opts.PublicKey}, "public-key", "accept only releases signed with the key in `FILE`")
 	return command
 }
