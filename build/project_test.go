@@ -49,7 +49,7 @@ func runTool(name string, args []string) error {
 		return err
 	}
 	if name == "append" {
-		return appendTo(args[0], os.ExpandEnv(args[1])+"\n")
+		return appendTo(os.ExpandEnv(args[0]), os.ExpandEnv(args[1])+"\n")
 	}
 	data, err := os.ReadFile(args[0])
 	if err != nil || string(data) == "bad" {
@@ -178,7 +178,11 @@ func readArchive(path string) (tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	archive, err := formats.Open(strings.NewReader(string(data)), int64(len(data)), formats.Options{})
+	return readArchiveData(string(data))
+}
+
+func readArchiveData(data string) (tree, error) {
+	archive, err := formats.Open(strings.NewReader(data), int64(len(data)), formats.Options{})
 	if err != nil {
 		return nil, err
 	}

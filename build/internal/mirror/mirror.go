@@ -114,7 +114,8 @@ type Check int
 const (
 	// CheckAll writes again each one that has been changed or deleted.
 	CheckAll Check = iota
-	// CheckPresent lets one stay deleted, as it is once a hot-reloader has taken it.
+	// CheckPresent lets one stay deleted, as it is once a hot-reloader has taken it,
+	// unless another file has to be written or removed.
 	CheckPresent
 	// CheckNone looks at none. It is for trying held files again.
 	CheckNone

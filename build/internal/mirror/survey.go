@@ -28,11 +28,18 @@ func (p *pass) survey() error {
 		}
 	}
 	p.findLeaving()
-	touched, err := p.findTouched(recorded)
+	touched, taken, err := p.findTouched(recorded)
 	if err != nil {
 		return err
 	}
-	return p.examineAll(append(unsure, touched...))
+	if err := p.examineAll(append(unsure, touched...)); err != nil {
+		return err
+	}
+	// A pass that changes anything is reported, so it must leave the delivery whole.
+	if len(p.writes)+len(p.leaving) == 0 {
+		return nil
+	}
+	return p.examineAll(taken)
 }
 
 // A recordedItem is one that the record says is in place.
@@ -64,9 +71,10 @@ func (p *pass) findLeaving() {
 }
 
 // findTouched returns the items whose files no longer have their recorded stamps.
-func (p *pass) findTouched(recorded []recordedItem) ([]*Item, error) {
+// Those that have gone, and that the check lets stay away, are returned apart.
+func (p *pass) findTouched(recorded []recordedItem) (touched, taken []*Item, _ error) {
 	if p.Check == CheckNone {
-		return nil, nil
+		return nil, nil, nil
 	}
 	var folders [][]recordedItem
 	numbers := make(map[string]int)
@@ -80,26 +88,30 @@ func (p *pass) findTouched(recorded []recordedItem) ([]*Item, error) {
 		}
 		folders[n] = append(folders[n], r)
 	}
-	touched := make([][]*Item, len(folders))
+	touchedIn := make([][]*Item, len(folders))
+	takenIn := make([][]*Item, len(folders))
 	err := parallel.Do(p.ctx, p.Jobs, len(folders), func(n int) error {
-		touched[n] = p.touchedIn(folders[n])
+		touchedIn[n], takenIn[n] = p.checkStamps(folders[n])
 		return nil
 	})
-	return slices.Concat(touched...), err
+	return slices.Concat(touchedIn...), slices.Concat(takenIn...), err
 }
 
-func (p *pass) touchedIn(folder []recordedItem) (touched []*Item) {
+// checkStamps is findTouched for the items of one folder.
+func (p *pass) checkStamps(folder []recordedItem) (touched, taken []*Item) {
 	names := make([]string, len(folder))
 	for i, r := range folder {
 		_, names[i] = path.Split(r.claim.Path)
 	}
 	for i, stamp := range filestat.StatAll(p.Disk(path.Dir(folder[0].claim.Path)), names) {
-		taken := p.Check == CheckPresent && stamp == filestat.Stamp{}
-		if !taken && stamp.Sum() != folder[i].claim.Stamp {
+		switch {
+		case p.Check == CheckPresent && stamp == filestat.Stamp{}:
+			taken = append(taken, folder[i].item)
+		case stamp.Sum() != folder[i].claim.Stamp:
 			touched = append(touched, folder[i].item)
 		}
 	}
-	return touched
+	return touched, taken
 }
 
 // A finding is what examine makes of an item.
