@@ -153,7 +153,8 @@ add = [{from = "LICENSE", to = "package/license.md"}, {from = "extra"}]
 		"mod/a.txt": "a", "mod/Thumbs.db": "t", "mod/keep.psd": "k", "package/license.md": "l", "extra/e": "e",
 		"package.toml": "Id = \"game.mod\"\nName = \"game.mod\"\nVersion = \"2.0.0\"\n",
 	}
-	if p.build(Options{}); len(plan.Packed) != len(want) {
+	p.build(Options{})
+	if len(plan.Packed) != len(want) {
 		t.Errorf("the dry run would pack %v", plan.Packed)
 	}
 	want.Expect(t, contents(t, p.path("dist/dev/game.mod-2.0.0.nx")))
@@ -205,7 +206,8 @@ func TestBadInputKeepsTheLastOutput(t *testing.T) {
 		"link to self":  {func(p *project) { testtree.Symlink(p.t, "self", p.path("mod/self")) }, []string{"self", "loop"}},
 		"broken link":   {func(p *project) { testtree.Symlink(p.t, "gone", p.path("mod/link")) }, []string{"link", "does not exist"}},
 		"unreadable": {func(p *project) {
-			if unix(p); os.Geteuid() == 0 {
+			unix(p)
+			if os.Geteuid() == 0 {
 				p.t.Skip("root can read anything")
 			}
 			check(p.t, os.WriteFile(p.path("mod/secret"), nil, 0))

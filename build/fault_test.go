@@ -55,8 +55,11 @@ func failEach(t *testing.T, prepare func() *project, run func(*project) error, f
 		got := state(p)
 		if err == nil {
 			after.Expect(t, got)
-		} else if failures++; !errors.Is(err, syscall.ENOSPC) || !strings.Contains(err.Error(), p.dir) {
-			t.Errorf("fault %d gave: %v", n, err)
+		} else {
+			failures++
+			if !errors.Is(err, syscall.ENOSPC) || !strings.Contains(err.Error(), p.dir) {
+				t.Errorf("fault %d gave: %v", n, err)
+			}
 		}
 		for path, data := range got {
 			if data != before[path] && data != after[path] {
@@ -75,7 +78,8 @@ func failEach(t *testing.T, prepare func() *project, run func(*project) error, f
 		after.Expect(t, state(p))
 		testtree.NoLitter(t, p.dir)
 	}
-	if t.Logf("%d operations, %d failed runs", total, failures); failures == 0 {
+	t.Logf("%d operations, %d failed runs", total, failures)
+	if failures == 0 {
 		t.Error("no fault had any effect")
 	}
 }

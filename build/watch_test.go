@@ -194,7 +194,8 @@ func TestWatchWithoutEvents(t *testing.T) {
 	})
 	t.Run("no watches left", func(t *testing.T) {
 		p := edit(t, (&deafBackend{err: syscall.ENOSPC}).open, func() {})
-		if p.expectEvent(Warning, "polling"); runtime.GOOS == "linux" {
+		p.expectEvent(Warning, "polling")
+		if runtime.GOOS == "linux" {
 			p.expectEvent(Warning, "fs.inotify.max_user_watches")
 		}
 	})

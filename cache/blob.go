@@ -41,6 +41,7 @@ func (c *Cache) Path(key Key) string {
 	return c.path(blobsFolder, name[:1], name)
 }
 
+// seal is the checksum that ties a blob's trailer to its key.
 func seal(key Key, tail []byte) uint64 { return xxh3.Hash(append(key[:], tail...)) }
 
 // Put stores what fill writes, with the note that it returns.
@@ -74,7 +75,7 @@ type measurer struct {
 
 func (m *measurer) Write(p []byte) (int, error) {
 	n, err := m.w.Write(p)
-	_, _ = m.sum.Write(p[:n]) // a hash takes everything
+	_, _ = m.sum.Write(p[:n]) // writing to a hash cannot fail
 	m.size += int64(n)
 	return n, err
 }
@@ -102,7 +103,7 @@ func (c *Cache) Stat(key Key) (Blob, bool) {
 	if _, err := f.ReadAt(tail, size); err != nil || seal(key, tail) != binary.LittleEndian.Uint64(trailer[16:]) {
 		return Blob{}, false
 	}
-	_ = os.Chtimes(f.Name(), time.Time{}, time.Now()) // only trimming cares
+	_ = os.Chtimes(f.Name(), time.Time{}, time.Now()) // the time only decides what Trim removes first
 	return Blob{Size: size, Sum: binary.LittleEndian.Uint64(trailer[8:]), Note: tail[:len(tail)-16]}, true
 }
 
@@ -122,7 +123,7 @@ func (c *Cache) Copy(w io.Writer, key Key, blob Blob) error {
 		if _, err := io.ReadFull(f, part); err != nil {
 			return ErrMiss
 		}
-		_, _ = sum.Write(part) // a hash takes everything
+		_, _ = sum.Write(part) // writing to a hash cannot fail
 		if _, err := w.Write(part); err != nil {
 			return err
 		}

@@ -59,7 +59,8 @@ func (c *Cache) write(path string, fill func(f *safefile.File) error) error {
 	if err != nil {
 		return err
 	}
-	if err = fill(f); err == nil {
+	err = fill(f)
+	if err == nil {
 		err = f.Commit()
 	}
 	if err != nil {
@@ -70,10 +71,12 @@ func (c *Cache) write(path string, fill func(f *safefile.File) error) error {
 
 // Trim removes what was used least recently, until at most limit bytes are left.
 func (c *Cache) Trim(limit int64) error {
+	const blobRank, noteRank = 0, 1
 	type item struct {
 		path string
 		filestat.Stamp
-		keep int // blobs go before notes, which are small and save reading
+		// rank puts blobs before notes, which are small and spare much reading.
+		rank int
 	}
 	var items []item
 	var total int64
@@ -81,22 +84,26 @@ func (c *Cache) Trim(limit int64) error {
 	for digit := range 16 {
 		folders = append(folders, c.path(blobsFolder, fmt.Sprintf("%x", digit)))
 	}
-	for n, folder := range folders {
+	for _, folder := range folders {
+		rank := blobRank
+		if folder == c.path(notesFolder) {
+			rank = noteRank
+		}
 		entries, err := filestat.ReadDir(folder)
 		if err != nil && !filestat.Absent(err) {
 			return err
 		}
 		for _, entry := range entries {
-			items = append(items, item{filepath.Join(folder, entry.Name), entry.Stamp, 1 - min(n, 1)})
+			items = append(items, item{filepath.Join(folder, entry.Name), entry.Stamp, rank})
 			total += entry.Size
 		}
 	}
 	if total <= limit {
 		return nil
 	}
-	slices.SortFunc(items, func(a, b item) int { return cmp.Or(a.keep-b.keep, cmp.Compare(a.Modified, b.Modified)) })
+	slices.SortFunc(items, func(a, b item) int { return cmp.Or(a.rank-b.rank, cmp.Compare(a.Modified, b.Modified)) })
 	for _, it := range items {
-		if total <= limit || it.keep > 0 && total <= minNotes {
+		if total <= limit || it.rank == noteRank && total <= minNotes {
 			break
 		}
 		if os.Remove(it.path) == nil {

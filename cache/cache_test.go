@@ -98,7 +98,8 @@ func TestSum(t *testing.T) {
 		c, hashes := open(t), new(Hashes)
 		hashes.Add(7, got)
 		testtree.Check(t, c.SaveHashes("tree", hashes))
-		if got, _ = c.LoadHashes("tree").Get(7); got.Size != want.Size || got.Hash != want.Hash || !slices.Equal(got.Parts, want.Parts) {
+		got, _ = c.LoadHashes("tree").Get(7)
+		if got.Size != want.Size || got.Hash != want.Hash || !slices.Equal(got.Parts, want.Parts) {
 			t.Errorf("size %d: got %v, want %v", size, got, want)
 		}
 	}

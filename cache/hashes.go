@@ -34,14 +34,15 @@ func Sum(r io.Reader) (Digest, error) {
 			return Digest{}, err
 		}
 		data := buffer.Bytes[:n]
-		if d.Size += int64(n); d.Size <= PartSize {
+		d.Size += int64(n)
+		if d.Size <= PartSize {
 			d.Hash = xxh3.Hash(data)
 			return d, nil
 		}
 		if whole == nil {
 			whole = xxh3.New()
 		}
-		_, _ = whole.Write(data) // a hash takes everything
+		_, _ = whole.Write(data) // writing to a hash cannot fail
 		for ; len(data) > 0; data = data[min(len(data), PartSize):] {
 			d.Parts = append(d.Parts, xxh3.Hash(data[:min(len(data), PartSize)]))
 		}
@@ -52,7 +53,8 @@ func Sum(r io.Reader) (Digest, error) {
 	}
 }
 
-// fill is io.ReadFull, but tells the end of r from its own io.ErrUnexpectedEOF.
+// fill is like io.ReadFull, but returns io.EOF for a short read. An
+// io.ErrUnexpectedEOF can then only come from r, where it means damage.
 func fill(r io.Reader, buffer []byte) (n int, err error) {
 	for n < len(buffer) && err == nil {
 		var got int

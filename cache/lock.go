@@ -21,13 +21,17 @@ type Lock struct{ file *flock.Flock }
 // waiting, once, and gives up if that returns an error.
 func (c *Cache) Lock(ctx context.Context, name string, waiting func() error) (*Lock, error) {
 	path := c.path(locksFolder, fmt.Sprintf("%016x", xxh3.HashString(name)))
-	for told := false; ; {
+	announced := false
+	for {
 		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 			return nil, err
 		}
 		file := flock.New(path, flock.SetPermissions(0o666))
 		var locked bool
-		err := filestat.Retry(func() (err error) { locked, err = file.TryLock(); return err })
+		err := filestat.Retry(func() (err error) {
+			locked, err = file.TryLock()
+			return err
+		})
 		switch {
 		case locked && isAt(file, path):
 			return &Lock{file}, nil
@@ -36,8 +40,9 @@ func (c *Cache) Lock(ctx context.Context, name string, waiting func() error) (*L
 			continue
 		case err != nil && !filestat.Absent(err):
 			return nil, err
-		case !told:
-			if told, err = true, waiting(); err != nil {
+		case !announced:
+			announced = true
+			if err := waiting(); err != nil {
 				return nil, err
 			}
 		}

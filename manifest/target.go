@@ -175,7 +175,8 @@ func (c *Config) orderTargets(all table) {
 				t.fail("target", human.Suggest(add.Target, all.keys()), "there is no target %q", add.Target)
 				continue
 			}
-			if add.Target = inner.Name; slices.Contains(chain, inner.Name) {
+			add.Target = inner.Name
+			if slices.Contains(chain, inner.Name) {
 				cycle := strings.Join(chain[slices.Index(chain, inner.Name):], " -> ") + " -> " + inner.Name
 				t.fail("target", "remove one of these adds", "targets add each other in a cycle: %s", cycle)
 			} else if !slices.Contains(ordered, inner) {

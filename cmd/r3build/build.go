@@ -29,13 +29,15 @@ func (a *app) buildCommand() *cobra.Command {
 			}
 			opts.Common, opts.Targets, opts.HookOutput = a.common(), args, a.hookOutput()
 			opts.Events = func(e build.Event) {
-				if a.event(e); e.Kind == build.Built {
+				a.event(e)
+				if e.Kind == build.Built {
 					a.sayBuilt(e.Output, explain)
 				}
 			}
 			outputs, err := project.Build(command.Context(), opts)
 			for i := range outputs {
-				if a.printPlan(&outputs[i]); !explain {
+				a.printPlan(&outputs[i])
+				if !explain {
 					outputs[i].Changes = nil
 				}
 			}

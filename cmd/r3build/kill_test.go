@@ -78,7 +78,8 @@ func killEach(t *testing.T, size int, kill killer) {
 				after.Expect(t, visible(t, dir))
 				testtree.NoLitter(t, dir)
 			}
-			if t.Logf("%d kills", round-1); round < 2 {
+			t.Logf("%d kills", round-1)
+			if round < 2 {
 				t.Error("it was never killed")
 			}
 		})
@@ -126,10 +127,12 @@ func finish(t *testing.T, cmd *exec.Cmd, started func()) (killed bool) {
 	idle := false
 	for lines := bufio.NewScanner(output); lines.Scan(); {
 		if strings.Contains(lines.Text(), `"event":"idle"`) {
-			idle, _ = true, cmd.Process.Kill()
+			idle = true
+			_ = cmd.Process.Kill()
 		}
 	}
-	if killed = cmd.Wait() != nil && !idle; strings.Contains(complaints.String(), "error") {
+	killed = cmd.Wait() != nil && !idle
+	if strings.Contains(complaints.String(), "error") {
 		t.Fatal(complaints.String())
 	}
 	return killed

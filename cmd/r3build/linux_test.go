@@ -26,13 +26,15 @@ func TestInterruptEndsHooksToo(t *testing.T) {
 		check(t, cmd.Start())
 		var pid []byte
 		testtree.Eventually(t, func() string {
-			if pid, _ = os.ReadFile(filepath.Join(dir, "pid")); len(pid) == 0 {
+			pid, _ = os.ReadFile(filepath.Join(dir, "pid"))
+			if len(pid) == 0 {
 				return "the hook has not started"
 			}
 			return ""
 		})
 		check(t, cmd.Process.Signal(os.Interrupt))
-		if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != status {
+		_ = cmd.Wait()
+		if cmd.ProcessState.ExitCode() != status {
 			t.Errorf("%s ended with %v", name, cmd.ProcessState)
 		}
 		testtree.Eventually(t, func() string {
@@ -113,7 +115,8 @@ func TestHugeCountsAreRefusedWithinAGibibyte(t *testing.T) {
 	cmd := exec.Command(testtree.Tool(t, "prlimit"), args...)
 	cmd.Dir = dir
 	output, _ := cmd.CombinedOutput()
-	if t.Logf("%d files", len(args)-3); cmd.ProcessState.ExitCode() != exitFailed || bytes.Count(output, []byte("\n")) < len(args)-3 {
+	t.Logf("%d files", len(args)-3)
+	if cmd.ProcessState.ExitCode() != exitFailed || bytes.Count(output, []byte("\n")) < len(args)-3 {
 		t.Errorf("%v: %s", cmd.ProcessState, output[max(0, len(output)-2000):])
 	}
 }

@@ -84,7 +84,8 @@ func TestLongSoak(t *testing.T) {
 		})
 		descriptors, _ := os.ReadDir(fmt.Sprintf("/proc/%d/fd", cmd.Process.Pid))
 		now := [3]int64{memory(cmd.Process.Pid, "VmRSS"), int64(len(descriptors)), diskUse(dir) >> 20}
-		if t.Logf("after %d changes: %d MiB of memory, %d descriptors, %d MiB on disk", n, now[0], now[1], now[2]); n == 250 {
+		t.Logf("after %d changes: %d MiB of memory, %d descriptors, %d MiB on disk", n, now[0], now[1], now[2])
+		if n == 250 {
 			first = now
 		}
 		if now[0] > 2*first[0] || now[1] > first[1]+10 || now[2] > first[2]*3/2 {

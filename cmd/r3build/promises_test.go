@@ -28,7 +28,8 @@ func commandLines() (lines []string) {
 	for _, c := range append(root.Commands(), root) {
 		lines = append(lines, "command "+c.CommandPath())
 		c.LocalFlags().VisitAll(func(f *pflag.Flag) {
-			if lines = append(lines, "flag "+c.CommandPath()+" --"+f.Name); f.Shorthand != "" {
+			lines = append(lines, "flag "+c.CommandPath()+" --"+f.Name)
+			if f.Shorthand != "" {
 				lines = append(lines, "flag "+c.CommandPath()+" -"+f.Shorthand)
 			}
 		})
@@ -243,7 +244,8 @@ func TestStoredDataKeepsOpening(t *testing.T) {
 			"apply releases/stored-1.1.0-update-from-1.0.0.nx releases/stored-1.0.0.nx", "update old releases/releases.json",
 		} {
 			said := r3build(t, dir, append(strings.Fields(line), "-o", fmt.Sprint(i))...)
-			if want.Expect(t, folder(fmt.Sprint(i))); i == 3 && !strings.Contains(said, "by delta") {
+			want.Expect(t, folder(fmt.Sprint(i)))
+			if i == 3 && !strings.Contains(said, "by delta") {
 				t.Error(said)
 			}
 		}

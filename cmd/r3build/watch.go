@@ -48,7 +48,8 @@ func (w *watchLog) event(e build.Event) {
 		e.Message = explain(e.Err)
 	}
 	if w.json {
-		if e.Message = human.Redact(e.Message); e.Kind != build.Progress {
+		e.Message = human.Redact(e.Message)
+		if e.Kind != build.Progress {
 			_, _ = w.out.Write(marshal(e)) // the last Flush reports a failure
 			w.out.Flush()
 		}

@@ -107,24 +107,28 @@ func ForPlan(files []*File) []formats.File {
 	return planned
 }
 
-// A ChangedError means that a file is no longer what was hashed. Looking at it
-// again is the cure.
+// A ChangedError means that a file is no longer what was hashed. The caller should
+// hash it again and start over, as [Retry] does.
 type ChangedError struct{ File *File }
 
 func (e *ChangedError) Error() string {
 	return e.File.Source() + " keeps changing while it is read; let the program that is writing it finish, and try again"
 }
 
-// Retry repeats try while it fails because a file changed, a few times. In
-// between it hands that file to doubt.
-func Retry(ctx context.Context, doubt func(*File), try func() error) error {
+// maxRetries gives a program that is saving a file about three seconds to finish.
+const maxRetries = 10
+
+// Retry calls try again for as long as it fails because a file changed, up to a
+// limit. After each such failure it passes that file to invalidate.
+func Retry(ctx context.Context, invalidate func(*File), try func() error) error {
 	for attempt := 0; ; attempt++ {
 		err := try()
 		changed, ok := errors.AsType[*ChangedError](err)
 		if !ok {
 			return err
 		}
-		if doubt(changed.File); attempt == 10 {
+		invalidate(changed.File)
+		if attempt == maxRetries {
 			return err
 		}
 		select {
@@ -148,8 +152,8 @@ func CheckPaths(files []*File, set names.Set) error {
 	return nil
 }
 
-// Fingerprint stands for the paths and content of sorted files. Indexes of
-// releases hold it, so it can never change.
+// Fingerprint returns a hash of the paths and content of sorted files. It is stored
+// in releases.json, so the way that it is computed can never change.
 func Fingerprint(files []*File) uint64 {
 	sum, row := xxh3.New(), make([]byte, 0, 64<<10)
 	for i, f := range files {
@@ -157,7 +161,7 @@ func Fingerprint(files []*File) uint64 {
 		row = binary.LittleEndian.AppendUint64(row, uint64(f.Size))
 		row = binary.LittleEndian.AppendUint64(row, f.Hash)
 		if len(row) > 56<<10 || i == len(files)-1 {
-			_, _ = sum.Write(row) // a hash takes everything
+			_, _ = sum.Write(row) // writing to a hash cannot fail
 			row = row[:0]
 		}
 	}
@@ -178,7 +182,8 @@ func (f *File) Measure(ctx context.Context) error {
 	if before.Kind != filestat.Regular {
 		return &ChangedError{f}
 	}
-	if f.Digest, err = cache.Sum(WithContext(ctx, disk)); err != nil {
+	f.Digest, err = cache.Sum(WithContext(ctx, disk))
+	if err != nil {
 		return err
 	}
 	if after, err := filestat.StatFile(disk); err != nil || after.Size != before.Size || after.Modified != before.Modified {

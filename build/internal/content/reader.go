@@ -33,8 +33,9 @@ type Reader struct {
 	disk    *os.File
 	at, end int64
 
-	part   *buffers.Buffer
-	unread []byte // of part
+	part *buffers.Buffer
+	// unread is the end of part that has not been handed out yet.
+	unread []byte
 }
 
 // NewReader reads pieces, whose numbers refer to files.
@@ -69,7 +70,8 @@ func (r *Reader) Read(p []byte) (int, error) {
 		if err := r.advance(); err != nil {
 			return 0, err
 		}
-		// Whole parts go straight to the caller, a cache-sized few at a time.
+		// Whole parts are read straight into p. A few at a time stay in the processor's
+		// cache while they are checked.
 		size := min(int64(len(p)), r.end-r.at, 4*cache.PartSize)
 		if r.at+size < r.file.Size {
 			size -= size % cache.PartSize
@@ -91,24 +93,33 @@ func (r *Reader) Read(p []byte) (int, error) {
 }
 
 // advance moves to a piece with bytes left in it.
-func (r *Reader) advance() (err error) {
+func (r *Reader) advance() error {
 	for r.at == r.end {
 		r.closeFile()
 		if len(r.pieces) == 0 {
 			return io.EOF
 		}
-		piece := r.pieces[0]
-		r.file = r.files[piece.File]
-		if r.file.Disk == "" || piece.Size == 0 {
-			r.source = bytes.NewReader(r.file.Data)
-		} else if r.disk, err = r.file.open(); err != nil {
+		if err := r.openPiece(r.pieces[0]); err != nil {
 			return err
-		} else {
-			r.source = r.disk
 		}
-		r.pieces, r.at, r.end = r.pieces[1:], piece.Offset, piece.Offset+piece.Size
+		r.pieces = r.pieces[1:]
 	}
 	return r.ctx.Err()
+}
+
+func (r *Reader) openPiece(piece formats.Piece) error {
+	r.file = r.files[piece.File]
+	if r.file.Disk == "" || piece.Size == 0 {
+		r.source = bytes.NewReader(r.file.Data)
+	} else {
+		disk, err := r.file.open()
+		if err != nil {
+			return err
+		}
+		r.disk, r.source = disk, disk
+	}
+	r.at, r.end = piece.Offset, piece.Offset+piece.Size
+	return nil
 }
 
 func (r *Reader) bufferPart() error {
@@ -126,9 +137,11 @@ func (r *Reader) bufferPart() error {
 }
 
 func (r *Reader) readParts(p []byte, offset int64) error {
-	if n, err := r.source.ReadAt(p, r.file.Offset+offset); n < len(p) && err == io.EOF {
+	n, err := r.source.ReadAt(p, r.file.Offset+offset)
+	if n < len(p) && err == io.EOF {
 		return &ChangedError{r.file}
-	} else if n < len(p) {
+	}
+	if n < len(p) {
 		return err
 	}
 	for at := 0; at < len(p); at += cache.PartSize {

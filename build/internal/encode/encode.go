@@ -1,5 +1,9 @@
 // Package encode runs a format's plan: it finds each block in the cache or
-// makes it, on all cores and within the memory that there is.
+// makes it, on all cores and within the memory that is free.
+//
+// A block's key covers its recipe and the hashes of its content, and the content is
+// checked against those hashes as it is read. So a cached block is always the one
+// that its key describes, and a block that the cache loses can be made again.
 package encode
 
 import (
@@ -24,8 +28,9 @@ import (
 	"github.com/r3build/r3build/internal/sysmem"
 )
 
-// heavy is the memory from which a block is slow enough to plan around.
-const heavy = 32 << 20
+// A block that needs more than heavyMemory to encode also takes seconds, so it is
+// started early and counted against the machine's free memory.
+const heavyMemory = 32 << 20
 
 // A Job is the files of an archive, with what it takes to encode them.
 type Job struct {
@@ -64,24 +69,16 @@ func run(ctx context.Context, job Job, plan *formats.Plan) (*Blocks, error) {
 			continue
 		}
 		first[b.Keys[i]] = i
-		var known bool
-		if b.Stored[i], known = job.Known[b.Keys[i]]; !known {
+		if stored, known := job.Known[b.Keys[i]]; known {
+			b.Stored[i] = stored
+		} else {
 			unknown = append(unknown, i)
 		}
 	}
-	err := parallel.Do(ctx, job.Jobs, len(unknown), func(n int) error {
-		blob, found := job.Cache.Stat(b.Keys[unknown[n]])
-		b.mu.Lock()
-		defer b.mu.Unlock()
-		if b.Stored[unknown[n]] = formats.Stored(blob); !found {
-			b.Made = append(b.Made, unknown[n])
-		}
-		return nil
-	})
-	if err == nil {
-		err = b.makeMissing(ctx)
+	if err := b.lookUp(ctx, unknown); err != nil {
+		return nil, err
 	}
-	if err != nil {
+	if err := b.makeMissing(ctx); err != nil {
 		return nil, err
 	}
 	b.bySum = make(map[uint64]int, len(blocks))
@@ -92,11 +89,27 @@ func run(ctx context.Context, job Job, plan *formats.Plan) (*Blocks, error) {
 	return b, nil
 }
 
+// lookUp finds some blocks in the cache, and adds those that are not there to Made.
+func (b *Blocks) lookUp(ctx context.Context, blocks []int) error {
+	return parallel.Do(ctx, b.job.Jobs, len(blocks), func(n int) error {
+		i := blocks[n]
+		blob, found := b.job.Cache.Stat(b.Keys[i])
+		b.Stored[i] = formats.Stored(blob)
+		if !found {
+			b.mu.Lock()
+			defer b.mu.Unlock()
+			b.Made = append(b.Made, i)
+		}
+		return nil
+	})
+}
+
 // key hashes a block's recipe and content. It holds no path or time, so a cache
 // that is restored elsewhere still hits.
 func key(block *formats.Block, files []*content.File, scratch []byte) (k cache.Key, _ []byte) {
 	if block.Recipe == "" {
-		_, _ = rand.Read(k[:]) // it cannot fail; nothing says what this block holds
+		// Nothing says what this block holds, so it gets a key that never comes again.
+		_, _ = rand.Read(k[:]) // it cannot fail
 		return k, scratch
 	}
 	data := append(append(scratch[:0], block.Recipe...), 0)
@@ -118,14 +131,14 @@ func (b *Blocks) makeMissing(ctx context.Context) error {
 	blocks := b.Plan.Blocks
 	// The slowest start first, or the last of them would run alone.
 	slices.SortFunc(b.Made, func(i, j int) int {
-		return cmp.Or(cmp.Compare(max(heavy, blocks[j].Memory), max(heavy, blocks[i].Memory)), i-j)
+		return cmp.Or(cmp.Compare(max(heavyMemory, blocks[j].Memory), max(heavyMemory, blocks[i].Memory)), i-j)
 	})
 	var total int64
 	for _, i := range b.Made {
 		total += blocks[i].Size()
 	}
-	budget := int64(4 * heavy)
-	if blocks[b.Made[0]].Memory > heavy {
+	budget := int64(4 * heavyMemory)
+	if blocks[b.Made[0]].Memory > heavyMemory {
 		budget = max(budget, sysmem.Available()/4*3)
 	}
 	memory, advance := semaphore.NewWeighted(budget), b.job.Progress("packing", total)
@@ -163,7 +176,7 @@ func (b *Blocks) make(ctx context.Context, i int, w io.Writer) (blob cache.Blob,
 	return blob, err
 }
 
-// A forgivingWriter keeps its first error to itself.
+// A forgivingWriter stops writing at its first error, and records it without failing.
 type forgivingWriter struct {
 	w   io.Writer
 	err error
@@ -183,7 +196,7 @@ func (b *Blocks) encode(ctx context.Context, i int, w io.Writer) (cache.Blob, er
 		defer input.Close()
 		return block.Encode(w, input)
 	}
-	if block.Memory <= heavy {
+	if block.Memory <= heavyMemory {
 		return cache.Measure(w, run)
 	}
 	// This takes seconds and cannot be interrupted, so it writes to memory,
@@ -216,5 +229,5 @@ func (b *Blocks) WriteAt(ctx context.Context, w io.WriterAt, offset int64, store
 }
 
 // ErrUnstable means that a block came out differently the second time. The
-// cache now holds the new one, so running the plan again is the cure.
+// cache now holds the new one, so the caller should run the plan again.
 var ErrUnstable = errors.New("the compressor gave different bytes for the same input; try again")

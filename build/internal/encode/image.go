@@ -102,7 +102,8 @@ func (im Image) Overwrite(ctx context.Context, f *safefile.File, present []Span,
 			missing = append(missing, i)
 		}
 	}
-	// Systems let one writer into a file at a time; a second reads meanwhile.
+	// Systems let one writer into a file at a time. A second goroutine can read its
+	// next span meanwhile, and a third would only wait.
 	err := parallel.Do(ctx, min(parallel.Jobs(jobs), 2), len(missing), func(n int) error { return im.writeSpan(ctx, f, missing[n]) })
 	if err != nil {
 		return err

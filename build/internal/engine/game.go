@@ -40,7 +40,8 @@ func (s *Session) isInstalled(t *Target) bool {
 // final slash unless it is empty. It needs no game to be installed.
 func PathInGame(g *game.Game, deploy string) (prefix string, ok bool) {
 	rest, ok := strings.CutPrefix(strings.ReplaceAll(deploy, `\`, "/"), g.Reference())
-	if rest = strings.Trim(path.Clean("/"+rest), "/"); rest != "" {
+	rest = strings.Trim(path.Clean("/"+rest), "/")
+	if rest != "" {
 		rest += "/"
 	}
 	return rest, ok

@@ -26,7 +26,7 @@ const (
 
 // checkPlaces sets up the guard with all that the session reads and writes, and
 // has scans leave out what it writes.
-func (s *Session) checkPlaces(writes area) (err error) {
+func (s *Session) checkPlaces(writes area) error {
 	places := guard.Places{Config: s.Config.Path, Output: filepath.Join(s.Config.Out, s.profile.Name), Links: s.Sources.Links}
 	places.Inputs = []guard.Input{
 		{Path: s.Config.Path, Role: "the project's configuration"},
@@ -38,9 +38,11 @@ func (s *Session) checkPlaces(writes area) (err error) {
 	for _, t := range s.all {
 		places.Inputs = append(places.Inputs, t.inputs(s.Config.Dir())...)
 	}
-	if places.Destinations, err = s.destinationsOf(writes); err != nil {
+	destinations, err := s.destinationsOf(writes)
+	if err != nil {
 		return err
 	}
+	places.Destinations = destinations
 	// The release folder is checked as a destination first. To a run that does not
 	// release, it then is one more input.
 	releases := guard.Destination{
@@ -52,7 +54,8 @@ func (s *Session) checkPlaces(writes area) (err error) {
 	for _, d := range withReleases.Destinations {
 		s.Sources.Exclude(d.Path)
 	}
-	if s.guard, err = guard.New(withReleases); err != nil || writes == writesReleases {
+	s.guard, err = guard.New(withReleases)
+	if err != nil || writes == writesReleases {
 		return err
 	}
 	places.Inputs = append(places.Inputs, s.earlierReleases()...)

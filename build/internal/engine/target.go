@@ -218,7 +218,8 @@ func (s *Session) gather(ctx context.Context, t *Target) (inputs gather.Inputs, 
 		if inner.addsNothing(inner.artifact.Inputs) {
 			continue
 		}
-		if request.Inner[inner.Name], err = inner.artifact.Inner(ctx, inner.Name, request.Cache); err != nil {
+		request.Inner[inner.Name], err = inner.artifact.Inner(ctx, inner.Name, request.Cache)
+		if err != nil {
 			return inputs, err
 		}
 	}

@@ -58,7 +58,7 @@ func Explain(err error) error {
 func (b *inotify) Add(dir string, _ bool) error {
 	var st syscall.Stat_t
 	if syscall.Stat(dir, &st) != nil {
-		return nil // listing it reports this
+		return nil // the scan reports a folder that cannot be read
 	}
 	id := folderID{st.Dev, st.Ino}
 	b.mu.Lock()

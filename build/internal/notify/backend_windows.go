@@ -16,7 +16,7 @@ import (
 // and Windows will not rename a folder while one below it is open.
 type recursive struct {
 	queue *Queue
-	// bufferSize is the most that network shares take.
+	// bufferSize may be at most 64 KiB, which is all that network shares accept.
 	bufferSize int
 
 	mu      sync.Mutex
@@ -30,7 +30,7 @@ type watch struct {
 	handle  windows.Handle
 	stop    windows.Handle // an event
 	overlap windows.Overlapped
-	buffer  []uint32 // of words, for their alignment
+	buffer  []uint32 // Windows needs it aligned to four bytes
 	done    chan struct{}
 }
 
@@ -60,7 +60,7 @@ func (b *recursive) Add(dir string, whole bool) error {
 	}
 	stamp, err := filestat.Stat(dir)
 	if err != nil {
-		return nil // listing it reports this
+		return nil // the scan reports a folder that cannot be read
 	}
 	if w := b.watches[dir]; w != nil {
 		if w.running() && w.id == stamp.ID && (w.whole || !whole) {
@@ -69,10 +69,12 @@ func (b *recursive) Add(dir string, whole bool) error {
 		whole = whole || w.whole
 	}
 	w := &watch{dir: dir, whole: whole, id: stamp.ID, buffer: make([]uint32, b.bufferSize/4), done: make(chan struct{})}
-	if err := w.start(b.queue); err != nil && !filestat.Absent(err) && !filestat.Held(err) {
+	err = w.start(b.queue)
+	if filestat.Absent(err) || filestat.Held(err) {
+		return nil // the folder is being removed, and a scan adds it again if it comes back
+	}
+	if err != nil {
 		return err
-	} else if err != nil {
-		return nil
 	}
 	for _, other := range b.watches {
 		if other.dir == dir || whole && names.Within(other.dir, dir) {
@@ -117,11 +119,12 @@ func (w *watch) start(q *Queue) (err error) {
 	if w.handle, err = filestat.OpenHandle(w.dir, windows.FILE_LIST_DIRECTORY, share, windows.FILE_FLAG_OVERLAPPED); err != nil {
 		return err
 	}
-	if w.overlap.HEvent, err = windows.CreateEvent(nil, 1, 0, nil); err == nil {
+	w.overlap.HEvent, err = windows.CreateEvent(nil, 1, 0, nil)
+	if err == nil {
 		w.stop, err = windows.CreateEvent(nil, 1, 0, nil)
 	}
 	if err == nil {
-		err = w.ask()
+		err = w.requestChanges()
 	}
 	if err != nil {
 		w.release()
@@ -144,7 +147,7 @@ func (w *watch) release() {
 	windows.CloseHandle(w.overlap.HEvent)
 }
 
-func (w *watch) ask() error {
+func (w *watch) requestChanges() error {
 	const changes = windows.FILE_NOTIFY_CHANGE_FILE_NAME | windows.FILE_NOTIFY_CHANGE_DIR_NAME |
 		windows.FILE_NOTIFY_CHANGE_SIZE | windows.FILE_NOTIFY_CHANGE_LAST_WRITE
 	return windows.ReadDirectoryChanges(w.handle, (*byte)(unsafe.Pointer(&w.buffer[0])), uint32(4*len(w.buffer)), w.whole, changes, nil, &w.overlap, 0)
@@ -167,7 +170,7 @@ func (w *watch) listen(q *Queue) (stopped bool) {
 		default:
 			return false
 		}
-		if w.ask() != nil {
+		if w.requestChanges() != nil {
 			return false
 		}
 	}

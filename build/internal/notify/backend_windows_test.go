@@ -31,7 +31,8 @@ func TestOneHandleHearsAllAndBlocksNoRename(t *testing.T) {
 	testtree.Tree{"a/b/file": "x"}.Write(t, dir)
 	await("a/b/file")
 	testtree.Check(t, os.Rename(filepath.Join(dir, "a"), filepath.Join(dir, "z")))
-	if await("z"); len(b.watches) != 1 {
+	await("z")
+	if len(b.watches) != 1 {
 		t.Errorf("it holds %d folders open", len(b.watches))
 	}
 }

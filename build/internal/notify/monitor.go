@@ -11,9 +11,10 @@ import (
 	"github.com/r3build/r3build/internal/filestat"
 )
 
-// A lone save is acted on after a pause that nobody notices, but that covers an
-// editor's several steps, or its saving several files. While events keep coming the quiet
-// that is waited for grows, but a steady stream cannot put off a build for ever.
+// A build starts once events have stopped for a moment. For a single save that pause
+// is too short to notice, yet long enough to cover an editor's several steps. It grows
+// while events keep coming, and maxWait keeps a steady stream of them from putting off
+// the build for ever.
 const (
 	minQuiet = 25 * time.Millisecond
 	maxQuiet = 100 * time.Millisecond
@@ -22,7 +23,7 @@ const (
 	maxWait        = 2 * time.Second
 )
 
-// An Opener starts a backend. With [errors.ErrUnsupported], there is none to be had.
+// An Opener starts a backend. It returns [errors.ErrUnsupported] on a system that has none.
 type Opener func(*Queue) (Backend, error)
 
 // A Subject is what is being watched.
@@ -37,15 +38,16 @@ type Subject interface {
 	Watched(set map[string]bool)
 }
 
-// A Monitor turns events into moments at which to build. Where its backend fails
-// it has none to give, and says that the caller must poll.
+// A Monitor decides from events when it is time to build. If its backend fails,
+// Polling tells the caller to look for changes itself.
 type Monitor struct {
 	queue   *Queue
 	backend Backend
 	polling atomic.Bool
 	warn    func(format string, args ...any)
 
-	reshaped bool // a name came or went since the watches were pruned
+	// needsPruning is set if a name came or went since the watches were last pruned.
+	needsPruning bool
 	// A burst is a run of events with no long pause.
 	burstStart, lastEvent time.Time
 	recent                []string // the last few paths in it
@@ -60,12 +62,12 @@ func NewMonitor(open Opener, warn func(format string, args ...any)) *Monitor {
 	}
 	if err != nil {
 		m.backend = nil
-		m.giveUp(err)
+		m.fallBackToPolling(err)
 	}
 	return m
 }
 
-func (m *Monitor) giveUp(err error) {
+func (m *Monitor) fallBackToPolling(err error) {
 	if !m.polling.Swap(true) && !errors.Is(err, errors.ErrUnsupported) {
 		m.warn("looking for changes by polling, which is slower: %v", Explain(err))
 	}
@@ -81,7 +83,7 @@ func (m *Monitor) Add(dir string, whole bool) {
 	}
 	// A folder that may not be listed can still be on the way to one that may.
 	if err := m.backend.Add(dir, whole); err != nil && (whole || !errors.Is(err, os.ErrPermission)) {
-		m.giveUp(err)
+		m.fallBackToPolling(err)
 	}
 }
 
@@ -95,11 +97,11 @@ func (m *Monitor) Close() {
 // Wait hands events to the subject, and reports true once some that matter have
 // come and then stopped. If none comes within limit, or ctx ends, it reports false.
 func (m *Monitor) Wait(ctx context.Context, subject Subject, limit time.Duration) bool {
-	if m.reshaped && m.backend != nil {
+	if m.needsPruning && m.backend != nil {
 		keep := make(map[string]bool)
 		subject.Watched(keep)
 		m.backend.Keep(keep)
-		m.reshaped = false
+		m.needsPruning = false
 	}
 	timer := time.NewTimer(limit)
 	defer timer.Stop()
@@ -132,23 +134,39 @@ func (m *Monitor) take(subject Subject, afterBuild bool) (matters bool) {
 	events, lost := m.queue.Take()
 	if lost {
 		subject.InvalidateAll()
-		m.reshaped, m.lastEvent = true, time.Now()
+		m.needsPruning = true
+		m.lastEvent = time.Now()
 	}
 	for _, e := range events {
 		if !subject.Hint(e.Path, e.Structural) {
 			continue
 		}
-		// A burst outlives a build only for a file that is written bit by bit.
-		now, known := time.Now(), slices.Contains(m.recent, e.Path)
-		if afterBuild && !matters && (now.Sub(m.lastEvent) > maxQuiet || !known || e.Structural) {
-			m.burstStart, m.recent, known = now, nil, false
+		if afterBuild && !matters && !m.continuesBurst(e) {
+			m.burstStart = time.Now()
+			m.recent = nil
 		}
-		if !known {
-			m.recent = append(m.recent[max(0, len(m.recent)-15):], e.Path)
-		}
-		matters, m.lastEvent, m.reshaped = true, now, m.reshaped || e.Structural
+		m.record(e)
+		matters = true
 	}
 	return matters || lost
+}
+
+// continuesBurst reports whether the first event after a build belongs to the burst
+// before it, as it does when one file is being written bit by bit.
+func (m *Monitor) continuesBurst(e Event) bool {
+	return !e.Structural && time.Since(m.lastEvent) <= maxQuiet && slices.Contains(m.recent, e.Path)
+}
+
+// maxRecent is how many of a burst's files are checked for a save that is half done.
+const maxRecent = 16
+
+func (m *Monitor) record(e Event) {
+	if !slices.Contains(m.recent, e.Path) {
+		m.recent = append(m.recent, e.Path)
+		m.recent = m.recent[max(0, len(m.recent)-maxRecent):]
+	}
+	m.lastEvent = time.Now()
+	m.needsPruning = m.needsPruning || e.Structural
 }
 
 func (m *Monitor) quiet() time.Duration {

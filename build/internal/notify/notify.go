@@ -20,7 +20,8 @@ type Backend interface {
 	Close()
 }
 
-// maxQueued bounds memory. Past it, a scan is cheaper than the events.
+// maxQueued bounds the queue's memory. With more events than this, one full scan is
+// cheaper than following each.
 const maxQueued = 1 << 15
 
 // A Queue never blocks its writer, so a backend keeps draining the system
@@ -64,7 +65,7 @@ func (q *Queue) wake() {
 	}
 }
 
-// Ready delivers once there may be something to take.
+// Ready returns a channel that receives a value when there may be events to take.
 func (q *Queue) Ready() <-chan struct{} { return q.ready }
 
 // Take empties the queue.

@@ -8,6 +8,7 @@
 package output
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"os"
@@ -90,10 +91,11 @@ func (a *Artifact) Inner(ctx context.Context, target string, c *cache.Cache) (ga
 	}
 	inner.File = &content.File{Disk: a.Path, From: "target " + target}
 	// An image's ID stands for its bytes, so their digest can be kept under it.
-	note, id := "digest of "+target+" "+a.Inputs.Recipe, fmt.Appendf(nil, "%016x", a.archive.image.ID)
-	if saved := c.Load(note); len(saved) > len(id) && string(saved[:len(id)]) == string(id) {
-		var ok bool
-		if inner.File.Digest, ok = cache.ParseDigest(saved[len(id):]); ok {
+	note := "digest of " + target + " " + a.Inputs.Recipe
+	id := fmt.Appendf(nil, "%016x", a.archive.image.ID)
+	if saved, isSameImage := bytes.CutPrefix(c.Load(note), id); isSameImage {
+		if digest, ok := cache.ParseDigest(saved); ok {
+			inner.File.Digest = digest
 			return inner, nil
 		}
 	}

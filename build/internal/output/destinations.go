@@ -126,7 +126,8 @@ func (p place) pathIn(outer place) string {
 			continue
 		}
 		relative, _ := filepath.Rel(pair[1], pair[0])
-		if relative = filepath.ToSlash(relative); names.CheckPath(relative) == nil {
+		relative = filepath.ToSlash(relative)
+		if names.CheckPath(relative) == nil {
 			return relative
 		}
 	}

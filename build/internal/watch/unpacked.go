@@ -68,7 +68,8 @@ func newLookout(s *engine.Session) *lookout {
 	config := s.Config
 	l := &lookout{game: game.Named(config.Game), project: config.Dir(), views: s.Views()}
 	for _, path := range slices.Concat([]string{config.Path, config.VersionFrom, config.Out, config.Releases, config.Cache}, s.OtherPlaces()) {
-		if path = names.Fold(path); path != "" && !names.Within(names.Fold(l.project), path) {
+		path = names.Fold(path)
+		if path != "" && !names.Within(names.Fold(l.project), path) {
 			l.ignored = append(l.ignored, path)
 		}
 	}

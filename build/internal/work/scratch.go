@@ -32,10 +32,11 @@ func NewScratch(dir string) (*Scratch, error) {
 		}
 		s.made = append(s.made, above)
 	}
-	if s.Dir, err = safefile.TempFolder(dir); err == nil {
+	s.Dir, err = safefile.TempFolder(dir)
+	s.Spool = content.NewSpool(s.Dir)
+	if err == nil {
 		s.Cache, err = cache.Open(s.Dir)
 	}
-	s.Spool = content.NewSpool(s.Dir)
 	if err != nil {
 		s.Close()
 		return nil, err

@@ -22,7 +22,8 @@ const LockedVariable = "R3BUILD_LOCKED"
 
 var errReentered = errors.New("a hook runs r3build in its own project, and so would wait for itself; add the other target with [[target.NAME.add]] instead")
 
-// A Workspace is for one goroutine, but for Cache, Temporary and WarnUnwritable.
+// A Workspace is for one goroutine. Only Cache, Temporary and WarnUnwritable are safe
+// for concurrent use.
 type Workspace struct {
 	// Project is the project's folder, resolved.
 	Project string

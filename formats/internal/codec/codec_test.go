@@ -29,7 +29,8 @@ func TestZstdDoesNotDependOnEarlierInput(t *testing.T) {
 	}
 	first := compress(testtree.Text(1, 200000))
 	for seed := range 5 {
-		if compress(testtree.Text(seed, 1000<<seed)); compress(testtree.Text(1, 200000)) != first {
+		compress(testtree.Text(seed, 1000<<seed))
+		if compress(testtree.Text(1, 200000)) != first {
 			t.Fatal("the same input gave other bytes")
 		}
 	}

@@ -66,8 +66,10 @@ func (z *lz4Reader) Read(p []byte) (n int, err error) {
 
 // nextRun reads the length of the next literals or match, which alternate.
 func (z *lz4Reader) nextRun() (err error) {
-	if z.matchFollows = !z.matchFollows; z.matchFollows {
-		if z.token, err = z.in.ReadByte(); err == nil {
+	z.matchFollows = !z.matchFollows
+	if z.matchFollows {
+		z.token, err = z.in.ReadByte()
+		if err == nil {
 			z.literals, err = z.length(z.token >> 4)
 		}
 		return err
@@ -76,7 +78,8 @@ func (z *lz4Reader) nextRun() (err error) {
 	if _, err := io.ReadFull(z.in, distance[:]); err != nil {
 		return err
 	}
-	if z.distance = uint16(distance[0]) | uint16(distance[1])<<8; z.distance == 0 || int64(z.distance) > z.written {
+	z.distance = uint16(distance[0]) | uint16(distance[1])<<8
+	if z.distance == 0 || int64(z.distance) > z.written {
 		return errors.New("lz4: a match starts before the data")
 	}
 	z.match, err = z.length(z.token & 15)

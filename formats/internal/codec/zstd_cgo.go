@@ -153,7 +153,8 @@ func compress(dst, src, prefix []byte, s settings) ([]byte, error) {
 	select {
 	case context = <-pool:
 	default:
-		if context = C.r3_create(); context == nil {
+		context = C.r3_create()
+		if context == nil {
 			return nil, errors.New("zstd: out of memory")
 		}
 	}
