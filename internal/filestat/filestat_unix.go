@@ -57,6 +57,9 @@ func Open(path string) (*os.File, error) {
 	return os.OpenFile(path, os.O_RDONLY|unix.O_NONBLOCK, 0)
 }
 
+// ListingsLag tells whether the stamps from [ReadDir] can be older than those from [Stat].
+const ListingsLag = false
+
 // ReadDir lists a folder, in no particular order.
 func ReadDir(path string) ([]Entry, error) {
 	dir, err := Open(path)
@@ -99,6 +102,16 @@ func StatAll(folder string, names []string) []Stamp {
 }
 
 func resolve(path string) (string, error) { return filepath.EvalSymlinks(path) }
+
+// FreeSpace returns how many bytes this user can still write in a folder, if the disk tells.
+func FreeSpace(folder string) (bytes uint64, known bool) {
+	var st unix.Statfs_t
+	// Some shares and FUSE drivers give zero for everything.
+	if unix.Statfs(folder, &st) != nil || st.Blocks == 0 {
+		return 0, false
+	}
+	return st.Bavail * uint64(st.Bsize), true
+}
 
 // InUse reports false, because an open file can be replaced on Unix.
 func InUse(string) bool { return false }

@@ -11,31 +11,32 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-const (
-	shareAll = windows.FILE_SHARE_READ | windows.FILE_SHARE_WRITE | windows.FILE_SHARE_DELETE
-	// nameSurrogate marks the reparse points that lead elsewhere, unlike those
-	// of OneDrive or of deduplication.
-	nameSurrogate = 0x20000000
-)
+const shareAll = windows.FILE_SHARE_READ | windows.FILE_SHARE_WRITE | windows.FILE_SHARE_DELETE
 
 // OpenHandle opens a file or folder by a path of any length.
 func OpenHandle(path string, access, share, flags uint32) (windows.Handle, error) {
-	long := path
-	if len(path) >= 240 && filepath.IsAbs(path) && !strings.HasPrefix(path, `\\?\`) {
-		long = `\\?\` + filepath.Clean(path)
-		if unc, ok := strings.CutPrefix(long, `\\?\\\`); ok {
-			long = `\\?\UNC\` + unc
-		}
-	}
-	handle := windows.InvalidHandle
-	name, err := windows.UTF16PtrFromString(long)
-	if err == nil {
-		handle, err = windows.CreateFile(name, access, share, nil, windows.OPEN_EXISTING, flags|windows.FILE_FLAG_BACKUP_SEMANTICS, 0)
-	}
+	name, err := windows.UTF16PtrFromString(longForm(path))
 	if err != nil {
-		return handle, &fs.PathError{Op: "open", Path: path, Err: err}
+		return windows.InvalidHandle, &fs.PathError{Op: "open", Path: path, Err: err}
+	}
+	handle, err := windows.CreateFile(name, access, share, nil, windows.OPEN_EXISTING, flags|windows.FILE_FLAG_BACKUP_SEMANTICS, 0)
+	if err != nil {
+		return windows.InvalidHandle, &fs.PathError{Op: "open", Path: path, Err: err}
 	}
 	return handle, nil
+}
+
+// longForm adds the prefix that lifts Windows' limit to a path that comes near it.
+func longForm(path string) string {
+	const nearTheLimit = 240
+	if len(path) < nearTheLimit || !filepath.IsAbs(path) || strings.HasPrefix(path, `\\?\`) {
+		return path
+	}
+	path = filepath.Clean(path)
+	if share, ok := strings.CutPrefix(path, `\\`); ok {
+		return `\\?\UNC\` + share
+	}
+	return `\\?\` + path
 }
 
 func open(path string, access uint32) (*os.File, error) {
@@ -70,7 +71,9 @@ func Stat(path string) (Stamp, error) {
 type fileTimes struct{ _, _, modified, changed int64 }
 
 func (t fileTimes) stamp(attributes uint32, size int64, id uint64) Stamp {
-	nanos := func(ticks int64) int64 { return max(0, ticks-116444736000000000) * 100 }
+	// Windows counts ticks of 100 ns from the year 1601.
+	const ticksBefore1970 = 116444736000000000
+	nanos := func(ticks int64) int64 { return max(0, ticks-ticksBefore1970) * 100 }
 	kind := Regular
 	if attributes&windows.FILE_ATTRIBUTE_DIRECTORY != 0 {
 		kind = Folder
@@ -99,82 +102,6 @@ func StatFile(f *os.File) (Stamp, error) {
 	return basic.stamp(info.FileAttributes, size, uint64(info.FileIndexHigh)<<32|uint64(info.FileIndexLow)), nil
 }
 
-// dirInfo is FILE_ID_BOTH_DIR_INFO, which has the change time that os.ReadDir drops.
-type dirInfo struct {
-	next, _ uint32
-	fileTimes
-	size, _                           int64
-	attributes, nameBytes, reparseTag uint32
-	_                                 [13]uint16
-	id                                uint64
-	name                              uint16
-}
-
-// ReadDir lists a folder, in no particular order.
-func ReadDir(path string) ([]Entry, error) {
-	dir, err := open(path, windows.GENERIC_READ)
-	if err != nil {
-		return nil, err
-	}
-	defer dir.Close()
-	var entries []Entry
-	buffer := make([]uint64, 4096) // of words, for their alignment
-	start := unsafe.Pointer(&buffer[0])
-	for {
-		err := windows.GetFileInformationByHandleEx(windows.Handle(dir.Fd()), windows.FileIdBothDirectoryInfo, (*byte)(start), uint32(8*len(buffer)))
-		if errors.Is(err, windows.ERROR_NO_MORE_FILES) {
-			return entries, nil
-		}
-		if err != nil {
-			return readDirSlowly(path) // some shares and drivers lack the call
-		}
-		for info := (*dirInfo)(start); ; info = (*dirInfo)(unsafe.Add(unsafe.Pointer(info), info.next)) {
-			entry := Entry{windows.UTF16ToString(unsafe.Slice(&info.name, info.nameBytes/2)), info.stamp(info.attributes, info.size, info.id)}
-			if info.attributes&windows.FILE_ATTRIBUTE_REPARSE_POINT != 0 && (info.reparseTag == 0 || info.reparseTag&nameSurrogate != 0) {
-				entry.Kind = Link
-			}
-			if entry.Name != "." && entry.Name != ".." {
-				entries = append(entries, entry)
-			}
-			if info.next == 0 {
-				break
-			}
-		}
-	}
-}
-
-// readDirSlowly calls everything a link, so that the caller stamps it by name.
-func readDirSlowly(path string) ([]Entry, error) {
-	listed, err := os.ReadDir(path)
-	entries := make([]Entry, len(listed))
-	for i, entry := range listed {
-		entries[i] = Entry{entry.Name(), Stamp{Kind: Link}}
-	}
-	return entries, err
-}
-
-// StatAll stamps some files of one folder, quicker than Stat would. A file that
-// cannot be found gets the zero stamp.
-func StatAll(folder string, names []string) []Stamp {
-	// Opening a file is slow on Windows, and listing its folder is not.
-	const worthListing = 8
-	listed := make(map[string]Stamp)
-	if len(names) >= worthListing {
-		entries, _ := ReadDir(folder) // without a listing, each file is opened
-		for _, entry := range entries {
-			listed[entry.Name] = entry.Stamp
-		}
-	}
-	stamps := make([]Stamp, len(names))
-	for i, name := range names {
-		stamps[i] = listed[name]
-		if stamps[i].Kind != Regular {
-			stamps[i], _ = Stat(filepath.Join(folder, name))
-		}
-	}
-	return stamps
-}
-
 // resolve asks the system, since filepath.EvalSymlinks leaves junctions alone.
 func resolve(path string) (string, error) {
 	f, err := open(path, windows.FILE_READ_ATTRIBUTES)
@@ -191,6 +118,18 @@ func resolve(path string) (string, error) {
 		return `\\` + unc, nil
 	}
 	return strings.TrimPrefix(resolved, `\\?\`), nil
+}
+
+// FreeSpace returns how many bytes this user can still write in a folder, if the disk tells.
+func FreeSpace(folder string) (bytes uint64, known bool) {
+	// A share's name needs the final backslash.
+	name, err := windows.UTF16PtrFromString(strings.TrimSuffix(longForm(folder), `\`) + `\`)
+	if err != nil {
+		return 0, false
+	}
+	var total uint64
+	err = windows.GetDiskFreeSpaceEx(name, &bytes, &total, nil)
+	return bytes, err == nil && total > 0
 }
 
 // Held reports whether err may mean that another program has the file open.

@@ -16,7 +16,8 @@ func OpenAlone(path string) (*os.File, error) {
 		return nil, err
 	}
 	var st unix.Stat_t
-	if _, err = unix.FcntlInt(f.Fd(), unix.F_SETLEASE, unix.F_WRLCK); err == nil {
+	_, err = unix.FcntlInt(f.Fd(), unix.F_SETLEASE, unix.F_WRLCK)
+	if err == nil {
 		err = unix.Fstat(int(f.Fd()), &st)
 	}
 	if err != nil || st.Nlink != 1 {
@@ -30,7 +31,15 @@ func OpenAlone(path string) (*os.File, error) {
 const SeesWriters = true
 
 // BeingWritten reports whether a program has the file open for writing.
-func BeingWritten(path string) bool {
+func BeingWritten(path string) bool { return leaseIsRefused(path, unix.F_RDLCK) }
+
+// HasReaders reports whether a program has the file open. Unlike [InUse], it also
+// tells so on Linux, where that keeps nobody from replacing the file.
+func HasReaders(path string) bool { return leaseIsRefused(path, unix.F_WRLCK) }
+
+// leaseIsRefused asks for a lease, which Linux grants only if no other open file
+// conflicts with it. Closing the file gives the lease back.
+func leaseIsRefused(path string, kind int) bool {
 	if stamp, err := Stat(path); err != nil || stamp.Kind != Regular {
 		return false
 	}
@@ -39,6 +48,6 @@ func BeingWritten(path string) bool {
 		return false
 	}
 	defer f.Close()
-	_, err = unix.FcntlInt(f.Fd(), unix.F_SETLEASE, unix.F_RDLCK)
+	_, err = unix.FcntlInt(f.Fd(), unix.F_SETLEASE, kind)
 	return errors.Is(err, unix.EAGAIN)
 }

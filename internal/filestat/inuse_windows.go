@@ -41,3 +41,6 @@ const SeesWriters = false
 
 // BeingWritten always reports false.
 func BeingWritten(string) bool { return false }
+
+// HasReaders reports whether a program has the file open, where the system tells.
+func HasReaders(path string) bool { return InUse(path) }

@@ -3,93 +3,173 @@ package scan
 import (
 	"fmt"
 	"slices"
+	"strings"
 
+	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/pattern"
 )
 
-// litter is left out unless a target names it.
-var litter, _ = pattern.Compile([]string{
-	// Version control and tools' own files.
-	".git", ".github/", ".hg/", ".svn/", ".bzr/", ".jj/", ".gitignore", ".gitattributes", ".gitmodules", ".gitkeep", ".idea/", ".vs/", ".vscode/", ".ninja_*",
-	// What editors leave while saving.
-	"*~", "*.swp", "*.swo", "*.swx", "4913", ".#*", `\#*\#`, "~$*", ".~lock.*", "*.tmp", "*.crswap", "*.kate-swp", ".goutputstream-*",
-	"*___jb_tmp___", "*___jb_old___", "*.blend1", "*.blend2", "*.blend@",
-	// What systems leave.
-	"Thumbs.db", "ehthumbs.db", "desktop.ini", ".DS_Store", "._*", "__MACOSX/", ".directory",
-	// r3build's own.
-	"r3build.toml", "r3build.local.toml", "r3build.key", ".r3build*", "*.r3build-backup",
-})
-
-// A Filter chooses files for one target. The zero Filter takes everything.
+// A Filter chooses files for one target. The zero Filter takes all but litter.
 type Filter struct {
-	prefix                          string // folded
-	include, exclude, litter, named pattern.List
+	include pattern.List
+	// exclude sees each path with excludePrefix, which is folded, in front.
+	exclude       pattern.List
+	excludePrefix string
+	// moreLitter adds to the default rules, and wantedLitter makes exceptions to them.
+	moreLitter, wantedLitter pattern.List
 	// These come from Narrow.
 	ownExclude, glob, globFolders pattern.List
 }
 
 // NewFilter returns a filter that also leaves out litter, and files with the
 // given names. Exclude sees each path with prefix in front.
-func NewFilter(prefix string, include, exclude []string, alsoLitter ...string) (*Filter, error) {
-	f := &Filter{prefix: names.Fold(prefix)}
-	more, err := pattern.Compile(alsoLitter)
+func NewFilter(prefix string, include, exclude []string, moreLitter ...string) (*Filter, error) {
+	f := &Filter{excludePrefix: names.Fold(prefix)}
+	var err error
+	f.moreLitter, err = pattern.Compile(moreLitter)
 	if err != nil {
 		return nil, err
 	}
-	if f.include, err = pattern.Compile(include); err != nil {
+	f.include, err = pattern.Compile(include)
+	if err != nil {
 		return nil, err
 	}
-	if f.exclude, err = pattern.Compile(exclude); err != nil {
+	f.exclude, err = pattern.Compile(exclude)
+	if err != nil {
 		return nil, err
 	}
-	f.litter = slices.Concat(more, litter)
-	f.named = f.include.Naming(f.litter)
+	f.wantLitterNamedBy(f.include)
 	return f, nil
 }
 
-// A verdict is what a filter makes of a name.
+func (f *Filter) wantLitterNamedBy(patterns pattern.List) {
+	f.wantedLitter = append(f.wantedLitter, patterns.Naming(slices.Concat(f.moreLitter, allLitter))...)
+}
+
+// A candidate is a name that a filter is asked about.
+type candidate struct {
+	// Both folder and name are folded. The folder ends in a slash unless it is empty.
+	folder, name      string
+	isFolder, isEmpty bool
+}
+
+func (c candidate) match(list pattern.List) *pattern.Rule {
+	return list.Match(c.folder, c.name, c.isFolder)
+}
+
+// A verdict is what a filter makes of a candidate.
 type verdict struct {
-	excluded *pattern.Rule
+	candidate
+	excludedBy *pattern.Rule
+	// isLitter is set if excludedBy is a default rule.
 	isLitter bool
-	// missed is set if the filter's glob does not reach it.
-	missed bool
-	// included is handed down: a folder that is not may still hold files that are.
+	// outsideGlob is set if the filter's glob does not reach the candidate.
+	outsideGlob bool
+	// included is handed down to what is in a folder. A folder that is not included
+	// may still hold files that are.
 	included bool
 }
 
-// judge takes folded names.
-func (f *Filter) judge(folder, name string, isFolder, included bool) verdict {
-	v := verdict{included: included || len(f.include) == 0, missed: !f.reaches(folder, name, isFolder)}
-	if rule := f.include.Match(folder, name, isFolder); rule != nil {
+func (f *Filter) judge(c candidate, folderIsIncluded bool) verdict {
+	v := verdict{candidate: c, included: folderIsIncluded || len(f.include) == 0, outsideGlob: !f.globReaches(c)}
+	if rule := c.match(f.include); rule != nil {
 		v.included = !rule.Negated
 	}
-	rule := f.ownExclude.Match(folder, name, isFolder)
+	rule := c.match(f.ownExclude)
 	if rule == nil {
-		rule = f.exclude.Match(f.prefix+folder, name, isFolder)
+		rule = f.exclude.Match(f.excludePrefix+c.folder, c.name, c.isFolder)
 	}
-	if rule != nil {
-		if !rule.Negated {
-			v.excluded = rule
-		}
-	} else if rule := f.litter.Match(folder, name, isFolder); rule != nil && f.named.Match(folder, name, isFolder) == nil {
-		v.excluded, v.isLitter = rule, true
+	switch {
+	case rule == nil:
+		v.excludedBy = f.litterRule(c)
+		v.isLitter = v.excludedBy != nil
+	case !rule.Negated:
+		v.excludedBy = rule
 	}
 	return v
 }
 
-func (v verdict) takes(isFolder bool) bool {
-	return v.excluded == nil && !v.missed && (v.included || isFolder)
+// litterRule returns the default rule that leaves a candidate out, or nil.
+func (f *Filter) litterRule(c candidate) *pattern.Rule {
+	rule := litterRule(c)
+	if rule == nil {
+		rule = c.match(f.moreLitter)
+	}
+	if rule == nil || c.match(f.wantedLitter) != nil {
+		return nil
+	}
+	return rule
+}
+
+// judgePath judges a file's folders from the top down, and then the file. It returns
+// the first verdict that leaves something out, with the path that it is about.
+func (f *Filter) judgePath(path string, isEmpty bool) (_ verdict, judged string) {
+	included := false
+	for start := 0; ; {
+		name, _, isFolder := strings.Cut(path[start:], "/")
+		v := f.judge(candidate{names.Fold(path[:start]), names.Fold(name), isFolder, isEmpty}, included)
+		if !isFolder {
+			return v, path
+		}
+		start += len(name) + 1
+		if !v.takes() {
+			return v, path[:start]
+		}
+		included = v.included
+	}
+}
+
+func (v verdict) takes() bool {
+	return v.excludedBy == nil && v.isWanted()
+}
+
+// isWanted reports whether only an exclusion could leave the candidate out.
+func (v verdict) isWanted() bool { return !v.outsideGlob && (v.included || v.isFolder) }
+
+// isNotableLitter reports whether a default rule alone leaves the candidate out.
+// Nobody needs to be told that of a version-control folder.
+func (v verdict) isNotableLitter() bool {
+	return v.isLitter && v.isWanted() && v.match(versionControl) == nil
 }
 
 func (v verdict) reason() string {
 	switch {
 	case v.isLitter:
-		return fmt.Sprintf("ignored by default (%s)", v.excluded.Text)
-	case v.excluded != nil:
-		return fmt.Sprintf("exclude %q", v.excluded.Text)
-	case v.missed:
+		return fmt.Sprintf("ignored by default (%s)", v.excludedBy.Text)
+	case v.excludedBy != nil:
+		return fmt.Sprintf("exclude %q", v.excludedBy.Text)
+	case v.outsideGlob:
 		return "does not match the pattern in from"
 	}
 	return "matches no include"
+}
+
+// Choose filters files that no scan has seen, such as an archive's, as a scan would.
+// It also returns what the default rules left out, as [View.Litter] does.
+func (f *Filter) Choose(files []*content.File) (taken []*content.File, litter []LeftOut) {
+	for _, file := range files {
+		if len(file.Path) > names.MaxPath {
+			taken = append(taken, file) // it will be refused, and judging it would be slow
+			continue
+		}
+		v, judged := f.judgePath(file.Path, file.Size == 0)
+		if v.takes() {
+			taken = append(taken, file)
+		} else if v.isNotableLitter() {
+			litter = append(litter, LeftOut{Path: judged, Reason: v.reason()})
+		}
+	}
+	return taken, litter
+}
+
+// Unmatched returns the include patterns that pick none of some files.
+func (f *Filter) Unmatched(files []*content.File) (unmatched []string) {
+	for _, rule := range f.include {
+		picks := func(file *content.File) bool { return pattern.List{rule}.Selects(file.Path) }
+		if !rule.Negated && !slices.ContainsFunc(files, picks) {
+			unmatched = append(unmatched, rule.Text)
+		}
+	}
+	return unmatched
 }

@@ -1,5 +1,9 @@
 package scan
 
+// A hash is used again only if the file's stamp is unchanged and the file had
+// settled when it was hashed. A file that was written just before may be written
+// again within the same tick of the clock, and then keeps its stamp.
+
 import (
 	"context"
 	"sync"
@@ -12,11 +16,10 @@ import (
 	"github.com/r3build/r3build/internal/parallel"
 )
 
-// settleTime is how old a file must be when hashed for its stamp to be trusted
-// later. A rewrite within one tick of the clock keeps the stamp, and FAT ticks
-// every two seconds.
+// settleTime is longer than the longest tick, which is FAT's two seconds.
 const settleTime = 3 * time.Second
 
+// identity is the key that a file's hash is saved under.
 func (f *file) identity() uint64 { return xxh3.HashStringSeed(f.Path, f.stamp.Sum()) }
 
 // settledAt reports whether any change after now must alter the file's stamp.
@@ -25,9 +28,9 @@ func (f *file) settledAt(now time.Time) bool {
 	if f.stamp.Modified > 0 && f.stamp.Modified < past {
 		return true
 	}
-	// A time of zero, or in the future, was set by a program.
-	odd := f.stamp.Modified <= 0 || f.stamp.Modified > now.Add(time.Hour).UnixNano()
-	return odd && f.stamp.Changed > 0 && f.stamp.Changed < past
+	// A time of zero, or in the future, was set by a program, so only the change time tells.
+	wasSet := f.stamp.Modified <= 0 || f.stamp.Modified > now.Add(time.Hour).UnixNano()
+	return wasSet && f.stamp.Changed > 0 && f.stamp.Changed < past
 }
 
 func (t *Tree) hash(ctx context.Context, task work.Task, files []*file) error {
@@ -38,7 +41,8 @@ func (t *Tree) hash(ctx context.Context, task work.Task, files []*file) error {
 	for _, f := range files {
 		total += f.stamp.Size
 	}
-	advance, now := task.Progress("reading", total), t.sources.now()
+	advance := task.Progress("reading", total)
+	now := t.sources.now()
 	t.sources.reads += len(files)
 	err := parallel.Do(ctx, task.Jobs, len(files), func(i int) error {
 		f := files[i]
@@ -47,29 +51,30 @@ func (t *Tree) hash(ctx context.Context, task work.Task, files []*file) error {
 		}
 		// The stamp was taken before the reading. If the file changed in between,
 		// it never has that stamp again, so the pair can do no harm.
-		f.hashed, f.settled = true, f.settledAt(now)
+		f.hashed = true
+		f.settled = f.settledAt(now)
 		advance(f.stamp.Size)
 		return nil
 	})
 	for _, f := range files {
-		t.unsaved = t.unsaved || f.settled
+		t.hasNewHashes = t.hasNewHashes || f.settled
 	}
 	return err
 }
 
 func (t *Tree) loadHashes() {
 	c := t.sources.Cache
-	t.hashes = sync.OnceValue(func() *cache.Hashes {
+	t.savedHashes = sync.OnceValue(func() *cache.Hashes {
 		if c == nil {
 			return &cache.Hashes{}
 		}
 		return c.LoadHashes(t.Root)
 	})
-	go t.hashes() // while the first folders are listed
+	go t.savedHashes() // while the first folders are listed
 }
 
 func (t *Tree) saveHashes(c *cache.Cache) error {
-	if !t.unsaved {
+	if !t.hasNewHashes {
 		return nil
 	}
 	var hashes cache.Hashes
@@ -84,6 +89,6 @@ func (t *Tree) saveHashes(c *cache.Cache) error {
 			add(&d.nodes[i])
 		}
 	})
-	t.unsaved = false
+	t.hasNewHashes = false
 	return c.SaveHashes(t.Root, &hashes)
 }

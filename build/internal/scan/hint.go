@@ -12,36 +12,38 @@ import (
 // An index finds the parts of a tree by the resolved paths that events use.
 // Through links, one path can be in several places.
 type index struct {
-	dirs  map[string][]*dir
-	links map[string][]place // to files
+	dirs      map[string][]*dir
+	fileLinks map[string][]linkPlace
 	// linkTargets are where all the links lead, to files and to folders.
 	linkTargets []string
 }
 
-type place struct {
+// A linkPlace is where a link to a file is.
+type linkPlace struct {
 	dir  *dir
 	name string
 }
 
 func (t *Tree) indexed() *index {
 	if t.index == nil {
-		x := &index{dirs: make(map[string][]*dir), links: make(map[string][]place)}
-		t.top.dir.each(func(d *dir) {
-			x.dirs[d.resolved] = append(x.dirs[d.resolved], d)
-			for i := range d.nodes {
-				n := &d.nodes[i]
-				if n.link == "" || n.takers == 0 {
-					continue
-				}
-				x.linkTargets = append(x.linkTargets, n.link)
-				if n.file != nil {
-					x.links[n.link] = append(x.links[n.link], place{d, n.name})
-				}
-			}
-		})
-		t.index = x
+		t.index = &index{dirs: make(map[string][]*dir), fileLinks: make(map[string][]linkPlace)}
+		t.top.dir.each(t.index.add)
 	}
 	return t.index
+}
+
+func (x *index) add(d *dir) {
+	x.dirs[d.resolved] = append(x.dirs[d.resolved], d)
+	for i := range d.nodes {
+		n := &d.nodes[i]
+		if n.link == "" || n.takenBy == 0 {
+			continue
+		}
+		x.linkTargets = append(x.linkTargets, n.link)
+		if n.file != nil {
+			x.fileLinks[n.link] = append(x.fileLinks[n.link], linkPlace{d, n.name})
+		}
+	}
 }
 
 func (t *Tree) watched(set map[string]bool) {
@@ -49,7 +51,7 @@ func (t *Tree) watched(set map[string]bool) {
 	for path := range t.indexed().dirs {
 		set[path] = true
 	}
-	for path := range t.indexed().links {
+	for path := range t.indexed().fileLinks {
 		set[filepath.Dir(path)] = true
 	}
 }
@@ -76,18 +78,20 @@ func (t *Tree) hint(path string, structural bool) (matters bool) {
 	if !structural && x.dirs[path] != nil {
 		return false // Windows tells of a folder whenever something in it changes
 	}
-	if (structural || t.top.file != nil) && names.Within(t.top.link, path) || structural && names.Within(t.Root, path) {
-		if t.stale = true; t.top.file != nil {
+	if t.mayReplaceRoot(path, structural) {
+		t.stale = true
+		if t.IsFile() {
 			t.top.file = &file{File: t.top.file.File} // with no stamp, so it is hashed again
 		}
 		return true
 	}
 	for _, d := range x.dirs[path] {
 		// It may be another folder by now, and its watch may be gone.
-		d.staleBelow, matters = true, true
+		d.staleBelow = true
 		d.parent.mark("")
+		matters = true
 	}
-	for _, at := range x.links[path] {
+	for _, at := range x.fileLinks[path] {
 		at.dir.mark(at.name)
 		matters = true
 	}
@@ -105,12 +109,38 @@ func (t *Tree) hint(path string, structural bool) (matters bool) {
 	return matters
 }
 
-// mayTake reports whether any filter wants a name, whichever kind it turns out to be.
+// mayReplaceRoot reports whether an event is about the root, or a folder above it.
+func (t *Tree) mayReplaceRoot(path string, structural bool) bool {
+	if structural {
+		return names.Within(t.top.link, path) || names.Within(t.Root, path)
+	}
+	return t.IsFile() && names.Within(t.top.link, path)
+}
+
+// mayTake reports whether any filter wants a name, whatever it turns out to be.
 func (t *Tree) mayTake(d *dir, name string) bool {
-	var asFile, asFolder node
-	t.judge(d, fold(d.path), &asFile, &entry{Entry: filestat.Entry{Name: name}})
-	t.judge(d, fold(d.path), &asFolder, &entry{Entry: filestat.Entry{Name: name, Stamp: filestat.Stamp{Kind: filestat.Folder}}})
-	return asFolder.skipped == "" && asFile.takers|asFolder.takers != 0
+	as := func(stamp filestat.Stamp) node {
+		n, _ := t.newNode(d, names.Fold(d.path), &entry{Entry: filestat.Entry{Name: name, Stamp: stamp}})
+		return n
+	}
+	asFile := as(filestat.Stamp{Kind: filestat.Regular, Size: 1})
+	asFolder := as(filestat.Stamp{Kind: filestat.Folder})
+	if asFolder.skipReason != "" {
+		return false
+	}
+	if asFile.takenBy != 0 {
+		return true
+	}
+	// Editors save litter all the time, and a folder with such a name is rare.
+	return asFolder.takenBy != 0 && (!IsLitter(name, false) || d.hasOrHadFolder(name))
+}
+
+func (d *dir) hasOrHadFolder(name string) bool {
+	if slices.ContainsFunc(d.nodes, func(n node) bool { return n.isFolder && n.name == name }) {
+		return true
+	}
+	stamp, _ := filestat.Stat(filepath.Join(d.resolved, name)) // what is gone has the zero stamp
+	return stamp.Kind == filestat.Folder
 }
 
 // mark has a folder listed again, and the named file in it hashed again.
@@ -118,11 +148,19 @@ func (d *dir) mark(name string) {
 	if d == nil {
 		return
 	}
-	if d.forced == nil {
-		d.forced = make(map[string]bool)
+	if d.rehash == nil {
+		d.rehash = make(map[string]bool)
 	}
-	d.stale, d.forced[name] = true, true
+	d.stale = true
+	d.rehash[name] = true
 	for above := d.parent; above != nil; above = above.parent {
 		above.leadsToStale = true
 	}
+}
+
+func (d *dir) clearMarks() {
+	d.stale = false
+	d.staleBelow = false
+	d.leadsToStale = false
+	d.rehash = nil
 }

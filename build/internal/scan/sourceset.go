@@ -20,27 +20,34 @@ type SourceSet struct {
 	// Watch, if set, is called with each resolved folder before it is listed,
 	// from any goroutine. Whole says that what is below it matters too.
 	Watch func(dir string, whole bool)
+	// ExactStamps asks each file for its stamp where a folder's listing may be out
+	// of date; see [filestat.ListingsLag]. That is slower.
+	ExactStamps bool
 
-	// These let tests control the clock, and act as a disk that keeps no change times.
-	clock         func() time.Time
-	noChangeTimes bool
+	// These let tests control the clock, and act as a disk that keeps no change
+	// times or whose listings lag.
+	clock          func() time.Time
+	noChangeTimes  bool
+	laggingReadDir func(path string) ([]filestat.Entry, error)
 
-	skip   []string // resolved
-	trees  []*Tree
-	shared map[string]*Tree
-	wholes map[string]View
-	reads  int
+	// excluded holds resolved paths.
+	excluded []string
+	trees    []*Tree
+	// byRoot holds the newest tree of each root, which may have room for more views.
+	byRoot     map[string]*Tree
+	wholeViews map[string]View
+	reads      int
 }
 
 // Exclude names folders and files that are never taken.
 func (s *SourceSet) Exclude(paths ...string) {
 	for _, path := range paths {
-		s.skip = append(s.skip, filestat.Resolve(path))
+		s.excluded = append(s.excluded, filestat.Resolve(path))
 	}
 }
 
 func (s *SourceSet) excludes(d *dir, n *node) bool {
-	return slices.ContainsFunc(s.skip, func(path string) bool {
+	return slices.ContainsFunc(s.excluded, func(path string) bool {
 		// The name rules out most files without building their paths.
 		return (n.isFolder || strings.HasSuffix(path, n.name)) && path == d.resolve(n)
 	})
@@ -48,13 +55,14 @@ func (s *SourceSet) excludes(d *dir, n *node) bool {
 
 // View returns what a filter takes from root.
 func (s *SourceSet) View(root string, filter *Filter) View {
-	t := s.shared[root]
+	t := s.byRoot[root]
 	if t == nil || len(t.filters) == maxViews || t.scanned {
 		t = &Tree{Root: root, sources: s, stale: true}
-		if s.shared == nil {
-			s.shared = make(map[string]*Tree)
+		if s.byRoot == nil {
+			s.byRoot = make(map[string]*Tree)
 		}
-		s.trees, s.shared[root] = append(s.trees, t), t
+		s.trees = append(s.trees, t)
+		s.byRoot[root] = t
 	}
 	t.filters = append(t.filters, filter)
 	return View{t, filter, 1 << (len(t.filters) - 1)}
@@ -63,13 +71,13 @@ func (s *SourceSet) View(root string, filter *Filter) View {
 // Whole returns the one view of a file, or of all in a folder but litter.
 func (s *SourceSet) Whole(root string) View {
 	root, _ = filepath.Abs(root)
-	if _, ok := s.wholes[root]; !ok {
-		if s.wholes == nil {
-			s.wholes = make(map[string]View)
+	if _, ok := s.wholeViews[root]; !ok {
+		if s.wholeViews == nil {
+			s.wholeViews = make(map[string]View)
 		}
-		s.wholes[root] = s.View(root, &Filter{litter: litter})
+		s.wholeViews[root] = s.View(root, &Filter{})
 	}
-	return s.wholes[root]
+	return s.wholeViews[root]
 }
 
 // Reads counts the files that have been hashed.
@@ -144,6 +152,12 @@ func (s *SourceSet) SaveHashes(c *cache.Cache) error {
 		errs = append(errs, t.saveHashes(c))
 	}
 	return errors.Join(errs...)
+}
+
+func (s *SourceSet) watch(dir string, whole bool) {
+	if s.Watch != nil {
+		s.Watch(dir, whole)
+	}
 }
 
 func (s *SourceSet) now() time.Time {

@@ -1,16 +1,16 @@
 package scan
 
+// A walk keeps the file and dir values of all that is unchanged, and makes new ones
+// for the rest. So comparing pointers tells whether a tree has changed, and a file
+// that keeps its value keeps its hash.
+
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
-	"syscall"
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/internal/filestat"
@@ -19,16 +19,36 @@ import (
 	"github.com/r3build/r3build/internal/safefile"
 )
 
-var fold = names.Fold
-
 // A walk is one refresh of a tree.
 type walk struct {
 	*Tree
-	ctx      context.Context
-	slots    chan struct{}
-	workers  sync.WaitGroup
-	changed  atomic.Bool
-	reshaped atomic.Bool // folders or links came or went
+	ctx context.Context
+	// slots has room for each goroutine that may be started.
+	slots   chan struct{}
+	workers sync.WaitGroup
+	changed atomic.Bool
+	// reshaped is set if folders or links came or went.
+	reshaped atomic.Bool
+}
+
+// A trust says which of a file's earlier hashes an unchanged stamp vouches for.
+type trust uint8
+
+const (
+	// trustAny is for a folder that is listed because of another file's event. This
+	// file would have had an event of its own.
+	trustAny trust = iota
+	// trustSettled is for a scan that no event guides.
+	trustSettled
+	// trustNone is for a file that an event names.
+	trustNone
+)
+
+func trustFor(everything bool) trust {
+	if everything {
+		return trustSettled
+	}
+	return trustAny
 }
 
 // refresh lists again the folders that are marked. Trouble with a file is kept
@@ -40,9 +60,8 @@ func (t *Tree) refresh(ctx context.Context, jobs int) error {
 	}
 	w := &walk{Tree: t, ctx: ctx, slots: make(chan struct{}, 2*parallel.Jobs(jobs)-1)}
 	everything := t.stale
-	if t.stale || t.top.dir == nil {
-		t.stale = false
-		w.visitRoot(everything)
+	if everything || t.top.dir == nil {
+		w.visitRoot(trustFor(everything))
 	}
 	if t.top.dir != nil {
 		w.visit(t.top.dir, everything)
@@ -54,75 +73,77 @@ func (t *Tree) refresh(ctx context.Context, jobs int) error {
 	if w.reshaped.Load() {
 		t.index = nil
 	}
-	t.stale = ctx.Err() != nil
+	t.stale = ctx.Err() != nil // a walk that was cut short has missed some folders
 	return ctx.Err()
 }
 
-func (w *walk) visitRoot(recheck bool) {
-	resolved, _ := filepath.Abs(w.Root)
-	resolved = filestat.Resolve(resolved)
-	if w.sources.Watch != nil {
-		// The folder above tells when the root is replaced.
-		w.sources.Watch(filepath.Dir(resolved), false)
-	}
-	old, all := w.top, ^uint64(0)
+func (w *walk) visitRoot(trusted trust) {
+	absolute, _ := filepath.Abs(w.Root) // if that fails, so does Stat
+	resolved := filestat.Resolve(absolute)
+	// The folder above tells when the root is replaced.
+	w.sources.watch(filepath.Dir(resolved), false)
+	old := w.top
 	stamp, err := filestat.Stat(w.Root)
-	n := node{takers: all, link: resolved, isFolder: stamp.Kind == filestat.Folder}
+	n := node{takenBy: allViews, link: resolved, isFolder: stamp.Kind == filestat.Folder}
 	switch {
 	case filestat.Absent(err):
 		n.err = &MissingError{w.Root}
 	case err != nil:
 		n.err = err
 	case stamp.Kind == filestat.Regular:
-		n.file = w.keepFile(old.file, w.Root, "", stamp, recheck, false)
+		n.file = w.fileFor(old.file, w.Root, "", stamp, trusted)
 	case !n.isFolder:
 		n.err = fmt.Errorf("%s is neither a file nor a folder", w.Root)
 	case old.dir != nil && old.link == resolved:
 		n.dir = old.dir
 	default:
-		n.dir = &dir{resolved: resolved, takers: all, stale: true}
+		n.dir = &dir{resolved: resolved, takenBy: allViews, stale: true}
 	}
-	w.compare(&old, &n)
+	w.noteDifference(&old, &n)
 	w.top = n
 }
 
+// visit lists the stale folders in and below d or, with everything, all of them.
 func (w *walk) visit(d *dir, everything bool) {
 	everything = everything || d.staleBelow
-	if !everything && !d.stale && !d.leadsToStale || w.ctx.Err() != nil {
+	mustList := everything || d.stale
+	if !mustList && !d.leadsToStale || w.ctx.Err() != nil {
 		return
 	}
-	if everything || d.stale {
-		w.list(d, everything)
+	if mustList {
+		w.list(d, trustFor(everything))
 	}
-	d.stale, d.staleBelow, d.leadsToStale, d.forced = false, false, false, nil
+	d.clearMarks()
 	for i := range d.nodes {
 		child := d.nodes[i].dir
-		if child == nil {
-			continue
-		}
-		if !everything && !child.stale {
-			w.visit(child, false)
-			continue
-		}
-		select {
-		case w.slots <- struct{}{}:
-			w.workers.Go(func() {
-				w.visit(child, everything)
-				<-w.slots
-			})
+		switch {
+		case child == nil:
+		case everything || child.stale:
+			w.visitInParallel(child, everything)
 		default:
-			w.visit(child, everything)
+			w.visit(child, false)
 		}
+	}
+}
+
+// visitInParallel uses a new goroutine if there is a slot for one.
+func (w *walk) visitInParallel(d *dir, everything bool) {
+	select {
+	case w.slots <- struct{}{}:
+		w.workers.Go(func() {
+			w.visit(d, everything)
+			<-w.slots
+		})
+	default:
+		w.visit(d, everything)
 	}
 }
 
 // list reads a folder, and keeps what it knew of the names that are unchanged.
-func (w *walk) list(d *dir, recheck bool) {
-	if w.sources.Watch != nil {
-		w.sources.Watch(d.resolved, true) // first, or what is made in between would be missed
-	}
+func (w *walk) list(d *dir, trusted trust) {
+	w.sources.watch(d.resolved, true) // first, or what is made in between would be missed
 	root := strings.TrimSuffix(w.Root, string(filepath.Separator)) + string(filepath.Separator)
-	entries, err := filestat.ReadDir(root + d.path)
+	entries, err := w.sources.readFolder(root + d.path)
 	if filestat.Absent(err) {
 		err = &content.ChangedError{File: &content.File{Disk: root + d.path}}
 	}
@@ -131,159 +152,131 @@ func (w *walk) list(d *dir, recheck bool) {
 	}
 	d.err = err
 
-	var known map[string]*node
-	if len(d.nodes) > 0 {
-		known = make(map[string]*node, len(d.nodes))
-		for i := range d.nodes {
-			known[d.nodes[i].name] = &d.nodes[i]
-		}
-	}
-	folder, nodes := fold(d.path), make([]node, len(entries))
-	for i, entry := range sortEntries(root+d.path, entries) {
-		n, old := &nodes[i], known[entry.Name]
+	unseen := d.nodesByName()
+	folded := names.Fold(d.path)
+	nodes := make([]node, len(entries))
+	for i, e := range entries {
+		old := unseen[e.Name]
 		if old == nil {
 			old = &node{}
 		}
-		delete(known, entry.Name)
-		included := w.judge(d, folder, n, entry)
+		delete(unseen, e.Name)
+		n := &nodes[i]
+		var includedBy viewSet
+		*n, includedBy = w.newNode(d, folded, e)
 		switch {
-		case n.takers == 0 || n.err != nil:
+		case n.takenBy == 0 || n.err != nil:
 		case n.isFolder:
-			w.keepDir(d, n, old, included)
+			n.dir, n.err = w.dirFor(old.dir, d, n, includedBy)
 		default:
 			disk := root + d.path + n.name
-			n.file = w.keepFile(old.file, disk, disk[len(root):], entry.Stamp, recheck, d.forced[n.name])
-			if n.link != "" && w.sources.Watch != nil {
-				w.sources.Watch(filepath.Dir(n.link), false)
+			n.file = w.fileFor(old.file, disk, disk[len(root):], e.Stamp, d.trustIn(n.name, trusted))
+			if n.link != "" {
+				w.sources.watch(filepath.Dir(n.link), false)
 			}
 		}
-		w.compare(old, n)
+		w.noteDifference(old, n)
 	}
-	for _, gone := range known {
-		w.compare(gone, &node{})
+	for _, gone := range unseen {
+		w.noteDifference(gone, &node{})
 	}
 	d.nodes = nodes
 }
 
-// An entry is a name with any link followed.
-type entry struct {
-	filestat.Entry
-	link string
-	err  error
+func (d *dir) nodesByName() map[string]*node {
+	if len(d.nodes) == 0 {
+		return nil
+	}
+	byName := make(map[string]*node, len(d.nodes))
+	for i := range d.nodes {
+		byName[d.nodes[i].name] = &d.nodes[i]
+	}
+	return byName
 }
 
-// sortEntries orders a folder so that whole paths come out sorted: a folder's
-// name counts as if its slash followed.
-func sortEntries(disk string, listed []filestat.Entry) []*entry {
-	entries, sorted := make([]entry, len(listed)), make([]*entry, len(listed))
-	for i, e := range listed {
-		entries[i].Entry, sorted[i] = e, &entries[i]
-		if e.Kind == filestat.Link {
-			entries[i].follow(filepath.Join(disk, e.Name))
-		}
+func (d *dir) trustIn(name string, otherwise trust) trust {
+	if d.rehash[name] {
+		return trustNone
 	}
-	next := func(e *entry, at int) int {
-		switch {
-		case at < len(e.Name):
-			return int(e.Name[at])
-		case e.Kind == filestat.Folder:
-			return '/'
-		}
-		return -1
-	}
-	slices.SortFunc(sorted, func(a, b *entry) int {
-		n := min(len(a.Name), len(b.Name))
-		if order := strings.Compare(a.Name[:n], b.Name[:n]); order != 0 {
-			return order
-		}
-		return cmp.Compare(next(a, n), next(b, n))
-	})
-	return sorted
+	return otherwise
 }
 
-func (e *entry) follow(disk string) {
-	e.Stamp, e.err = filestat.Stat(disk)
-	switch {
-	case e.err == nil:
-		e.link = filestat.Resolve(disk)
-	case errors.Is(e.err, syscall.ELOOP):
-		e.err = fmt.Errorf("%s is part of a loop of symbolic links; remove it, or exclude it", disk)
-	case filestat.Absent(e.err):
-		e.err = fmt.Errorf("%s is a link to something that does not exist; mend it, remove it or exclude it", disk)
-	}
-}
-
-// judge fills in who takes a node, and returns who includes it.
-func (t *Tree) judge(d *dir, folder string, n *node, e *entry) (included uint64) {
-	*n = node{name: e.Name, isFolder: e.Kind == filestat.Folder, link: e.link, err: e.err}
+// newNode asks the filters about an entry of d, whose folded path is given.
+func (t *Tree) newNode(d *dir, folded string, e *entry) (n node, includedBy viewSet) {
+	n = node{name: e.Name, isFolder: e.Kind == filestat.Folder, isEmpty: e.Size == 0, link: e.link, err: e.err}
 	switch {
 	case e.Kind == filestat.Special:
-		n.skipped = "not an ordinary file"
-	case safefile.IsTemp(n.name), t.sources.excludes(d, n):
-		n.skipped = "r3build writes there"
-	default:
-		name := fold(n.name)
-		for i, filter := range t.filters {
-			bit := uint64(1) << i
-			if d.takers&bit == 0 {
-				continue
-			}
-			v := filter.judge(folder, name, n.isFolder, d.included&bit != 0)
-			if v.takes(n.isFolder) {
-				n.takers |= bit
-			}
-			if v.included {
-				included |= bit
-			}
+		n.skipReason = "not an ordinary file"
+		return n, 0
+	case safefile.IsTemp(n.name), t.sources.excludes(d, &n):
+		n.skipReason = "r3build writes there"
+		return n, 0
+	}
+	c := n.candidate(folded)
+	for i, filter := range t.filters {
+		bit := viewSet(1) << i
+		if d.takenBy&bit == 0 {
+			continue
+		}
+		v := filter.judge(c, d.includedBy&bit != 0)
+		if v.takes() {
+			n.takenBy |= bit
+		}
+		if v.included {
+			includedBy |= bit
 		}
 	}
-	return included
+	return n, includedBy
 }
 
-func (d *dir) resolve(n *node) string {
-	if n.link != "" {
-		return n.link
-	}
-	return filepath.Join(d.resolved, n.name)
+func (n *node) candidate(foldedFolder string) candidate {
+	return candidate{folder: foldedFolder, name: names.Fold(n.name), isFolder: n.isFolder, isEmpty: n.isEmpty}
 }
 
-func (w *walk) keepDir(parent *dir, n, old *node, included uint64) {
+// dirFor returns old if the node still leads to that folder, and else a new dir.
+func (w *walk) dirFor(old, parent *dir, n *node, includedBy viewSet) (*dir, error) {
 	resolved := parent.resolve(n)
 	for above := parent; n.link != "" && above != nil; above = above.parent {
 		if names.Within(above.resolved, resolved) {
-			n.err = fmt.Errorf("%s is a symbolic link that loops back to %s; remove it, or exclude it", filepath.Join(w.Root, parent.path, n.name), resolved)
-			return
+			disk := filepath.Join(w.Root, parent.path, n.name)
+			return nil, fmt.Errorf("%s is a symbolic link that loops back to %s; remove it, or exclude it", disk, resolved)
 		}
 	}
-	if n.dir = old.dir; n.dir == nil || n.dir.resolved != resolved {
-		n.dir = &dir{parent: parent, path: parent.path + n.name + "/", resolved: resolved, takers: n.takers, included: included, stale: true}
+	if old != nil && old.resolved == resolved {
+		return old, nil
 	}
+	return &dir{parent: parent, path: parent.path + n.name + "/", resolved: resolved, takenBy: n.takenBy, includedBy: includedBy, stale: true}, nil
 }
 
-// keepFile returns old if its hash still holds. A recheck also drops the hashes of
-// files that were hashed too soon after they were written.
-func (w *walk) keepFile(old *file, disk, path string, stamp filestat.Stamp, recheck, forced bool) *file {
+// fileFor returns old if its hash still holds, and else a new file.
+func (w *walk) fileFor(old *file, disk, path string, stamp filestat.Stamp, trusted trust) *file {
 	if w.sources.noChangeTimes {
-		stamp.Changed, stamp.ID = 0, 0
+		stamp.Changed = 0
+		stamp.ID = 0
 	}
-	if old != nil && old.stamp == stamp && !forced && (old.settled || !recheck || !old.hashed) {
+	if old != nil && old.stamp == stamp && old.deserves(trusted) {
 		return old
 	}
 	f := &file{File: content.File{Path: path, Disk: disk, Executable: stamp.Executable}, stamp: stamp}
-	if old == nil && !forced {
-		f.Digest, f.hashed = w.hashes().Get(f.identity())
-		f.settled = f.hashed
+	if old == nil && trusted != trustNone {
+		f.Digest, f.hashed = w.savedHashes().Get(f.identity())
+		f.settled = f.hashed // only settled files' hashes are saved
 	}
 	return f
 }
 
-// compare notes how a node differs from what was there.
-func (w *walk) compare(old, n *node) {
+func (f *file) deserves(trusted trust) bool {
+	return trusted == trustAny || trusted == trustSettled && (f.settled || !f.hashed)
+}
+
+// noteDifference records how a node differs from what was there.
+func (w *walk) noteDifference(old, n *node) {
 	if old.dir != n.dir || old.link != n.link {
 		w.reshaped.Store(true)
 	}
+	differs := old.file != n.file || old.dir != n.dir || old.takenBy != n.takenBy || (old.err == nil) != (n.err == nil)
 	// Loading first spares the cores a fight over the flag.
-	if !w.changed.Load() && (old.file != n.file || old.dir != n.dir || old.takers != n.takers || (old.err == nil) != (n.err == nil)) {
+	if differs && !w.changed.Load() {
 		w.changed.Store(true)
 	}
 }

@@ -1,0 +1,88 @@
+package scan
+
+import (
+	"slices"
+
+	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/pattern"
+)
+
+// Litter is what the default rules leave out. Leaving out real content is a kind
+// of loss, so each rule matches only the kind of thing that its program makes: an
+// editor's backup is never a folder, and Vim's probe is always empty.
+var (
+	// A worktree's or a submodule's .git is a file.
+	versionControl = mustCompile(".git", ".hg/", ".svn/", ".bzr/", ".jj/")
+
+	litterOfAnyKind = slices.Concat(versionControl, mustCompile(
+		".github/", ".idea/", ".vs/", ".vscode/", "__MACOSX/", ".r3build*", "*.r3build-backup",
+	))
+
+	litterFiles = mustCompile(
+		// Tools' own files.
+		".gitignore", ".gitattributes", ".gitmodules", ".gitkeep", ".ninja_*", "r3build.toml", "r3build.local.toml", "r3build.key",
+		// What editors leave while saving.
+		"*~", "*.swp", "*.swo", "*.swx", ".#*", `\#*\#`, "~$*", ".~lock.*", "*.tmp", "*.crswap", "*.kate-swp", ".goutputstream-*",
+		"*___jb_tmp___", "*___jb_old___", "*.blend1", "*.blend2", "*.blend@",
+		// What systems leave.
+		"Thumbs.db", "ehthumbs.db", "desktop.ini", ".DS_Store", "._*", ".directory",
+		// A file's NTFS streams become files of their own when Explorer copies it to
+		// WSL. Seen from Windows, their colon is U+F03A.
+		"*:Zone.Identifier", "*\uf03aZone.Identifier", "*:SmartScreen", "*:com.dropbox.attrs", "*:com.dropbox.attributes",
+	)
+
+	// Vim makes this file to see whether it may write in a folder.
+	litterIfEmpty = mustCompile("4913")
+
+	allLitter = slices.Concat(litterOfAnyKind, litterFiles, litterIfEmpty)
+)
+
+func mustCompile(patterns ...string) pattern.List {
+	list, err := pattern.Compile(patterns)
+	if err != nil {
+		panic(err)
+	}
+	return list
+}
+
+// litterRule returns the default rule that matches a candidate, or nil.
+func litterRule(c candidate) *pattern.Rule {
+	if rule := litterOfAnyKind.Match("", c.name, c.isFolder); rule != nil || c.isFolder {
+		return rule
+	}
+	if rule := litterFiles.Match("", c.name, false); rule != nil || !c.isEmpty {
+		return rule
+	}
+	return litterIfEmpty.Match("", c.name, false)
+}
+
+// IsLitter reports whether a file or folder of this name may be left out by default.
+func IsLitter(name string, isFolder bool) bool {
+	return litterRule(candidate{name: names.Fold(name), isFolder: isFolder, isEmpty: true}) != nil
+}
+
+// DescribeLitter returns one line that tells of some litter, or "" if there is none.
+// It names one path for each rule first, so that a hundred .DS_Store files cannot
+// hide the one file that the user wanted.
+func DescribeLitter(litter []LeftOut) string {
+	const mostShown = 8
+	var firsts, repeats []string
+	seenPaths := make(map[string]bool)
+	seenReasons := make(map[string]bool)
+	for _, left := range litter {
+		switch {
+		case seenPaths[left.Path]:
+		case seenReasons[left.Reason]:
+			repeats = append(repeats, left.Path)
+		default:
+			firsts = append(firsts, left.Path)
+		}
+		seenPaths[left.Path] = true
+		seenReasons[left.Reason] = true
+	}
+	if len(firsts) == 0 {
+		return ""
+	}
+	return "left out by default: " + human.Some(append(firsts, repeats...), max(mostShown, len(firsts)))
+}
