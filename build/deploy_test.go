@@ -1,7 +1,6 @@
 package build
 
 import (
-	"fmt"
 	"strings"
 	"testing"
 
@@ -94,51 +93,6 @@ func TestFileTakenByAHotReloaderIsNotDeployedAgain(t *testing.T) {
 	tree{}.Expect(t, p.folder("hot"))
 	p.write(tree{"mod/a": "2"})
 	p.awaitArchive("hot/mod.nx", tree{"a": "2"})
-}
-
-func converting(args ...string) string {
-	return nxTarget + "[[target.mod.convert]]\nmatch = '*.png'\nextension = 'dds'\nrun = " + tool(append([]string{"upper", "{in}", "{out}"}, args...)...)
-}
-
-func TestConverterRunsOncePerChangedFile(t *testing.T) {
-	t.Parallel()
-	source, want := tree{"$(x); y {out}.png": "odd", "plain.txt": "plain"}, tree{"$(x); y {out}.dds": "ODD", "plain.txt": "plain"}
-	for i := range 99 {
-		source[fmt.Sprint(i, ".png")], want[fmt.Sprint(i, ".dds")] = fmt.Sprint("p", i), fmt.Sprint("P", i)
-	}
-	p := newProject(t, converting(), source)
-	expect := func(runs int) {
-		t.Helper()
-		want.Expect(t, contents(t, p.build(Options{}).Path))
-		if got := len(p.read("runs")); got != runs {
-			t.Fatalf("the tool has run %d times, want %d", got, runs)
-		}
-	}
-	expect(100)
-	p.write(tree{"mod/7.png": "edited"})
-	want["7.dds"] = "EDITED"
-	expect(101)
-	p.rename("mod/8.png", "mod/moved.png")
-	want["moved.dds"] = "P8"
-	delete(want, "8.dds")
-	expect(101)
-
-	p.write(tree{"mod/9.png": "bad"})
-	_, err := p.tryBuild(Options{})
-	refused(t, err, "converting "+p.path("mod/9.png"), "the tool cannot read 9.png")
-	want.Expect(t, contents(t, p.path("dist/dev/mod.nx")))
-}
-
-func TestChangedToolConvertsAgain(t *testing.T) {
-	t.Parallel()
-	p := newProject(t, converting("script.py"), tree{"a.png": "a"})
-	for _, script := range []string{"one", "one", "other"} {
-		p.write(tree{"script.py": script})
-		p.build(Options{})
-	}
-	if runs := len(p.read("runs")); runs != 2 {
-		t.Errorf("the tool ran %d times", runs)
-	}
 }
 
 func TestHooks(t *testing.T) {

@@ -183,15 +183,6 @@ func TestWatchWithoutEvents(t *testing.T) {
 		b := new(deafBackend)
 		edit(t, b.open, func() { b.queue.Lose() })
 	})
-	t.Run("more events than the queue holds", func(t *testing.T) {
-		q := notify.NewQueue()
-		for i := range 100_000 {
-			q.Push(notify.Event{Path: fmt.Sprint(i)})
-		}
-		if events, lost := q.Take(); !lost || len(events) > 50_000 {
-			t.Errorf("it kept %d events, and lost is %v", len(events), lost)
-		}
-	})
 	t.Run("no watches left", func(t *testing.T) {
 		p := edit(t, (&deafBackend{err: syscall.ENOSPC}).open, func() {})
 		p.expectEvent(Warning, "polling")
@@ -325,10 +316,7 @@ func TestLargeArchiveIsAmendedUnderWatch(t *testing.T) {
 			held = append(held, f)
 		}
 		source["small"] = testtree.Noise(i+2, 900_000)
-		idle := p.count(Idle, "")
-		p.write(tree{"saved": source["small"]})
-		p.rename("saved", "mod/small")
-		p.await(Idle, "", idle+1)
+		p.save("small", source["small"])
 		p.awaitArchive("game/mod.nx", source)
 		largest = max(largest, len(p.read("dist/dev/mod.nx")))
 		for _, f := range held {

@@ -84,8 +84,8 @@ func Format() formats.Format {
 		Name:       "mix",
 		Extensions: []string{".mix", ".pkg", ".dat", ".dbs"},
 		Settings: []formats.Setting{
-			{Key: SettingNames, Choices: []string{"flat", "paths"}},
-			{Key: SettingVariant, Choices: []string{mix1, mix2}},
+			{Key: SettingNames, Choices: []string{"flat", "paths"}, Usage: "whether names keep their folders"},
+			{Key: SettingVariant, Choices: []string{mix1, mix2}, Usage: "the kind of archive"},
 		},
 		Open: func(r io.ReaderAt, size int64, opts formats.Options) (formats.Archive, error) {
 			return newReader(r, size, opts)

@@ -51,7 +51,7 @@ func mayWriteIn(dir string) bool {
 		return !errors.Is(err, fs.ErrPermission)
 	}
 	f.Close()
-	_ = os.Remove(f.Name()) // what is left, Sweep clears
+	_ = os.Remove(f.Name()) // a later Sweep removes what is left
 	return true
 }
 
@@ -163,7 +163,7 @@ func makeFolder(dir string) error {
 // Discard removes the temporary file, if it is still there.
 func (f *File) Discard() {
 	f.file.Close()
-	_ = Remove(f.Name()) // what is left, Sweep clears
+	_ = Remove(f.Name()) // a later Sweep removes what is left
 }
 
 // Rename moves a file or folder, waiting out a short hold by another program.

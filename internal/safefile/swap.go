@@ -12,7 +12,7 @@ func replaceLarge(temp, dest string) bool {
 	if err != nil || !info.Mode().IsRegular() || info.Size() < 8<<20 || attempt("rename", dest, func() error { return exchange(temp, dest) }) != nil {
 		return false
 	}
-	_ = os.Remove(temp) // what is left, Sweep clears
+	_ = os.Remove(temp) // a later Sweep removes what is left
 	return true
 }
 
@@ -29,7 +29,7 @@ func Swap(temp, dest string) error {
 		}
 		err := os.Rename(temp, dest)
 		if err != nil || os.Rename(kept, temp) != nil {
-			_ = os.Remove(kept) // what is left, Sweep clears
+			_ = os.Remove(kept) // a later Sweep removes what is left
 		}
 		return err
 	})

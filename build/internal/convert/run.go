@@ -25,7 +25,7 @@ func (c *Converter) run(ctx context.Context, j job) (result, error) {
 	if err != nil {
 		return result{}, err
 	}
-	defer func() { _ = safefile.RemoveAll(dir) }() // what is left, a sweep clears
+	defer func() { _ = safefile.RemoveAll(dir) }() // a later run removes what is left
 	out := filepath.Join(dir, path.Base(resultPath(j.tool.rule, j.input.Path)))
 	cmd, err := command.Fill(j.tool.rule.Run, command.Files{"{in}": filepath.Clean(j.input.Disk), "{out}": out, "{outdir}": dir})
 	if err != nil {

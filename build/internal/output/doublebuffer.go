@@ -45,7 +45,7 @@ func (b *DoubleBuffer) recycle(path string, was mirror.Proof) {
 	// The swap itself counts as a change, but leaves all else as it was.
 	was.Stamp.Changed = stamp.Changed
 	if err != nil || stamp != was.Stamp || was.Hash != b.front.ID {
-		_ = os.Remove(path) // what is left, a sweep clears
+		_ = os.Remove(path) // a later run removes what is left
 		return
 	}
 	b.spare = &archiveFile{path: path, stamp: stamp, image: b.front}
@@ -75,7 +75,7 @@ func (b *DoubleBuffer) release() {
 func (b *DoubleBuffer) Close() {
 	b.release()
 	if b.spare != nil {
-		_ = os.Remove(b.spare.path) // what is left, a sweep clears
+		_ = os.Remove(b.spare.path) // a later run removes what is left
 		b.spare = nil
 	}
 }

@@ -47,7 +47,7 @@ func NewScratch(dir string) (*Scratch, error) {
 // Close removes the temporary folder, and those made for it that are empty.
 func (s *Scratch) Close() {
 	s.Spool.Close()
-	_ = safefile.RemoveAll(s.Dir) // what is left, a sweep clears
+	_ = safefile.RemoveAll(s.Dir) // a later run removes what is left
 	for _, dir := range s.made {
 		_ = os.Remove(dir)
 	}

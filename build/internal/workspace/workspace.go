@@ -112,7 +112,7 @@ func (w *Workspace) WarnUnwritable(err error) {
 func (w *Workspace) Close() {
 	w.Unlock()
 	if w.temporaryDir != "" {
-		_ = safefile.RemoveAll(w.temporaryDir) // what is left, a sweep clears
+		_ = safefile.RemoveAll(w.temporaryDir) // a later run removes what is left
 	}
 }
 

@@ -1,0 +1,180 @@
+package mirror
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/guard"
+	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/testtree"
+)
+
+type tree = testtree.Tree
+
+// A game is a folder that a mirror shares with a player.
+type game struct {
+	t      *testing.T
+	config Config
+}
+
+func newGame(t *testing.T, files tree) *game {
+	g, err := guard.New(guard.Places{})
+	testtree.Check(t, err)
+	record := filepath.Join(t.TempDir(), "record.jsonl")
+	return &game{t, Config{Root: files.Temp(t), Record: record, Guard: g, IsTarget: func(string) bool { return true }}}
+}
+
+func delivery(files tree) Delivery {
+	d := Delivery{Target: "mod"}
+	for _, path := range files.Paths() {
+		d.Items = append(d.Items, Files("", []*content.File{content.FromBytes(path, []byte(files[path]), path)})...)
+	}
+	return d
+}
+
+// sync uses a new mirror each time, so that all it knows comes from the record.
+func (g *game) sync(d Delivery) Changes {
+	g.t.Helper()
+	changes, err := New(g.config).Sync(g.t.Context(), d)
+	testtree.Check(g.t, err)
+	return changes
+}
+
+func (g *game) expect(want tree) {
+	g.t.Helper()
+	want.Expect(g.t, testtree.ReadDir(g.t, g.config.Root))
+}
+
+func TestFilesAndFoldersInTheWayComeBack(t *testing.T) {
+	theirs := tree{"file": "1", "becomes-folder": "2", "becomes-file/inside": "3", "same": "same"}
+	g := newGame(t, theirs)
+	changes := g.sync(delivery(tree{"file": "a", "becomes-folder/b": "b", "becomes-file": "c", "same": "same", "new/d": "d"}))
+	if len(changes.Backups) != 3 || len(changes.Written) != 4 {
+		t.Errorf("the first sync did %+v", changes)
+	}
+	g.sync(delivery(nil))
+	g.expect(theirs)
+	if _, err := os.Stat(filepath.Join(g.config.Root, "new")); err == nil {
+		t.Error("an empty folder of ours is left")
+	}
+}
+
+func TestProofEndsWithAnyChange(t *testing.T) {
+	g := newGame(t, nil)
+	d := delivery(tree{"a": "1"})
+	g.sync(d)
+	if _, proven := New(g.config).Prove(d.Items[0]); !proven {
+		t.Fatal("a file that was just written is not proven")
+	}
+	if _, proven := New(g.config).Prove(delivery(tree{"a": "2"}).Items[0]); proven {
+		t.Error("other content is proven")
+	}
+	tree{"a": "edited"}.Write(t, g.config.Root)
+	if _, proven := New(g.config).Prove(d.Items[0]); proven {
+		t.Error("an edited file is proven")
+	}
+}
+
+func TestTouchedFileIsStillOurs(t *testing.T) {
+	g := newGame(t, nil)
+	g.sync(delivery(tree{"a": "1", "b": "1"}))
+	testtree.Age(t, g.config.Root)
+	g.sync(delivery(tree{"a": "2"}))
+	g.expect(tree{"a": "2"})
+}
+
+func TestHowCloselyEachCheckLooks(t *testing.T) {
+	for check, want := range map[Check]tree{
+		CheckNone:    {"edited": "by the player"},
+		CheckPresent: {"edited": "1", "edited.r3build-backup": "by the player", "deleted": "1"},
+		CheckAll:     {"edited": "1", "edited.r3build-backup": "by the player", "deleted": "1"},
+	} {
+		g := newGame(t, nil)
+		d := delivery(tree{"edited": "1", "deleted": "1"})
+		g.sync(d)
+		d.Check = check
+		testtree.Check(t, os.Remove(filepath.Join(g.config.Root, "deleted")))
+		if restored := len(g.sync(d).Written) == 1; restored != (check == CheckAll) {
+			t.Errorf("with check %d, restored is %v", check, restored)
+		}
+		tree{"edited": "by the player"}.Write(t, g.config.Root)
+		g.sync(d)
+		g.expect(want)
+	}
+}
+
+func TestFailureToWriteChangesNothing(t *testing.T) {
+	g := newGame(t, tree{"theirs": "1"})
+	g.sync(delivery(tree{"old": "1", "changed": "1"}))
+	d := delivery(tree{"changed": "2", "theirs": "2"})
+	failure := errors.New("the disk is full")
+	d.Items = append(d.Items, Item{Path: "z", Size: 1, Stage: StageWith(func(context.Context, io.Writer) error { return failure })})
+	if _, err := New(g.config).Sync(t.Context(), d); !errors.Is(err, failure) {
+		t.Errorf("got %v", err)
+	}
+	g.expect(tree{"theirs": "1", "old": "1", "changed": "1"})
+}
+
+func TestRunThatStopsBeforeConfirmingLeavesNoStrangers(t *testing.T) {
+	g := newGame(t, nil)
+	g.sync(delivery(tree{"a": "1"}))
+	g.sync(delivery(tree{"a": "22"}))
+	// The last line confirms the write. A kill may come before it, or in the middle of it.
+	lines := slices.Collect(strings.Lines(testtree.ReadFile(t, g.config.Record)))
+	cut := strings.Join(lines[:len(lines)-1], "") + lines[len(lines)-1][:10]
+	testtree.Check(t, safefile.WriteBytes(g.config.Record, safefile.Quick, []byte(cut)))
+	g.sync(delivery(tree{"a": "333"}))
+	g.expect(tree{"a": "333"})
+}
+
+func TestRecordCannotNameAFileOutsideTheMirror(t *testing.T) {
+	g := newGame(t, nil)
+	outside := g.config.Root
+	g.config.Root = filepath.Join(outside, "game")
+	g.sync(delivery(tree{"a": "1"}))
+	tree{"victim": "1"}.Write(t, outside)
+	record := strings.ReplaceAll(testtree.ReadFile(t, g.config.Record), `"path":"a"`, `"path":"../victim"`)
+	testtree.Check(t, os.WriteFile(g.config.Record, []byte(record), 0o666))
+	g.sync(delivery(nil))
+	tree{"victim": "1", "game/a": "1"}.Expect(t, testtree.ReadDir(t, outside))
+}
+
+func TestNewerRecordIsRefused(t *testing.T) {
+	g := newGame(t, tree{"a": "theirs"})
+	testtree.Check(t, os.WriteFile(g.config.Record, []byte(`{"format":2}`+"\n"), 0o666))
+	_, err := New(g.config).Sync(t.Context(), delivery(tree{"a": "1"}))
+	testtree.Refused(t, err, g.config.Record, "newer r3build")
+	g.expect(tree{"a": "theirs"})
+}
+
+func TestRecordStaysSmall(t *testing.T) {
+	g := newGame(t, nil)
+	m := New(g.config)
+	for i := range 150 {
+		_, err := m.Sync(t.Context(), delivery(tree{"a": strings.Repeat("x", i)}))
+		testtree.Check(t, err)
+	}
+	if lines := strings.Count(testtree.ReadFile(t, g.config.Record), "\n"); lines > 110 {
+		t.Errorf("the record of one file has %d lines", lines)
+	}
+}
+
+func TestBackupOfAnOldVersionWaitsUntilTheModLeaves(t *testing.T) {
+	g := newGame(t, tree{"mod-1.nx": "installed by hand"})
+	for _, name := range []string{"mod-1.nx", "mod-2.nx"} {
+		d := delivery(tree{name: "built"})
+		d.Series = Series{"mod-", ".nx"}
+		g.sync(d)
+	}
+	g.expect(tree{"mod-2.nx": "built", "mod-1.nx.r3build-backup": "installed by hand"})
+	_, err := New(g.config).Clear(t.Context())
+	testtree.Check(t, err)
+	g.expect(tree{"mod-1.nx": "installed by hand"})
+}
