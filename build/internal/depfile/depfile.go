@@ -1,4 +1,8 @@
 // Package depfile writes the inputs of a build as a rule for Make or Ninja.
+//
+// One file serves both tools. Where they cannot agree on how to spell a name, Make
+// gets an exact rule, and Ninja finds a missing input and so runs r3build every
+// time. Neither ever misses a change.
 package depfile
 
 import (
@@ -6,7 +10,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -15,24 +18,33 @@ import (
 	"github.com/r3build/r3build/internal/safefile"
 )
 
-// afterTargets is what follows the outputs, at the end of a depfile's first line.
-const afterTargets = ": \\\n  "
+const (
+	// nextLine continues a rule.
+	nextLine = " \\\n  "
+	// afterTargets ends a depfile's first line.
+	afterTargets = ":" + nextLine
+)
 
 // Check refuses a path at which there is something other than a depfile.
 func Check(path string) error {
 	f, err := filestat.Open(path)
 	if filestat.Absent(err) {
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	defer f.Close()
 	head, err := io.ReadAll(io.LimitReader(f, 1<<20))
-	at := bytes.Index(head, []byte(afterTargets))
-	if err == nil && (len(head) == 0 || at >= 0 && !bytes.Contains(head[:at], []byte("\n"))) {
+	if err == nil && (len(head) == 0 || startsLikeOurs(head)) {
 		return nil
 	}
 	return work.Misuse("name another file with --depfile, or remove this one", "%s exists, and is not a depfile that r3build wrote", path)
+}
+
+func startsLikeOurs(head []byte) bool {
+	targets, _, found := bytes.Cut(head, []byte(afterTargets))
+	return found && !bytes.Contains(targets, []byte("\n"))
 }
 
 // Write puts at path one rule for all the outputs. Each input also gets an empty
@@ -45,28 +57,19 @@ func Write(path string, outputs, inputs []string) error {
 	if err != nil {
 		return err
 	}
-	var targets, prerequisites []string
+	var targets, prerequisites, emptyRules []string
 	for _, output := range outputs {
-		targets = append(targets, spell(here, output))
+		targets = append(targets, escape(relative(here, output)))
 	}
 	for _, input := range slices.Compact(slices.Sorted(slices.Values(inputs))) {
-		prerequisites = append(prerequisites, spell(here, input))
+		prerequisite, emptyRule := spellInput(here, path, input)
+		prerequisites = append(prerequisites, prerequisite)
+		emptyRules = append(emptyRules, emptyRule)
 	}
 	var text bytes.Buffer
-	fmt.Fprintf(&text, "%s%s%s\n\n", strings.Join(targets, " "), afterTargets, strings.Join(prerequisites, " \\\n  "))
-	for _, prerequisite := range prerequisites {
-		fmt.Fprintf(&text, "%s:\n", prerequisite)
+	fmt.Fprintf(&text, "%s%s%s\n\n", strings.Join(targets, " "), afterTargets, strings.Join(prerequisites, nextLine))
+	for _, name := range slices.Compact(emptyRules) {
+		fmt.Fprintf(&text, "%s:\n", name)
 	}
 	return safefile.WriteBytes(path, safefile.Quick, text.Bytes())
-}
-
-// escapes suit both Make and Ninja. What one of them cannot spell becomes a
-// wildcard for Make; Ninja finds no such file, and so always runs r3build.
-var escapes = strings.NewReplacer(" ", `\ `, "#", `\#`, "$", "$$", "%", "?", ";", "?", "=", "?", "[", "?", "]", "?", "(", "?", ")", "?")
-
-func spell(here, path string) string {
-	if relative, err := filepath.Rel(here, path); err == nil {
-		path = relative
-	}
-	return escapes.Replace(filepath.ToSlash(path))
 }
