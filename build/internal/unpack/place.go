@@ -45,7 +45,8 @@ func CheckMerge(dest string, paths []string, force bool) error {
 	var taken []string
 	for _, name := range paths {
 		disk := filepath.Join(dest, name)
-		switch info, err := root.Lstat(name); {
+		info, err := root.Lstat(name)
+		switch {
 		case errors.Is(err, os.ErrNotExist):
 		case err != nil:
 			return fmt.Errorf("%s cannot be written, as a link or a file is where a folder must be (%w); extract to another folder", disk, errors.Unwrap(err))
@@ -74,7 +75,8 @@ func (f *Folder) MergeUp() error {
 		if err := root.MkdirAll(path.Dir(name), 0o777); err != nil {
 			return err
 		}
-		if err := filestat.Retry(func() error { return root.Rename(filepath.Base(f.Dir)+"/"+name, name) }); err != nil {
+		rename := func() error { return root.Rename(filepath.Base(f.Dir)+"/"+name, name) }
+		if err := filestat.Retry(rename); err != nil {
 			return err
 		}
 	}

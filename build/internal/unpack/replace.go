@@ -40,25 +40,20 @@ func (f *Folder) Replace(old string) (kept string, err error) {
 
 // moveToNumberedName frees a path, if anything is there.
 func moveToNumberedName(path string) error {
-	if !nameExists(path) {
+	if !filestat.Exists(path) {
 		return nil
 	}
 	for n := 1; ; n++ {
 		numbered := fmt.Sprintf("%s.%d", path, n)
-		if !nameExists(numbered) {
+		if !filestat.Exists(numbered) {
 			return safefile.Rename(path, numbered)
 		}
 	}
 }
 
-func nameExists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
-}
-
 // Recover undoes a Replace that stopped between its renames.
 func Recover(old string) error {
-	if !nameExists(replaceMarker(old)) {
+	if !filestat.Exists(replaceMarker(old)) {
 		return nil
 	}
 	if _, err := os.Lstat(old); filestat.Absent(err) {

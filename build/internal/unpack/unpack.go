@@ -3,11 +3,11 @@
 package unpack
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path"
 	"path/filepath"
@@ -35,13 +35,15 @@ func CheckPaths(paths []string) error {
 
 // A Folder is being filled. It is safe for concurrent use.
 type Folder struct {
-	Dir  string
-	dest string // what it will become, for messages
+	Dir string
+	// dest is what the folder will become, which messages name.
+	dest string
 	root *os.Root
 
-	folders sync.Map // those that have been made
-	mu      sync.Mutex
-	files   []string
+	madeFolders sync.Map
+	// mu guards files, the paths that have been written.
+	mu    sync.Mutex
+	files []string
 }
 
 // New makes an empty temporary folder in dir, to become dest.
@@ -52,7 +54,7 @@ func New(dir, dest string) (*Folder, error) {
 	}
 	root, err := os.OpenRoot(temp)
 	if err != nil {
-		_ = os.Remove(temp) // what is left, a sweep clears
+		_ = os.Remove(temp) // a later run removes what this leaves
 		return nil, err
 	}
 	return &Folder{Dir: temp, dest: dest, root: root}, nil
@@ -61,7 +63,7 @@ func New(dir, dest string) (*Folder, error) {
 // Discard removes the temporary folder, if it is still there.
 func (f *Folder) Discard() {
 	f.root.Close()
-	_ = safefile.RemoveAll(f.Dir) // what is left, a sweep clears
+	_ = safefile.RemoveAll(f.Dir) // a later run removes what this leaves
 }
 
 // Write puts what r gives at each of the paths, which passed CheckPaths.
@@ -75,7 +77,7 @@ func (f *Folder) Write(paths []string, r io.Reader) error {
 	}
 	defer first.Close()
 	for _, path := range paths[1:] {
-		if err := f.writeOne(path, io.NewSectionReader(first, 0, 1<<62)); err != nil {
+		if err := f.writeOne(path, io.NewSectionReader(first, 0, math.MaxInt64)); err != nil {
 			return err
 		}
 	}
@@ -110,34 +112,42 @@ func (f *Folder) Fill(ctx context.Context, task work.Task, stage string, files [
 	}
 	advance := task.Progress(stage, content.TotalSize(files))
 	err := content.WalkOrigins(ctx, files, task.Jobs, func(same []*content.File, r io.Reader) error {
-		return f.Write(content.Paths(same), io.TeeReader(r, work.Counter(func(n int64) { advance(n * int64(len(same))) })))
+		progress := work.Counter(func(n int64) { advance(n * int64(len(same))) })
+		return f.Write(content.Paths(same), io.TeeReader(r, progress))
 	})
 	if err != nil {
 		return err
 	}
 	return parallel.Do(ctx, task.Jobs, len(files), func(i int) error {
-		if files[i].Origin != nil {
-			if files[i].Executable {
-				f.MakeExecutable(files[i].Path)
-			}
-			return nil
+		file := files[i]
+		if file.Origin == nil {
+			defer advance(file.Size)
+			return f.Copy(ctx, []string{file.Path}, file)
 		}
-		defer advance(files[i].Size)
-		return f.Copy(ctx, []string{files[i].Path}, files[i])
+		if file.Executable {
+			f.MakeExecutable(file.Path)
+		}
+		return nil
 	})
 }
 
 // Files counts what has been written.
 func (f *Folder) Files() int { return len(f.files) }
 
+func (f *Folder) makeFolder(dir string) error {
+	if _, made := f.madeFolders.Load(dir); made || dir == "." {
+		return nil
+	}
+	if err := f.root.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
+	f.madeFolders.Store(dir, true)
+	return nil
+}
+
 func (f *Folder) writeOne(name string, r io.Reader) error {
-	if dir := path.Dir(name); dir != "." {
-		if _, made := f.folders.Load(dir); !made {
-			if err := f.root.MkdirAll(dir, 0o777); err != nil {
-				return err
-			}
-			f.folders.Store(dir, true)
-		}
+	if err := f.makeFolder(path.Dir(name)); err != nil {
+		return err
 	}
 	file, err := f.root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL|safefile.NoPoll, 0o666)
 	if err != nil {
@@ -156,12 +166,18 @@ func (f *Folder) writeOne(name string, r io.Reader) error {
 
 // Sync waits until everything in the folder is on the disk.
 func (f *Folder) Sync(ctx context.Context) error {
-	// Many at once, so that the file system commits them together.
-	err := parallel.Do(ctx, 16, len(f.files), func(i int) error { return safefile.SyncFile(filepath.Join(f.Dir, f.files[i])) })
-	return cmp.Or(err, filepath.WalkDir(f.Dir, func(dir string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.IsDir() {
-			err = safefile.SyncFolder(dir)
-		}
+	// Many files are synced at once, so that the file system commits them together.
+	const atOnce = 16
+	err := parallel.Do(ctx, atOnce, len(f.files), func(i int) error {
+		return safefile.SyncFile(filepath.Join(f.Dir, f.files[i]))
+	})
+	if err != nil {
 		return err
-	}))
+	}
+	return filepath.WalkDir(f.Dir, func(dir string, entry fs.DirEntry, err error) error {
+		if err != nil || !entry.IsDir() {
+			return err
+		}
+		return safefile.SyncFolder(dir)
+	})
 }

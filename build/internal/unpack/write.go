@@ -2,12 +2,15 @@ package unpack
 
 import (
 	"context"
+	"os"
 	"path/filepath"
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/guard"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/names"
 )
 
 // A Request is a folder to write files into. It may exist already.
@@ -19,6 +22,8 @@ type Request struct {
 	// Force overwrites the files that exist, unless the guard objects.
 	Force bool
 	Guard *guard.Guard
+	// EmptyFolders are made too, where they can be.
+	EmptyFolders []string
 }
 
 // WriteFolder puts files in a folder, all or none. Games ignore case, so a file goes
@@ -31,15 +36,27 @@ func WriteFolder(ctx context.Context, task work.Task, r Request, files []*conten
 		return err
 	}
 	files = respell(r.Dir, files)
-	stamp, _ := filestat.Stat(r.Dir)
+	stamp, _ := filestat.Stat(r.Dir) // what is missing has the zero stamp
 	merge := stamp.Kind == filestat.Folder
+	if err := r.check(content.Paths(files), merge); err != nil {
+		return err
+	}
+	// The files that will be replaced free nothing, as they stay until all are written.
+	if err := CheckSpace(r.Dir, files); err != nil {
+		return err
+	}
+	if err := r.write(ctx, task, files, merge); err != nil {
+		return err
+	}
+	return r.makeEmptyFolders(task)
+}
+
+func (r Request) write(ctx context.Context, task work.Task, files []*content.File, merge bool) error {
 	parent := filepath.Dir(r.Dir)
 	if merge {
 		parent = r.Dir
 	}
-	if err := r.check(content.Paths(files), merge); err != nil {
-		return err
-	}
+	// The scratch makes the parent, and removes it again if nothing comes of this.
 	scratch, err := work.NewScratch(parent)
 	if err != nil {
 		return err
@@ -59,6 +76,34 @@ func WriteFolder(ctx context.Context, task work.Task, r Request, files []*conten
 	return folder.MoveTo(r.Dir)
 }
 
+// makeEmptyFolders only warns of a folder that cannot be made, since no file is lost.
+func (r Request) makeEmptyFolders(task work.Task) error {
+	if len(r.EmptyFolders) == 0 {
+		return nil
+	}
+	root, err := os.OpenRoot(r.Dir)
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	var speller filestat.Speller
+	var failed []string
+	for _, folder := range r.EmptyFolders {
+		err := names.CheckPath(folder)
+		if err == nil {
+			err = root.MkdirAll(speller.Below(r.Dir, folder), 0o777)
+		}
+		if err != nil {
+			failed = append(failed, human.Printable(folder))
+		}
+	}
+	if len(failed) > 0 {
+		task.Warn("some empty folders were not made, because the name is unsafe or something is in the way: %s", human.Some(failed, 3))
+	}
+	return nil
+}
+
+// respell gives the files' paths the case of the folders and files that are in dir.
 func respell(dir string, files []*content.File) []*content.File {
 	var speller filestat.Speller
 	respelled := make([]*content.File, len(files))
