@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/rdar"
 	"github.com/r3build/r3build/internal/game/gametest"
 	"github.com/r3build/r3build/internal/testtree"
 )
@@ -251,6 +253,26 @@ func TestInitSaysWhatGoesWhere(t *testing.T) {
 	p.expectEvent(Note, "was not found on this computer")
 	_, err := Init(p.dir, InitOptions{})
 	refused(t, err, "r3build.toml exists already")
+}
+
+func TestAnEarlierArchiveOfAnotherNameIsLeftOut(t *testing.T) {
+	gametest.NewMachine(t)
+	packed := func(paths string) string {
+		var archive strings.Builder
+		check(t, rdar.Write(&archive, files(paths).FS(), formats.Options{}))
+		return archive.String()
+	}
+	earlier := packed("base/a.mesh base/b.mesh base/dropped.mesh")
+	other := packed("base/a.mesh base/hat.mesh base/hat.xbm")
+	for _, folder := range []string{archiveMod, "files/"} {
+		p, _ := initProject(t, files("kit/source/archive/base/a.mesh kit/source/archive/base/B.mesh").With(tree{
+			"kit/M.cpmodproj": cpmodproj("M", "M", "1.0"), folder + "!M.archive": earlier, folder + "Hat.archive": other,
+		}), InitOptions{})
+		p.expectEvent(Warning, folder+"!M.archive is left out")
+		if got := contents(t, p.release("").Upload[0]).Paths(); !slices.Equal(got, []string{archiveMod + "Hat.archive", archiveMod + "M.archive"}) {
+			t.Errorf("with archives in %s, the download has %q", folder, got)
+		}
+	}
 }
 
 func TestCSharpGetsAHookThatIsNotRun(t *testing.T) {

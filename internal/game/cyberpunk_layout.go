@@ -145,11 +145,11 @@ func (s *cyberpunkSurvey) addLayoutFolder(folder string) {
 	s.claim(folder)
 }
 
-// othersIn returns patterns for the folders inside folder that were claimed earlier.
+// othersIn returns patterns for what was claimed earlier inside folder.
 func (s *cyberpunkSurvey) othersIn(folder string) []string {
 	var patterns []string
 	for _, entry := range s.claimed {
-		if entry != folder && within(entry, folder) && s.isFolder(entry) {
+		if entry != folder && within(entry, folder) && (s.isFolder(entry) || s.reasons[entry] != "") {
 			patterns = append(patterns, s.anchored(entry, folder))
 		}
 	}

@@ -27,7 +27,13 @@ func (s *cyberpunkSurvey) addLooseArchives() {
 func (s *cyberpunkSurvey) addBesideArchives(extension, what string) {
 	files := s.unclaimed(s.sources(".", extension))
 	for _, folder := range foldersOf(files) {
-		s.add(Part{What: what, From: folder, Glob: "*" + extension, To: archiveFolder, mayBeCopy: true})
+		part := Part{What: what, From: folder, Glob: "*" + extension, To: archiveFolder, mayBeCopy: true}
+		for _, file := range s.children(folder) {
+			if hasExtension(file, extension) && !slices.Contains(files, file) {
+				part.Exclude = append(part.Exclude, s.anchored(file, folder))
+			}
+		}
+		s.add(part)
 	}
 	if len(files) > 0 && len(s.mod.Archives) == 0 {
 		s.saw(what)
@@ -66,7 +72,7 @@ var inputBindings = regexp.MustCompile(`<bindings[\s>]`)
 // addInputs takes the key bindings in a folder called input, which Input Loader reads.
 func (s *cyberpunkSurvey) addInputs() {
 	files := slices.DeleteFunc(s.unclaimed(s.sources(".", ".xml")), func(file string) bool {
-		return !isNamed(path.Dir(file), "input", "inputs") || !s.holdsText(file, inputBindings)
+		return !isNamed(path.Dir(file), "input", "inputs", "input_loader", "inputloader") || !s.holdsText(file, inputBindings)
 	})
 	for _, file := range files {
 		s.saw("key bindings")

@@ -24,7 +24,8 @@ var otherCode = []string{"*.bat", "*.cmd", "*.ps1", "*.sh", "*.py", "*.c", "*.cp
 
 func (s *cyberpunkSurvey) addLuaMods(folders []string, projectName string) {
 	for _, folder := range folders {
-		part := Part{What: "the Cyber Engine Tweaks mod", From: folder, To: cetFolder + luaModName(folder, projectName, len(folders)) + "/"}
+		name := s.luaNameAsPublished(luaModName(folder, projectName, len(folders)))
+		part := Part{What: "the Cyber Engine Tweaks mod", From: folder, To: cetFolder + name + "/"}
 		part.Exclude = withoutRepeats(slices.Concat(s.besideTheMod(folder), s.claimedFrom(folder)))
 		var files []string
 		for _, d := range s.mod.deliveries(s.Project, &part) {

@@ -29,10 +29,14 @@ func (s *cyberpunkSurvey) readREDmods() []redmodInfo {
 		info := redmodInfo{file: file}
 		err := textfile.ReadJSON(s.disk(file), &info)
 		switch {
-		case err != nil && len(s.redmodContent(path.Dir(file))) > 0:
+		case err != nil && s.provesREDmod(path.Dir(file)):
 			s.mod.warn("%s cannot be read, and REDmod will not take the mod until that is mended: %v", file, err)
 			infos = append(infos, redmodInfo{file: file, isDamaged: true})
-		case err == nil && info.Name != "" && info.Version != "" && info.Factorio == "" && !s.isLuaData(info):
+		case err != nil || info.Factorio != "" || s.isLuaData(info):
+		case info.Name != "" && info.Version != "":
+			infos = append(infos, info)
+		case s.provesREDmod(path.Dir(file)):
+			s.mod.warn(`%s lacks a name or a version, which a REDmod should have; add lines such as "name": "My Mod" and "version": "1.0.0"`, file)
 			infos = append(infos, info)
 		}
 	}
@@ -53,6 +57,14 @@ func (s *cyberpunkSurvey) redmodContent(folder string) []string {
 		files = append(files, relative(file, folder))
 	}
 	return matching([]string{"/archives/", "/tweaks/**/*.tweak", "/scripts/**/*.script", "/scripts/**/*.ws", "/customSounds/"}, files)
+}
+
+// provesREDmod reports whether a folder is a REDmod's by its content alone. Other
+// software has a folder called archives too, so there the files must be the game's.
+func (s *cyberpunkSurvey) provesREDmod(folder string) bool {
+	return slices.ContainsFunc(s.redmodContent(folder), func(pattern string) bool {
+		return pattern != "/archives/" || len(s.filesBelow(s.spell(folder, "archives"), ".archive")) > 0
+	})
 }
 
 func (s *cyberpunkSurvey) addREDmods(infos []redmodInfo) {

@@ -29,7 +29,7 @@ func (s *cyberpunkSurvey) addScripts() {
 	}
 	for _, top := range tops {
 		folder := s.scriptFolder(byTopFolder[top])
-		if len(tops) == 1 {
+		if len(tops) == 1 || isNamed(top, "scripts") {
 			s.addScriptFolder(folder, to)
 		} else {
 			s.addScriptFolder(folder, to+top+"/")

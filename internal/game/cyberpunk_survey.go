@@ -3,7 +3,6 @@ package game
 import (
 	"cmp"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 )
@@ -29,6 +28,7 @@ func recognizeCyberpunk(project *Project) *Mod {
 	s.identify(redCLI, kits, redmods)
 
 	s.addWolvenKits(kits)
+	s.leaveOutEarlierArchives()
 	s.addRedCLI(redCLI)
 	s.addLayouts()
 	s.mod.IsCertain = len(s.mod.Parts) > 0
@@ -53,7 +53,8 @@ func recognizeCyberpunk(project *Project) *Mod {
 	return s.finish()
 }
 
-// startCyberpunk takes a folder of resources or of tweaks, or else begins a WolvenKit project.
+// startCyberpunk takes what is too common to prove the game, now that the game is known:
+// resources, tweaks, and folders such as bin. With none, it begins a WolvenKit project.
 func startCyberpunk(project *Project) *Mod {
 	s := newCyberpunkSurvey(project)
 	s.mod.ID = project.Name()
@@ -62,6 +63,11 @@ func startCyberpunk(project *Project) *Mod {
 		s.addArchive(path.Dir(project.folders[at]), s.mod.ID)
 	}
 	s.addTweakFolders(nil)
+	for _, folder := range s.unclaimed(s.children(".")) {
+		if s.joinsLayout(folder) {
+			s.addLayoutFolder(folder)
+		}
+	}
 	if len(s.mod.Parts) > 0 {
 		return s.finish()
 	}
@@ -80,6 +86,7 @@ func (s *cyberpunkSurvey) finish() *Mod {
 	s.mod.Found = sentenceList(s.found)
 	s.mod.settle(s.Project, s.reasons)
 	s.warnOfNativeCode()
+	s.warnOfArchivesWithNoSource()
 	return s.mod
 }
 
@@ -154,11 +161,8 @@ func (s *cyberpunkSurvey) identify(redCLI *redCLIConfig, kits []wolvenKit, redmo
 	}
 }
 
-var notInWords = regexp.MustCompile(`[ ._-]`)
-
-// isNamedAfterMod takes mod_settings and ModSettings for one name.
 func (s *cyberpunkSurvey) isNamedAfterMod(folder string) bool {
-	return strings.EqualFold(notInWords.ReplaceAllString(path.Base(folder), ""), notInWords.ReplaceAllString(s.mod.ID, ""))
+	return isSameName(path.Base(folder), s.mod.ID)
 }
 
 // isGenericName reports whether a folder's name says what it holds, not whose it is.
@@ -167,13 +171,17 @@ func isGenericName(name string) bool {
 		"script", "scripts", "archive", "archives", "wolvenkit", "wkit", "project", "assets", "resources")
 }
 
+// delivers reports whether the mod has a file with an extension.
+func (s *cyberpunkSurvey) delivers(extension string) bool {
+	return slices.ContainsFunc(s.mod.Parts, func(part *Part) bool {
+		return slices.ContainsFunc(s.mod.deliveries(s.Project, part), func(d delivery) bool { return hasExtension(d.to, extension) })
+	})
+}
+
 // warnOfNativeCode tells of a RED4ext plugin whose library the mod does not have.
 func (s *cyberpunkSurvey) warnOfNativeCode() {
 	code := s.sources(".", ".cpp", ".rs")
-	hasLibrary := slices.ContainsFunc(s.mod.Parts, func(part *Part) bool {
-		return slices.ContainsFunc(s.mod.deliveries(s.Project, part), func(d delivery) bool { return hasExtension(d.to, ".dll") })
-	})
-	if len(code) > 0 && !hasLibrary {
+	if len(code) > 0 && !s.delivers(".dll") {
 		s.mod.warn("%s may be the code of a RED4ext plugin, which r3build does not compile; "+
 			`if the mod needs it, add its .dll to r3build.toml with to = "red4ext/plugins/%s/"`, code[0], s.mod.ID)
 	}

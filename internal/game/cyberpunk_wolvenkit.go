@@ -115,6 +115,23 @@ func (s *cyberpunkSurvey) sourceOf(kit wolvenKit) string {
 	return s.spell(kit.folder, "source")
 }
 
+// archiveFolderOf returns the folder that a project's archive is packed from. A project
+// with no such folder, as early versions made, has it where base or ep1 is.
+func (s *cyberpunkSurvey) archiveFolderOf(kit wolvenKit) string {
+	usual := s.spell(s.sourceOf(kit), "archive")
+	if s.find(kit.folder, "source") != "" || s.find(usual) != "" {
+		return usual
+	}
+	for _, folder := range s.folders {
+		above := path.Dir(folder)
+		isOwn := above != kit.folder && within(above, kit.folder) && level(above) <= level(kit.folder)+2 && !isNamed(above, "raw")
+		if isOwn && isNamed(folder, "base", "ep1") && !s.isSetAside(folder) && !s.isClaimed(folder) && s.holdsResources(folder) {
+			return above
+		}
+	}
+	return usual
+}
+
 // addWolvenKits lays projects out as WolvenKit's Pack does by default.
 func (s *cyberpunkSurvey) addWolvenKits(kits []wolvenKit) {
 	for _, kit := range kits {
@@ -131,7 +148,7 @@ func (s *cyberpunkSurvey) addWolvenKits(kits []wolvenKit) {
 			s.mod.warn("two WolvenKit projects make %s.archive, so the one in %s is left out", name, kit.folder)
 			continue
 		}
-		s.addArchive(s.spell(source, "archive"), name)
+		s.addArchive(s.archiveFolderOf(kit), name)
 		s.addResources(s.spell(source, "resources"), name)
 		s.leaveOut(s.find(source, "raw"), "WolvenKit packs only what is imported into source/archive")
 		s.leaveOut(s.find(kit.folder, "packed"), earlierOutput)

@@ -10,7 +10,7 @@ const (
 	earlierOutput  = "the output of an earlier build"
 	forDevelopment = "for development"
 	ownSettings    = "the project's own settings"
-	notLoaded      = "not something that the game loads"
+	notLoaded      = "not something that r3build knows a place for"
 )
 
 // leftOut lists what is not among the taken files. A folder from which nothing is

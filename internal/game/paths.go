@@ -2,6 +2,7 @@ package game
 
 import (
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -36,6 +37,13 @@ func stem(file string) string { return strings.TrimSuffix(path.Base(file), path.
 
 func isNamed(entry string, lowerNames ...string) bool {
 	return slices.Contains(lowerNames, strings.ToLower(path.Base(entry)))
+}
+
+var notInWords = regexp.MustCompile(`[ ._-]`)
+
+// isSameName takes mod_settings and ModSettings for one name.
+func isSameName(a, b string) bool {
+	return strings.EqualFold(notInWords.ReplaceAllString(a, ""), notInWords.ReplaceAllString(b, ""))
 }
 
 func commonFolder(files []string) string {

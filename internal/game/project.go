@@ -21,6 +21,9 @@ type Project struct {
 	Dir string
 	// IsCutShort is set if the folder held too much to be listed whole.
 	IsCutShort bool
+	// IsPackedFrom, if set, reports whether most of an archive on disk is files of these
+	// paths. The caller supplies it, since this package reads no archives.
+	IsPackedFrom func(archive string, paths []string) bool
 
 	files   []string // the shallowest first
 	folders []string

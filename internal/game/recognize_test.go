@@ -112,6 +112,34 @@ func TestShapesOfProjects(t *testing.T) {
 			paths: "One/src/init.lua Two/init.lua",
 			want:  cetFolder + "One/init.lua " + cetFolder + "Two/init.lua", warning: "several Cyber Engine Tweaks mods",
 		},
+		"a REDmod with no version": {
+			paths: "archives/a.archive tweaks/base/a.tweak", more: tree{"info.json": `{"name": "X"}`},
+			want: "mods/X/archives/a.archive mods/X/info.json mods/X/tweaks/base/a.tweak", warning: "lacks a name or a version",
+		},
+		"a project of an early WolvenKit": {
+			paths: "files/Raw/base/a.mesh files/Mod/base/a.mesh", more: tree{"a.cpmodproj": kit},
+			want: "archive/pc/mod/Kit.archive", leftOut: map[string]string{"files/Raw/": "packed only from"},
+		},
+		"the main scripts get no folder of their own": {
+			paths: "scripts/Cool/a.reds plugin/reds/natives.reds", more: tree{"src/input_loader/keys.xml": "<bindings>"},
+			want: "r6/input/keys.xml r6/scripts/Cool/a.reds r6/scripts/Cool/plugin/natives.reds",
+		},
+		"a Lua mod is spelled as it was published": {
+			paths: "init.lua Release/" + cetFolder + "COOL/init.lua examples/" + cetFolder + "cool/init.lua",
+			want:  cetFolder + "COOL/init.lua",
+		},
+		"an archive that only an earlier build has": {
+			paths: "init.lua Release/archive/pc/mod/props.archive Release/" + cetFolder + "Other/init.lua",
+			want:  lua + "init.lua", warning: "an earlier build has Release/archive/pc/mod/props.archive",
+		},
+		"the main mod is named like the project": {
+			game: reloaded2, paths: "Aid/a.bin Main/b.bin", more: tree{"Aid/ModConfig.json": `{"ModId": "aid"}`, "Main/ModConfig.json": `{"ModId": "cool"}`},
+			want: "ModConfig.json b.bin", warning: "only the mod cool",
+		},
+		"a mod for testing is not the main one": {
+			game: reloaded2, more: tree{"A.TestMod/ModConfig.json": `{"ModId": "a"}`, "src/Contest/ModConfig.json": `{"ModId": "b"}`},
+			want: "ModConfig.json", warning: "only the mod b",
+		},
 		"a library that nothing builds": {
 			game: reloaded2, more: tree{"ModConfig.json": `{"ModId": "a", "ModDll": "a.dll"}`},
 			want: "ModConfig.json", warning: "names the library a.dll",
@@ -146,14 +174,22 @@ func TestShapesOfProjects(t *testing.T) {
 }
 
 func TestOtherSoftwareIsNoMod(t *testing.T) {
-	project := listed(t, "bin/tool.exe engine/main.cpp mods/a.jar tweaks/a.yaml archive/2020.csv input/a.xml", tree{
-		"info.json":   `{"name": "belts", "version": "1.0.0", "factorio_version": "2.0"}`,
-		"compose.yml": "services:\n  web:\n    image: a\n",
+	project := listed(t, "bin/tool.exe engine/main.cpp mods/a.jar tweaks/a.yaml archive/2020.csv input/a.xml site/archives/2020.zip", tree{
+		"site/info.json": `{"title": "blog"}`,
+		"info.json":      `{"name": "belts", "version": "1.0.0", "factorio_version": "2.0"}`,
+		"compose.yml":    "services:\n  web:\n    image: a\n",
 	})
 	for _, g := range All() {
 		if mod := g.Recognize(project.Leniently()); mod != nil {
 			t.Errorf("%s finds %s", g.Title, mod.Found)
 		}
+	}
+}
+
+func TestCommonFoldersCountOnceTheGameIsNamed(t *testing.T) {
+	project := listed(t, "bin/x64/preset.ini engine/a.ini notes/a.txt", nil)
+	if got, want := delivered(project, cyberpunk.Start(project)), []string{"bin/x64/preset.ini", "engine/a.ini"}; !slices.Equal(got, want) {
+		t.Errorf("the mod has %q, want %q", got, want)
 	}
 }
 

@@ -1,9 +1,11 @@
 package game
 
 import (
+	"cmp"
 	"encoding/json"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 
 	"github.com/r3build/r3build/internal/game/store"
@@ -85,6 +87,7 @@ func recognizeReloaded2(project *Project) *Mod {
 	if len(files) == 0 {
 		return nil
 	}
+	files = mainModFirst(project, files)
 	file := files[0]
 	var config modConfig
 	err := textfile.ReadJSON(project.disk(file), &config)
@@ -111,6 +114,29 @@ func recognizeReloaded2(project *Project) *Mod {
 	mod.settle(project, reasons)
 	return mod
 }
+
+// mainModFirst orders a project's ModConfig.json files. Unless one is at the top, the main
+// mod is the one that the project is named after. Tests and examples come last.
+func mainModFirst(project *Project, files []string) []string {
+	rank := func(file string) int {
+		var config modConfig
+		_ = textfile.ReadJSON(project.disk(file), &config) // a damaged one goes by its folder's name
+		names := []string{path.Base(path.Dir(file)), config.ModID, config.ModName}
+		switch {
+		case depth(file) == 0:
+			return 0
+		case slices.ContainsFunc(names, func(name string) bool { return isSameName(name, project.Name()) }):
+			return 1
+		case trialMod.MatchString(path.Dir(file)):
+			return 3
+		}
+		return 2
+	}
+	return slices.SortedStableFunc(slices.Values(files), func(a, b string) int { return cmp.Compare(rank(a), rank(b)) })
+}
+
+// trialMod matches a folder whose name has a word such as test in it.
+var trialMod = regexp.MustCompile(`(?i)(^|[^a-z])(test|example|sample|demo|template)s?(mod)?($|[^a-z])`)
 
 func newReloaded2Mod(id, config string) *Mod {
 	return &Mod{ID: id, VersionFrom: config, Deploy: "${" + reloaded2Variable + "}/" + id}

@@ -50,6 +50,7 @@ func Survey(dir string, opts Options) (*Project, error) {
 		}
 	}
 	listing := game.ListProject(dir)
+	listing.IsPackedFrom = isPackedFrom
 	p, err := decide(listing, opts)
 	if err != nil {
 		return nil, err
