@@ -5,16 +5,22 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"strings"
 
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/delta"
+	"github.com/r3build/r3build/build/internal/guard"
+	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/remote"
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
+	"github.com/r3build/r3build/formats/r3patch"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/parallel"
+	"github.com/r3build/r3build/internal/safefile"
 	"github.com/r3build/r3build/internal/version"
 )
 
@@ -25,6 +31,9 @@ type DiffOptions struct {
 	Profile string
 	// These say what a package.toml would, where there is none.
 	ID, OldVersion, NewVersion string
+	// Force lets the delta replace a released file, or one that is no archive, which is
+	// then kept as a backup.
+	Force bool
 }
 
 // A Delta describes a delta file.
@@ -64,32 +73,42 @@ func describeDelta(r *r3dt.Reader, size int64) *Delta {
 	return d
 }
 
-// Diff writes to output the delta between two releases, each a package, a zipped
-// package or a folder. It applies the delta and compares before it keeps it.
+func describePatch(r *r3patch.Reader, size int64) *Delta {
+	d := &Delta{ID: r.Header.ID, From: r.Header.OldVersion, Version: r.Header.Version, Size: size, Full: r.Header.Full}
+	d.Copied.Files, d.Copied.Bytes = r.Kept()
+	tallies := map[r3patch.Action]*Tally{r3patch.Copy: &d.Copied, r3patch.Patch: &d.Patched, r3patch.Add: &d.Added}
+	for _, change := range r.Changes() {
+		if tally := tallies[change.Action]; tally != nil {
+			tally.Files++
+			tally.Bytes += change.Size
+		}
+	}
+	return d
+}
+
+// Diff writes to output the delta between two releases, each a package, a zip or a
+// folder. That is a compact patch if output ends in .r3patch, and otherwise an R3DT
+// delta. It applies the delta and compares before it keeps it.
 func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions) (*Delta, error) {
 	options, err := catalog.BuiltInOptions(opts.Profile, nil)
 	if err != nil {
 		return nil, err
 	}
-	if output, err = filepath.Abs(output); err != nil {
+	dest, err := deltaDestination(output, opts.Force, oldPath, newPath)
+	if err != nil {
 		return nil, err
 	}
-	paths := [2]string{oldPath, newPath}
-	for _, path := range paths {
-		if disk, _ := filepath.Abs(path); names.Within(filestat.Resolve(output), filestat.Resolve(disk)) {
-			return nil, work.Misuse("write the delta somewhere else", "%s would change the release %s", output, path)
-		}
-	}
-	scratch, err := work.NewScratch(filepath.Dir(output))
+	scratch, err := work.NewScratch(filepath.Dir(dest.Path))
 	if err != nil {
 		return nil, err
 	}
 	defer scratch.Close()
 	task := newReporter(opts.Common).Task("")
 	loader := source.Loader{Task: work.Task{Jobs: task.Jobs}, Client: &remote.Client{}, Spool: scratch.Spool, AsPacked: true}
+	locations := [2]string{oldPath, newPath}
 	var sides [2]*source.Release
 	err = parallel.Do(ctx, opts.Jobs, 2, func(i int) (err error) {
-		sides[i], err = loader.Load(ctx, paths[i])
+		sides[i], err = loader.Load(ctx, locations[i])
 		return err
 	})
 	for _, side := range sides {
@@ -97,52 +116,113 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 			defer side.Close()
 		}
 	}
-	if err == nil {
-		err = nameSides(sides[0], sides[1], opts)
-	}
 	if err != nil {
 		return nil, err
 	}
+	compact := strings.EqualFold(filepath.Ext(dest.Path), r3patch.Extension)
+	if err := nameSides(sides[0], sides[1], opts, !compact); err != nil {
+		return nil, err
+	}
 	catalog.NoteWeakEncoder(task, catalog.Package, options)
-	maker := delta.Maker{Task: task, Scratch: scratch, Options: options, Old: sides[0], New: sides[1]}
-	file, written, err := maker.Make(ctx, output)
+	maker := &delta.Maker{Task: task, Scratch: scratch, Options: options, Old: sides[0], New: sides[1]}
+	file, made, err := makeDelta(ctx, maker, dest.Path, compact)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Discard()
-	if err := file.Commit(); err != nil {
+	if err := dest.Commit(ctx, task, file); err != nil {
 		return nil, err
 	}
-	stamp, err := filestat.Stat(output)
-	return describeDelta(written, stamp.Size), err
+	stamp, err := filestat.Stat(dest.Path)
+	made.Size = stamp.Size
+	return made, err
 }
 
-// nameSides settles the ID and the two versions.
-func nameSides(old, latest *source.Release, opts DiffOptions) error {
-	id := cmp.Or(opts.ID, latest.Package.ID, old.Package.ID)
-	for _, side := range []struct {
-		*source.Release
-		version, flag string
-	}{{old, version.FromTag(opts.OldVersion), "--old-version"}, {latest, version.FromTag(opts.NewVersion), "--new-version"}} {
-		has := side.Package
-		side.Package.ID, side.Package.Version = id, cmp.Or(has.Version, side.version)
-		switch {
-		case has.ID != "" && has.ID != id:
-			return fmt.Errorf("%s is the package %s, not %s, and a delta is between two releases of one", side.Name, has.ID, id)
-		case side.version != "" && side.version != side.Package.Version:
-			return work.Misuse("leave out "+side.flag, "%s is version %s, not %s", side.Name, has.Version, side.version)
-		case id != "" && side.Package.Version != "":
-		case side.Unnamed != nil:
-			return side.Unnamed
-		default:
-			return work.Misuse("say what it would, with --id, --old-version and --new-version", "%s has no package.toml", side.Name)
-		}
-		if err := version.Check(side.Package.Version); err != nil {
-			return work.Misuse("", "%s: %v", side.Name, err)
-		}
+// deltaDestination checks where a delta is to go, before any work is done.
+func deltaDestination(path string, force bool, releases ...string) (*output.Standalone, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
 	}
-	if err := names.CheckName(id); err != nil {
+	var places guard.Places
+	for _, location := range releases {
+		disk, err := filepath.Abs(location)
+		if err != nil || remote.IsURL(location) {
+			continue
+		}
+		// Not even Force allows this, since the delta would no longer fit the release.
+		if names.Within(names.Fold(filestat.Resolve(path)), names.Fold(filestat.Resolve(disk))) {
+			return nil, work.Misuse("write the delta somewhere else", "%s would change the release %s", path, location)
+		}
+		places.Inputs = append(places.Inputs, guard.Input{Path: disk, Role: "a release to compare"})
+	}
+	dest := &output.Standalone{Path: path, Force: force, Hint: "name another file, or use --force, which keeps this one as a backup"}
+	dest.Guard, err = guard.New(places)
+	if err != nil {
+		return nil, err
+	}
+	if err := dest.Objection(); err != nil && (!force || source.IsFolder(path)) {
+		return nil, err
+	}
+	return dest, nil
+}
+
+// makeDelta returns the delta in a temporary file, and its description but for its size.
+func makeDelta(ctx context.Context, maker *delta.Maker, dest string, compact bool) (*safefile.File, *Delta, error) {
+	if compact {
+		file, written, err := maker.MakeCompact(ctx, dest)
+		if err != nil {
+			return nil, nil, err
+		}
+		return file, describePatch(written, 0), nil
+	}
+	file, written, err := maker.Make(ctx, dest)
+	if err != nil {
+		return nil, nil, err
+	}
+	return file, describeDelta(written, 0), nil
+}
+
+// nameSides settles the ID and the two versions. Unless they are required, any of
+// them may stay empty.
+func nameSides(old, latest *source.Release, opts DiffOptions, required bool) error {
+	id := cmp.Or(opts.ID, latest.Package.ID, old.Package.ID)
+	if err := nameSide(old, id, opts.OldVersion, "--old-version", required); err != nil {
+		return err
+	}
+	if err := nameSide(latest, id, opts.NewVersion, "--new-version", required); err != nil {
+		return err
+	}
+	if err := names.CheckName(id); err != nil && id != "" {
 		return work.Misuse("use something like game.type.name.author", "the package ID %q must be a valid file name: %v", id, err)
+	}
+	return nil
+}
+
+// nameSide gives a release its ID, and the version from a flag unless it has its own.
+func nameSide(side *source.Release, id, tag, flag string, required bool) error {
+	own := side.Package
+	given := version.FromTag(tag)
+	side.Package = formats.Package{ID: id, Version: cmp.Or(own.Version, given)}
+	unnamed := id == "" || side.Package.Version == ""
+	switch {
+	case own.ID != "" && own.ID != id:
+		return fmt.Errorf("%s is the package %s, not %s, and a delta is between two releases of one", side.Name, own.ID, id)
+	case given != "" && given != side.Package.Version:
+		return work.Misuse("leave out "+flag, "%s is version %s, not %s", side.Name, own.Version, given)
+	case required && unnamed && side.Unnamed != nil:
+		return side.Unnamed
+	case required && unnamed:
+		return work.Misuse("say what it would, with --id, --old-version and --new-version, or write a .r3patch", "%s has no package.toml", side.Name)
+	case side.Package.Version == "":
+		return nil
+	}
+	check := version.CheckLoose
+	if required {
+		check = version.Check
+	}
+	if err := check(side.Package.Version); err != nil {
+		return work.Misuse("", "%s: %v", side.Name, err)
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/r3build/r3build/build/internal/inspect"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
+	"github.com/r3build/r3build/formats/r3patch"
 )
 
 // Info is what an archive's tables say.
@@ -43,6 +44,9 @@ type Entry struct {
 	Hash string `json:"hash"` // in hex
 	// Action is set in a delta: "add", "patch" or "copy". For the last two, Hash is
 	// the old file's and Size is what the delta holds, the patch or nothing.
+	//
+	// A compact patch also has "remove", and lists no file that stays as it is. Its
+	// entries have the size of the new file, and no hash.
 	Action string `json:"action,omitempty"`
 }
 
@@ -65,6 +69,10 @@ func Inspect(ctx context.Context, location string, opts Common) (*Info, error) {
 	if r, ok := a.Archive.(*r3dt.Reader); ok {
 		info.Delta = describeDelta(r, info.Size)
 		info.Entries = deltaEntries(&r.Delta, info.Entries)
+	}
+	if r, ok := a.Archive.(*r3patch.Reader); ok {
+		info.Delta = describePatch(r, info.Size)
+		info.Entries = patchEntries(r)
 	}
 	slices.SortStableFunc(info.Entries, func(a, b Entry) int { return strings.Compare(a.Path, b.Path) })
 	return info, nil
@@ -114,6 +122,14 @@ func deltaEntries(d *r3dt.Delta, stored []Entry) []Entry {
 		made = append(made, Entry{c.Target, 0, fmt.Sprintf("%016x", c.Old), "copy"})
 	}
 	return made
+}
+
+func patchEntries(r *r3patch.Reader) []Entry {
+	named := []Entry{}
+	for _, change := range r.Changes() {
+		named = append(named, Entry{Path: change.Path, Size: change.Size, Action: string(change.Action)})
+	}
+	return named
 }
 
 // Verified tells how much of a sound archive was checked.

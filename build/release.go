@@ -35,6 +35,7 @@ type Release struct {
 	Signature string         `json:"signature,omitempty"`
 	Outputs   []Output       `json:"outputs"`
 	Deltas    []ReleaseDelta `json:"deltas"`
+	Patches   []ReleasePatch `json:"patches"`
 	// Upload lists the files that players need.
 	Upload []string `json:"upload"`
 }
@@ -50,6 +51,18 @@ type ReleaseDelta struct {
 	Full int64  `json:"full_size"`
 }
 
+// A ReleasePatch is a compact patch that leads to a release from an earlier one. It is
+// for the package ID, or else for the zip or dir Target.
+type ReleasePatch struct {
+	ID      string `json:"id,omitempty"`
+	Target  string `json:"target,omitempty"`
+	From    string `json:"from"`
+	Version string `json:"version"`
+	Path    string `json:"path"`
+	Size    int64  `json:"size"`
+	Full    int64  `json:"full_size"`
+}
+
 // Release builds with the release profile, and adds the outputs and their deltas
 // to the release folder. Packages get SOURCE_DATE_EPOCH, if set, as their date.
 func (p *Project) Release(ctx context.Context, opts ReleaseOptions) (*Release, error) {
@@ -62,7 +75,7 @@ func (p *Project) Release(ctx context.Context, opts ReleaseOptions) (*Release, e
 	if released == nil {
 		return nil, err
 	}
-	result := &Release{Version: released.Version, Index: filepath.Join(p.config.Releases, index.FileName), Deltas: []ReleaseDelta{}}
+	result := &Release{Version: released.Version, Index: filepath.Join(p.config.Releases, index.FileName), Deltas: []ReleaseDelta{}, Patches: []ReleasePatch{}}
 	if key != nil {
 		result.Signature = filepath.Join(p.config.Releases, index.SignatureName)
 	}
@@ -72,7 +85,13 @@ func (p *Project) Release(ctx context.Context, opts ReleaseOptions) (*Release, e
 		result.Outputs = append(result.Outputs, out)
 	}
 	for _, d := range released.Deltas {
-		result.Deltas = append(result.Deltas, ReleaseDelta(d))
+		if d.ID != "" {
+			result.Deltas = append(result.Deltas, ReleaseDelta{ID: d.ID, From: d.From, Version: d.Version, Path: d.Path, Size: d.Size, Full: d.Full})
+		}
+		if d.Patch.Path != "" {
+			patch := ReleasePatch{ID: d.ID, Target: d.Target, From: d.From, Version: d.Version, Path: d.Patch.Path, Size: d.Patch.Size, Full: d.Full}
+			result.Patches = append(result.Patches, patch)
+		}
 	}
 	result.Upload = result.uploads()
 	return result, err
@@ -90,6 +109,9 @@ func (r *Release) uploads() (paths []string) {
 		if d.Path != "" {
 			paths = append(paths, d.Path)
 		}
+	}
+	for _, patch := range r.Patches {
+		paths = append(paths, patch.Path)
 	}
 	if r.Signature != "" {
 		return append(paths, r.Index, r.Signature)

@@ -39,6 +39,8 @@ type Updated struct {
 	// Kept is where the old folder now is, after Replace.
 	Kept  string `json:"kept,omitempty"`
 	Files int    `json:"files"`
+	// Patches counts the compact patches that the method "delta" applied.
+	Patches int `json:"patches,omitempty"`
 	// Fetched counts the bytes read from the source. Full is the size of the whole
 	// package, or 0 if that is not known.
 	Fetched int64 `json:"fetched"`
@@ -86,6 +88,6 @@ func newUpdated(r *update.Result, err error) (*Updated, error) {
 	}
 	return &Updated{
 		ID: r.ID, From: r.From, Version: r.Version, Method: r.Method,
-		Path: r.Path, Kept: r.Kept, Files: r.Files, Fetched: r.Fetched, Full: r.Full,
+		Path: r.Path, Kept: r.Kept, Files: r.Files, Patches: r.Patches, Fetched: r.Fetched, Full: r.Full,
 	}, err
 }

@@ -105,8 +105,11 @@ func TestUpdateTakesTheCheapestWay(t *testing.T) {
 		"zipped package": {damaged, nil, "game.mod-1.2.0.nx.zip", "ranges", 65_000},
 		"no ranges":      {damaged, ignoreRanges, "releases.json", "full", full + 5000},
 		"dropped":        {damaged, only(".nx", dropAfter(30_000)), "releases.json", "ranges", 65_000},
-		"damaged delta":  {first, only("from-1.1.0.nx", alter(strings.ToUpper)), "releases.json", "ranges", 40_000},
-		"only the zip":   {damaged, only(".nx", alter(func(string) string { return "" })), "releases.json", "ranges", 65_000},
+		"damaged patch":  {first, only("from-1.1.0.r3patch", alter(strings.ToUpper)), "releases.json", "delta", 25_000},
+		"damaged both": {first, func(w http.ResponseWriter, r *http.Request, file *string) bool {
+			return strings.Contains(r.URL.Path, "from-1.1.0") && alter(strings.ToUpper)(w, r, file)
+		}, "releases.json", "ranges", 40_000},
+		"only the zip": {damaged, only(".nx", alter(func(string) string { return "" })), "releases.json", "ranges", 65_000},
 		"redirect": {first, func(w http.ResponseWriter, r *http.Request, _ *string) bool {
 			if r.URL.Path == "/latest/index" {
 				http.Redirect(w, r, "/releases.json", http.StatusFound)
@@ -115,7 +118,7 @@ func TestUpdateTakesTheCheapestWay(t *testing.T) {
 		}, "latest/index", "delta", 25_000},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if got := expectUpdate(t, c.old, serve(t, p, c.odd)+c.path, c.method, latest); got.Fetched > c.most || got.Fetched < 4096 {
+			if got := expectUpdate(t, c.old, serve(t, p, c.odd)+c.path, c.method, latest); got.Fetched > c.most || got.Fetched < 2048 {
 				t.Errorf("fetched %d bytes of %d", got.Fetched, got.Full)
 			}
 		})

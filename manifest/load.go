@@ -135,6 +135,8 @@ func readProfile(t table, name string, p Profile) Profile {
 	p.Compression = t.choice("compression", p.Compression, "zstd", "lz4", "none")
 	p.Level = t.number("level", p.Level, -7, 22)
 	p.Padding = t.flag("padding", p.Padding)
+	p.BlockSizeSet = p.BlockSizeSet || t.has("block_size")
+	p.ChunkSizeSet = p.ChunkSizeSet || t.has("chunk_size")
 	p.BlockSize = t.size("block_size", p.BlockSize)
 	if p.BlockSize < 1 || p.BlockSize > 64<<20 {
 		t.fail("block_size", `use a size from "1B" to "64MiB"`, "block_size is out of range")

@@ -61,6 +61,8 @@ type Profile struct {
 	Padding     bool
 	// Smallest is set for release and the profiles that inherit from it.
 	Smallest bool
+	// BlockSizeSet and ChunkSizeSet tell a size that the user chose from a default.
+	BlockSizeSet, ChunkSizeSet bool
 }
 
 // A Target is one output.
@@ -88,6 +90,8 @@ type Target struct {
 	Watch         []string
 
 	Delta Delta
+	// Patched is set for a zip or dir target that has a delta table.
+	Patched bool
 	// Settings holds the keys that belong to the format, as written.
 	Settings map[string]string
 }

@@ -45,7 +45,7 @@ func TestDefaults(t *testing.T) {
 func TestProfilesInherit(t *testing.T) {
 	c, err := load(t, t.TempDir(), least+"[profile.beta]\ninherits = 'release'\nblock_size = '20 mb'\n[profile.release]\nlevel = 19\n")
 	testtree.Check(t, err)
-	want := Profile{Name: "beta", Compression: "zstd", Level: 19, BlockSize: 20 << 20, ChunkSize: 32 << 20, Padding: true, Smallest: true}
+	want := Profile{Name: "beta", Compression: "zstd", Level: 19, BlockSize: 20 << 20, ChunkSize: 32 << 20, Padding: true, Smallest: true, BlockSizeSet: true}
 	if got, _ := c.Profile("BETA"); got != want {
 		t.Errorf("got %+v", got)
 	}

@@ -57,8 +57,9 @@ func (c *Config) readTarget(name string, t table, formats []Format) *Target {
 	for _, convert := range t.tables("convert") {
 		target.Convert = append(target.Convert, c.readConvert(convert.allow(convertKeys...)))
 	}
-	if t.has("delta") && format.Name != "r3pk" {
-		t.fail("delta", "remove it", "only r3pk targets have deltas")
+	target.Patched = t.has("delta") && (format.Name == "zip" || format.Name == "dir")
+	if t.has("delta") && format.Name != "r3pk" && !target.Patched {
+		t.fail("delta", "move it to a zip or dir target that adds this one", "only r3pk, zip and dir targets have deltas")
 	}
 	delta := t.table("delta").allow(deltaKeys...)
 	target.Delta.Last = delta.number("last", 3, 0, 1000)

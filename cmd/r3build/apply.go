@@ -1,6 +1,9 @@
 package main
 
 import (
+	"cmp"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/r3build/r3build/build"
@@ -11,8 +14,8 @@ func (a *app) applyCommand() *cobra.Command {
 	var opts build.UpdateOptions
 	command := &cobra.Command{
 		Use:     "apply DELTA OLD -o NEW",
-		Short:   "Make the new release's folder from a delta and the old one",
-		Example: "  r3build apply update.nx mod -o mod-new\n  r3build apply update.nx mod --replace",
+		Short:   "Make the new release's folder from a delta or patch and the old one",
+		Example: "  r3build apply update.nx mod -o mod-new\n  r3build apply update.r3patch mod --replace",
 		Args:    arguments(0, "DELTA", "OLD"),
 		RunE: func(command *cobra.Command, args []string) error {
 			opts.Common = a.common()
@@ -34,13 +37,15 @@ func destinationFlags(command *cobra.Command, opts *build.UpdateOptions) {
 
 func (a *app) sayUpdated(old string, result *build.Updated) {
 	keep(a.terminal, result)
+	// A mod that is no package may have neither an ID nor a version.
+	release := cmp.Or(strings.TrimSpace(result.ID+" "+result.Version), "the new release")
 	if result.Method == "current" {
-		a.say("%s is up to date: %s %s is current", old, result.ID, result.Version)
+		a.say("%s is up to date: %s is current", old, release)
 	}
 	if result.Path == "" {
 		return
 	}
-	a.say("%s: %s %s, %s", result.Path, result.ID, result.Version, human.Count(result.Files, "file"))
+	a.say("%s: %s, %s", result.Path, release, human.Count(result.Files, "file"))
 	if result.Kept != "" {
 		a.say("the old folder is kept as %s", result.Kept)
 	}

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/r3build/r3build/build"
@@ -11,17 +13,23 @@ func (a *app) diffCommand() *cobra.Command {
 	var opts build.DiffOptions
 	var output string
 	command := &cobra.Command{
-		Use:     "diff OLD NEW -o DELTA",
-		Short:   "Write the delta between two packages or package folders",
-		Example: "  r3build diff mod-1.0.0.nx mod-1.1.0.nx -o update.nx\n  r3build diff old new -o update.nx --id my.mod --old-version 1.0.0 --new-version 1.1.0",
-		Args:    arguments(0, "OLD", "NEW"),
+		Use:   "diff OLD NEW -o DELTA",
+		Short: "Write the delta between two packages, zips or folders",
+		Long: "Write a file that turns one release into another. If its name ends in .r3patch, it is a\n" +
+			"compact patch, which is smaller and which only r3build can apply. Otherwise it is\n" +
+			"a delta in Reloaded3's format.",
+		Example: "  r3build diff old new -o update.r3patch\n" +
+			"  r3build diff mod-1.0.0.nx mod-1.1.0.nx -o update.nx\n" +
+			"  r3build diff old new -o update.nx --id my.mod --old-version 1.0.0 --new-version 1.1.0",
+		Args: arguments(0, "OLD", "NEW"),
 		RunE: func(command *cobra.Command, args []string) error {
 			opts.Common = a.common()
 			delta, err := build.Diff(command.Context(), args[0], args[1], output, opts)
 			if err != nil {
 				return err
 			}
-			if keep(a.terminal, delta); !a.quiet {
+			keep(a.terminal, delta)
+			if !a.quiet {
 				a.print("%s", output)
 				a.printDelta(delta)
 			}
@@ -32,9 +40,22 @@ func (a *app) diffCommand() *cobra.Command {
 	profileFlag(command, &opts.Profile, "release")
 	flags := command.Flags()
 	flags.StringVar(&opts.ID, "id", "", "the package's `ID`, where there is no package.toml")
-	flags.StringVar(&opts.OldVersion, "old-version", "", "the old version `V`, likewise")
-	flags.StringVar(&opts.NewVersion, "new-version", "", "the new version `V`, likewise")
+	flags.StringVar(&opts.OldVersion, "old-version", "", "the old version `V`, where there is no package.toml")
+	flags.StringVar(&opts.NewVersion, "new-version", "", "the new version `V`, where there is no package.toml")
+	flags.BoolVar(&opts.Force, "force", false, "replace a released file or one that is no archive, and keep it as a backup")
 	return command
+}
+
+// deltaTitle says what a delta is for, as far as it tells. A compact patch need not.
+func deltaTitle(d *build.Delta) string {
+	title := d.ID
+	if d.From != "" {
+		title += " from " + d.From
+	}
+	if d.Version != "" {
+		title += " to " + d.Version
+	}
+	return strings.TrimSpace(title)
 }
 
 func (a *app) printDelta(d *build.Delta) {
@@ -44,12 +65,15 @@ func (a *app) printDelta(d *build.Delta) {
 		}
 		return tally(t)
 	}
-	a.row("delta", d.ID+" from "+d.From+" to "+d.Version)
+	if title := deltaTitle(d); title != "" {
+		a.row("delta", title)
+	}
 	a.row("copied", known(d.Copied))
 	a.row("patched", known(d.Patched))
 	a.row("added", known(d.Added))
 	size := share(d.Size, d.Full)
-	if unpacked := d.Copied.Bytes + d.Patched.Bytes; d.Full == 0 && unpacked > 0 {
+	unpacked := d.Copied.Bytes + d.Patched.Bytes
+	if d.Full == 0 && unpacked > 0 {
 		size += ", for a full release of " + human.Bytes(unpacked+d.Added.Bytes) + " unpacked"
 	}
 	a.row("size", size)

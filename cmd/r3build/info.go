@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/formats/r3patch"
 	"github.com/r3build/r3build/internal/human"
 )
 
@@ -31,7 +32,9 @@ func (a *app) infoCommand() *cobra.Command {
 			} else {
 				a.row("size", human.Bytes(info.Size))
 			}
-			a.row("content", tally(info.Content))
+			if info.Format != r3patch.Name {
+				a.row("content", tally(info.Content))
+			}
 			for _, fact := range info.Facts {
 				a.row(fact.Name, fact.Value)
 			}

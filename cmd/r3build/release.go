@@ -57,6 +57,9 @@ func (a *app) sayReleased(release *build.Release) {
 			a.say("delta from %s: %s, %s", d.From, d.Path, share(d.Size, d.Full))
 		}
 	}
+	for _, patch := range release.Patches {
+		a.say("patch from %s: %s, %s", patch.From, patch.Path, share(patch.Size, patch.Full))
+	}
 	a.say("version %s %s: %s", release.Version, state, release.Index)
 	if len(release.Upload) == 1 {
 		a.say("the file to upload is %s", release.Upload[0])

@@ -37,6 +37,9 @@ func (a *app) updateCommand() *cobra.Command {
 			if words, fetched := methodWords[result.Method]; fetched {
 				a.say("fetched %s: %s", words, share(result.Fetched, result.Full))
 			}
+			if result.Patches > 0 {
+				a.say("compact patches applied: %d", result.Patches)
+			}
 			return nil
 		},
 	}
@@ -44,7 +47,7 @@ func (a *app) updateCommand() *cobra.Command {
 	flags := command.Flags()
 	flags.StringVar(&opts.Version, "version", "", "take version `V`, not the highest")
 	flags.BoolVar(&opts.Stable, "stable", false, "take no pre-release")
-	flags.StringVar(&opts.ID, "id", "", "the package's `ID`, if OLD has no package.toml")
+	flags.StringVar(&opts.ID, "id", "", "the package's `ID`, or the name of a zip or dir target, if OLD does not tell")
 	flags.Var(fileName{&opts.PublicKey}, "public-key", "accept only releases signed with the key in `FILE`")
 	return command
 }

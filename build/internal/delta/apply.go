@@ -98,7 +98,7 @@ func Apply(ctx context.Context, task work.Task, r *r3dt.Reader, old *source.Rele
 	total += content.TotalSize(needed)
 	copies := r.Delta.Copies
 	for _, c := range copies {
-		if _, comparing := sink.(comparer); !comparing {
+		if _, comparing := sink.(*comparer); !comparing {
 			needed, total = append(needed, a.old[c.Old]), total+a.old[c.Old].Size
 		}
 	}

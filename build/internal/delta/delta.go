@@ -1,11 +1,12 @@
-// Package delta makes and applies the deltas between releases of a package.
+// Package delta makes and applies the differences between two releases, in two formats:
+// Reloaded3's R3DT, and r3build's own compact patch. Each one is applied as a check
+// before it is kept.
 package delta
 
 import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,10 +15,8 @@ import (
 	"github.com/r3build/r3build/build/internal/encode"
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
-	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/safefile"
 )
@@ -61,10 +60,10 @@ func (m *Maker) Make(ctx context.Context, dest string) (*safefile.File, *r3dt.Re
 	if err != nil {
 		return nil, nil, err
 	}
-	written, err := m.prove(ctx, file.Name(), image.Size)
+	written, err := m.prove(ctx, file.Name())
 	if err != nil {
 		file.Discard()
-		return nil, nil, err
+		return nil, nil, m.failedCheck(err)
 	}
 	return file, written, nil
 }
@@ -119,41 +118,23 @@ func (m *Maker) entries(d *r3dt.Delta, changes []*change) (files []*content.File
 
 // prove applies the delta at path to the old release and compares the result
 // with the new one. The reader that it returns serves only for its tables.
-func (m *Maker) prove(ctx context.Context, path string, size int64) (*r3dt.Reader, error) {
-	f, err := filestat.Open(path)
+func (m *Maker) prove(ctx context.Context, path string) (*r3dt.Reader, error) {
+	file, err := source.Open(ctx, nil, path)
 	if err != nil {
 		return nil, err
 	}
-	defer f.Close()
-	written, err := r3dt.NewReader(f, size)
-	if err == nil {
-		err = Apply(ctx, m.Task, written, m.Old, comparer{m.New.Files})
-	}
-	if err == nil && len(Targets(written)) != len(m.New.Files) {
-		err = fmt.Errorf("it makes %d files, not %d", len(Targets(written)), len(m.New.Files))
-	}
+	defer file.Close()
+	written, err := r3dt.NewReader(file, file.Size)
 	if err != nil {
-		return nil, fmt.Errorf("the delta from %s to %s failed its check, so it was not written: %w", m.Old.Name, m.New.Name, err)
+		return nil, err
 	}
-	return written, nil
+	result := &comparer{files: m.New.Files}
+	if err := Apply(ctx, m.Task, written, m.Old, result); err != nil {
+		return nil, err
+	}
+	return written, result.checkComplete()
 }
 
-// A comparer is a Sink that holds what it is given against sorted files.
-type comparer struct{ files []*content.File }
-
-func (c comparer) Write(paths []string, r io.Reader) error {
-	digest, err := cache.Sum(r)
-	if err != nil {
-		return err
-	}
-	return c.Copy(context.Background(), paths, &content.File{Digest: digest})
-}
-
-func (c comparer) Copy(_ context.Context, paths []string, made *content.File) error {
-	for _, path := range paths {
-		if at, found := content.Find(c.files, path); !found || !c.files[at].Same(made) {
-			return fmt.Errorf("%s comes out wrong", path)
-		}
-	}
-	return nil
+func (m *Maker) failedCheck(err error) error {
+	return fmt.Errorf("the delta from %s to %s failed its check, so it was not written: %w", m.Old.Name, m.New.Name, err)
 }

@@ -169,7 +169,7 @@ func (s *Session) describeAll(ctx context.Context, targets []*Target, folder *ou
 		}
 		outputs = append(outputs, out)
 	}
-	if !slices.ContainsFunc(outputs, func(o *release.Output) bool { return o.ID != "" }) {
+	if !slices.ContainsFunc(outputs, func(o *release.Output) bool { return o.ID != "" || o.Patched }) {
 		outputs[0].From = from // there are no deltas to make, but an index still has releases to carry on
 	}
 	return outputs, nil
@@ -199,6 +199,9 @@ func (s *Session) describe(t *Target, folder *output.Folder, from []string) (*re
 	if t.Format.Name == catalog.Package {
 		out.ID = inputs.Package.ID
 		out.Contents = content.Fingerprint(inputs.Files)
+	}
+	out.Patched = t.Patched
+	if out.ID != "" || out.Patched {
 		out.From, out.Last = t.Delta.From, t.Delta.Last
 		if len(from) > 0 {
 			out.From = from

@@ -46,6 +46,9 @@ type Release struct {
 	Version string  `json:"version"`
 	Files   []File  `json:"files"`
 	Deltas  []Delta `json:"deltas"`
+	// These have lists of their own, so that an r3build which knows neither skips them.
+	Patches []Patch  `json:"patches,omitempty"`
+	Folders []Folder `json:"folders,omitempty"`
 }
 
 // A Download is a file on the server.
@@ -66,6 +69,9 @@ type File struct {
 	// ContentsSHA256 stands for the same files, and cannot be forged.
 	ContentsSHA256 string `json:"contents_sha256,omitempty"`
 	Zipped         bool   `json:"zipped,omitempty"`
+	// Member is the path of a loose file in its [Folder].
+	Member     string `json:"member,omitempty"`
+	Executable bool   `json:"executable,omitempty"`
 	Download
 }
 
@@ -77,6 +83,16 @@ func (f *File) IsWrapper() bool { return f.Zipped && f.ID == "" }
 type Delta struct {
 	ID   string `json:"id"`
 	From string `json:"from"`
+	Download
+}
+
+// A Patch is a compact patch that leads to its release from an earlier one. It is for
+// the package ID, or else for the [Folder] of Target, whose earlier files were Old.
+type Patch struct {
+	ID     string `json:"id,omitempty"`
+	Target string `json:"target,omitempty"`
+	From   string `json:"from"`
+	Old    *Tree  `json:"old,omitempty"`
 	Download
 }
 
@@ -136,12 +152,16 @@ func (r *Release) check() error {
 	if err := version.CheckLoose(r.Version); err != nil {
 		return err
 	}
-	for _, d := range r.Deltas {
-		if err := version.Check(d.From); err != nil {
+	for _, step := range r.steps() {
+		check := version.Check
+		if step.Target != "" {
+			check = version.CheckLoose
+		}
+		if err := check(step.From); err != nil {
 			return err
 		}
-		if version.Compare(d.From, r.Version) >= 0 {
-			return fmt.Errorf("a delta to %s is from %s, which is not earlier", r.Version, d.From)
+		if version.Compare(step.From, r.Version) >= 0 {
+			return fmt.Errorf("a delta to %s is from %s, which is not earlier", r.Version, step.From)
 		}
 	}
 	for _, d := range r.Downloads() {
@@ -161,12 +181,18 @@ func (r *Release) Downloads() []*Download {
 	for i := range r.Deltas {
 		all = append(all, &r.Deltas[i].Download)
 	}
+	for i := range r.Patches {
+		all = append(all, &r.Patches[i].Download)
+	}
 	return all
 }
 
-// Clone returns a copy that shares nothing with the release. Its lists are not nil.
+// Clone returns a copy whose lists are its own. Its files and deltas are not nil.
 func (r *Release) Clone() *Release {
-	return &Release{Version: r.Version, Files: append([]File{}, r.Files...), Deltas: append([]Delta{}, r.Deltas...)}
+	return &Release{
+		Version: r.Version, Files: append([]File{}, r.Files...), Deltas: append([]Delta{}, r.Deltas...),
+		Patches: slices.Clone(r.Patches), Folders: slices.Clone(r.Folders),
+	}
 }
 
 // Packages returns the release's downloads of a package, the unzipped one first.
@@ -249,47 +275,14 @@ func (x *Index) Marshal() []byte {
 		sorted := r.Clone()
 		slices.SortFunc(sorted.Files, func(a, b File) int { return strings.Compare(a.URL, b.URL) })
 		slices.SortFunc(sorted.Deltas, func(a, b Delta) int { return cmp.Or(strings.Compare(a.ID, b.ID), version.Compare(a.From, b.From)) })
+		slices.SortFunc(sorted.Patches, func(a, b Patch) int {
+			return cmp.Or(strings.Compare(a.ID, b.ID), strings.Compare(a.Target, b.Target), version.Compare(a.From, b.From))
+		})
+		slices.SortFunc(sorted.Folders, func(a, b Folder) int { return strings.Compare(a.Target, b.Target) })
 		if len(r.Files) > 0 {
 			out.Releases = append(out.Releases, sorted)
 		}
 	}
 	data, _ := json.MarshalIndent(out, "", "  ") // these types always encode
 	return append(data, '\n')
-}
-
-// A Step is a delta with the version that it leads to.
-type Step struct {
-	Delta
-	To string
-}
-
-// Chain returns the usable deltas that lead from one version to another with the
-// fewest bytes, and that number.
-func (x *Index) Chain(id, from, to string, usable func(Step) bool) ([]Step, int64) {
-	type route struct {
-		last Step
-		cost int64
-	}
-	// Deltas lead only forwards, so one pass in order finds the cheapest routes.
-	best := map[string]route{from: {}}
-	for _, r := range x.Releases {
-		for _, d := range r.Deltas {
-			before, reached := best[d.From]
-			known, seen := best[r.Version]
-			step := Step{d, r.Version}
-			cost := before.cost + min(d.Size, 1<<40) // the bound keeps a crafted sum from overflowing
-			if d.ID == id && reached && (!seen || cost < known.cost) && usable(step) {
-				best[r.Version] = route{step, cost}
-			}
-		}
-	}
-	if _, reached := best[to]; !reached {
-		return nil, 0
-	}
-	var steps []Step
-	for at := to; at != from; at = best[at].last.From {
-		steps = append(steps, best[at].last)
-	}
-	slices.Reverse(steps)
-	return steps, best[to].cost
 }

@@ -34,6 +34,9 @@ func (a *Archive) Extract(ctx context.Context, task work.Task, dir string, opts 
 }
 
 func (a *Archive) extract(ctx context.Context, task work.Task, dir string, opts ExtractOptions) ([]*content.File, error) {
+	if a.isCompactPatch() {
+		return nil, work.Misuse("use r3build apply, with the old release", "%s is a compact patch, which holds no whole files", a.File.Name)
+	}
 	files, err := choose(a.Files(task), opts.Paths)
 	if err != nil {
 		return nil, err

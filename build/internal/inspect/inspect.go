@@ -10,6 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/r3patch"
 )
 
 // An Archive is open for reading, here or on a server.
@@ -45,4 +46,6 @@ func (a *Archive) Files(task work.Task) []*content.File {
 }
 
 // IsDelta reports whether the archive holds patches rather than a mod's files.
-func (a *Archive) IsDelta() bool { return a.Describe().Format == "r3dt" }
+func (a *Archive) IsDelta() bool { return a.Describe().Format == "r3dt" || a.isCompactPatch() }
+
+func (a *Archive) isCompactPatch() bool { return a.Describe().Format == r3patch.Name }

@@ -12,6 +12,7 @@ import (
 	"github.com/r3build/r3build/build/internal/unpack"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats/r3dt"
+	"github.com/r3build/r3build/formats/r3patch"
 	"github.com/r3build/r3build/internal/buffers"
 	"github.com/r3build/r3build/internal/human"
 )
@@ -26,6 +27,9 @@ type Checked struct {
 
 // Verify decodes everything, and checks every hash and rule that the format has.
 func (a *Archive) Verify(ctx context.Context, task work.Task) (Checked, error) {
+	if patch, ok := a.Archive.(*r3patch.Reader); ok {
+		return checkedPatch(patch), nil
+	}
 	var checked Checked
 	var readable []int
 	var unreadable error
@@ -55,6 +59,18 @@ func (a *Archive) Verify(ctx context.Context, task work.Task) (Checked, error) {
 		task.Warn("%s: the content of %s was not checked: %v", a.File.Name, human.Count(checked.Skipped, "file"), unreadable)
 	}
 	return checked, nil
+}
+
+// checkedPatch counts the files that a compact patch writes. Opening it has checked its
+// checksum, its paths and its sizes, and nothing more can be without the old files.
+func checkedPatch(patch *r3patch.Reader) (checked Checked) {
+	for _, change := range patch.Changes() {
+		if change.Action != r3patch.Remove {
+			checked.Files++
+			checked.Bytes += change.Size
+		}
+	}
+	return checked
 }
 
 // paths returns the files that the archive would make in a folder.

@@ -26,6 +26,21 @@ type base struct {
 	location string
 	// listed is what the index says the file at location is, if it lists it.
 	listed *index.File
+	// downloads takes the place of both for a listed release of a zip or dir target.
+	downloads []index.File
+}
+
+// earlierReleases returns the last few releases of an output that precede it.
+func earlierReleases(x *index.Index, out *Output) (releases []*index.Release) {
+	if !out.Patched {
+		return x.Before(out.ID, out.Version, out.Last)
+	}
+	for _, r := range slices.Backward(x.Releases) {
+		if len(releases) < out.Last && version.Compare(r.Version, out.Version) < 0 && len(r.FolderFiles(out.Target)) > 0 {
+			releases = append(releases, r)
+		}
+	}
+	return releases
 }
 
 func (p *Publisher) loader() source.Loader {
@@ -97,7 +112,10 @@ func expandGlob(from string) (locations []string, isGlob bool, err error) {
 // listedBases returns the last few releases that a site lists. It prefers this
 // folder's copies of them.
 func (p *Publisher) listedBases(out *Output, site *index.Site) (bases []base) {
-	for _, r := range site.Before(out.ID, out.Version, out.Last) {
+	if out.Patched {
+		return p.listedFolderBases(out, site)
+	}
+	for _, r := range earlierReleases(site.Index, out) {
 		if b, found := p.findCopy(site, r.Version, out.ID); found {
 			bases = append(bases, b)
 		} else {
@@ -111,11 +129,11 @@ func (p *Publisher) findCopy(site *index.Site, v, id string) (base, bool) {
 	for _, f := range p.index.Ensure(v).Packages(id) {
 		path, local := f.Path()
 		if !local {
-			return base{v, site.Locations(&f.Download)[0], &f}, true
+			return base{version: v, location: site.Locations(&f.Download)[0], listed: &f}, true
 		}
 		location := cmp.Or(p.staged[path], p.diskPath(path))
 		if _, err := os.Stat(location); err == nil {
-			return base{v, location, &f}, true
+			return base{version: v, location: location, listed: &f}, true
 		}
 	}
 	return base{}, false
@@ -138,12 +156,17 @@ func (p *Publisher) basesAt(ctx context.Context, out *Output, all []*Output, loc
 			return nil, err
 		}
 	}
+	if out.Patched {
+		return p.folderBaseAt(ctx, out, all, location)
+	}
 	old, err := p.loader().Load(ctx, location)
 	if err != nil {
 		return nil, err
 	}
 	defer old.Close()
 	switch pkg := old.Package; {
+	case pkg.ID == "" && slices.ContainsFunc(all, func(o *Output) bool { return o.Patched && slices.Equal(o.From, out.From) }):
+		return nil, nil // it is for a zip or dir target
 	case pkg.ID == "":
 		return nil, fmt.Errorf("%s has no valid package.toml, so %w", old.Name, errOtherPackage)
 	case !slices.ContainsFunc(all, func(o *Output) bool { return o.ID == pkg.ID }):

@@ -14,7 +14,7 @@ import (
 // take its place. Those that deltas start from are copied. Older ones stay on
 // their server, and are listed by their full address.
 func (p *Publisher) carryOver(ctx context.Context, site *index.Site, out *Output) error {
-	recent := site.Before(out.ID, out.Version, out.Last)
+	recent := earlierReleases(site.Index, out)
 	for _, r := range site.Releases {
 		here := p.index.Find(r.Version)
 		isRecent := slices.Contains(recent, r)
@@ -22,6 +22,8 @@ func (p *Publisher) carryOver(ctx context.Context, site *index.Site, out *Output
 		switch {
 		case here == nil || len(here.Files) == 0:
 			err = p.carryRelease(ctx, site, r, isRecent || r.Version == out.Version)
+		case isRecent && out.Patched:
+			err = p.restorePackages(ctx, site, here.FolderFiles(out.Target))
 		case isRecent:
 			err = p.restorePackages(ctx, site, here.Packages(out.ID))
 		}

@@ -10,11 +10,15 @@ import (
 	"github.com/r3build/r3build/build/internal/delta"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/formats/r3patch"
 	"github.com/r3build/r3build/internal/human"
 	"github.com/r3build/r3build/internal/names"
 )
 
 func (p *Publisher) makeDeltas(ctx context.Context, out *Output, bases []base) (deltas []Delta, err error) {
+	if out.Patched {
+		return p.releaseFolder(ctx, out, bases)
+	}
 	if len(bases) == 0 {
 		return nil, nil
 	}
@@ -23,44 +27,95 @@ func (p *Publisher) makeDeltas(ctx context.Context, out *Output, bases []base) (
 		return nil, err
 	}
 	defer current.Close()
-	r := p.index.Ensure(out.Version)
 	for _, b := range bases {
-		d := Delta{ID: out.ID, From: b.version, Version: out.Version, Full: current.Size}
-		same := func(listed index.Delta) bool { return listed.ID == d.ID && listed.From == d.From }
-		if at := slices.IndexFunc(r.Deltas, same); at >= 0 {
-			if path, _ := r.Deltas[at].Path(); p.staged[path] != "" || p.hasIntact(ctx, &r.Deltas[at].Download) {
-				d.Path = p.diskPath(path)
-				d.Size = r.Deltas[at].Size
-				deltas = append(deltas, d)
-				continue
-			}
-			r.Deltas = slices.Delete(r.Deltas, at, at+1)
-		}
-		name := fmt.Sprintf("%s-%s-update-from-%s.nx", d.ID, d.Version, d.From)
-		if err := names.CheckName(name); err != nil {
-			return nil, fmt.Errorf("a delta cannot be called %s: %w; shorten the package's ID", name, err)
-		}
-		temp, err := p.makeDelta(ctx, b, current, p.diskPath(name))
+		d, err := p.makeDeltaAndPatch(ctx, out, b, current)
 		if err != nil {
 			return nil, err
-		}
-		download, err := p.describeFile(ctx, temp)
-		if err != nil {
-			return nil, err
-		}
-		d.Size = download.Size
-		if d.Size >= d.Full {
-			p.Note("the delta from %s is dropped: at %s it is no smaller than the full package, %s", d.From, human.Bytes(d.Size), human.Bytes(d.Full))
-		} else {
-			download.URL = index.URLFor(name)
-			d.Path = p.diskPath(name)
-			p.staged[name] = temp
-			out.Written = true
-			r.Deltas = append(r.Deltas, index.Delta{ID: d.ID, From: d.From, Download: download})
 		}
 		deltas = append(deltas, d)
 	}
 	return deltas, nil
+}
+
+// makeDeltaAndPatch makes whichever of the two the folder lacks.
+func (p *Publisher) makeDeltaAndPatch(ctx context.Context, out *Output, b base, current *source.Release) (Delta, error) {
+	d := Delta{ID: out.ID, From: b.version, Version: out.Version, Full: current.Size}
+	d.Path, d.Size = p.listedDelta(ctx, d)
+	var patchIsLost bool
+	d.Patch, patchIsLost = p.listedPatch(ctx, out, b.version)
+	// A delta that is listed with no patch had none that was worth keeping.
+	if d.Path != "" && !patchIsLost {
+		return d, nil
+	}
+	old, err := p.loadBase(ctx, b)
+	if err != nil {
+		return Delta{}, err
+	}
+	defer old.Close()
+	maker := &delta.Maker{Task: p.Task, Scratch: p.Scratch, Options: p.Options, Old: old, New: current}
+	stem := fmt.Sprintf("%s-%s-update-from-%s", d.ID, d.Version, d.From)
+	if d.Path == "" {
+		d.Path, d.Size, err = p.addDelta(ctx, out, maker, stem+".nx")
+		if err != nil {
+			return Delta{}, err
+		}
+	}
+	if d.Patch.Path == "" {
+		// A second file to upload must save at least a tenth.
+		d.Patch, err = p.addPatch(ctx, out, maker, stem+r3patch.Extension, min(d.Size, d.Full)*9/10)
+	}
+	return d, err
+}
+
+// listedDelta returns a delta that has been released already, or no path. It unlists
+// one whose file is lost.
+func (p *Publisher) listedDelta(ctx context.Context, d Delta) (path string, size int64) {
+	r := p.index.Ensure(d.Version)
+	at := slices.IndexFunc(r.Deltas, func(listed index.Delta) bool { return listed.ID == d.ID && listed.From == d.From })
+	if at < 0 {
+		return "", 0
+	}
+	if path, here := p.find(ctx, &r.Deltas[at].Download); here {
+		return path, r.Deltas[at].Size
+	}
+	r.Deltas = slices.Delete(r.Deltas, at, at+1)
+	return "", 0
+}
+
+// find returns where a download is in the folder, and whether it is intact or staged.
+func (p *Publisher) find(ctx context.Context, d *index.Download) (disk string, here bool) {
+	path, _ := d.Path()
+	return p.diskPath(path), p.staged[path] != "" || p.hasIntact(ctx, d)
+}
+
+// addDelta makes an R3DT delta and lists it under a name. It returns no path for one
+// that it drops.
+func (p *Publisher) addDelta(ctx context.Context, out *Output, maker *delta.Maker, name string) (path string, size int64, err error) {
+	if err := names.CheckName(name); err != nil {
+		return "", 0, fmt.Errorf("a delta cannot be called %s: %w; shorten the package's ID", name, err)
+	}
+	file, _, err := maker.Make(ctx, p.diskPath(name))
+	if err != nil {
+		return "", 0, err
+	}
+	if err := file.Close(); err != nil {
+		return "", 0, err
+	}
+	download, err := p.describeFile(ctx, file.Name())
+	if err != nil {
+		return "", 0, err
+	}
+	from, full := maker.Old.Package.Version, maker.New.Size
+	if download.Size >= full {
+		p.Note("the delta from %s is dropped: at %s it is no smaller than the full package, %s", from, human.Bytes(download.Size), human.Bytes(full))
+		return "", download.Size, nil
+	}
+	download.URL = index.URLFor(name)
+	r := p.index.Ensure(out.Version)
+	r.Deltas = append(r.Deltas, index.Delta{ID: out.ID, From: from, Download: download})
+	p.staged[name] = file.Name()
+	out.Written = true
+	return p.diskPath(name), download.Size, nil
 }
 
 // loadBase opens an earlier release, and checks it against the index that lists it.
@@ -85,19 +140,4 @@ func (p *Publisher) loadBase(ctx context.Context, b base) (*source.Release, erro
 		return nil, fmt.Errorf("%s is not the package that the index describes; put back the released file", old.Name)
 	}
 	return old, err
-}
-
-// makeDelta writes a delta to a temporary file, and returns that file's path.
-func (p *Publisher) makeDelta(ctx context.Context, b base, current *source.Release, dest string) (string, error) {
-	old, err := p.loadBase(ctx, b)
-	if err != nil {
-		return "", err
-	}
-	defer old.Close()
-	maker := delta.Maker{Task: p.Task, Scratch: p.Scratch, Options: p.Options, Old: old, New: current}
-	file, _, err := maker.Make(ctx, dest)
-	if err != nil {
-		return "", err
-	}
-	return file.Name(), file.Close()
 }

@@ -33,11 +33,14 @@ type Output struct {
 	Dir   string
 	Paths []string
 
-	// The rest is for a package, whose first path is the unzipped one.
+	// These are for a package, whose first path is the unzipped one.
 	ID       string
 	Contents uint64
-	From     []string // where its earlier releases are
-	Last     int
+	// Patched is set for a zip or dir output whose content players can update.
+	Patched bool
+	// From says where the earlier releases of either are, and Last how many to take.
+	From []string
+	Last int
 
 	// Publish sets the rest. Prefix is the folder that the output was put in, with a
 	// final slash, unless that is the release folder itself.
@@ -49,9 +52,12 @@ type Output struct {
 // A Delta is one that leads to a new release.
 type Delta struct {
 	ID, From, Version string
-	// Path is empty if it was no smaller than the full package.
+	// Target is set in place of ID for a zip or dir target, which has only the patch.
+	Target string
+	// Path is that of the R3DT delta, or empty if it was no smaller than the full package.
 	Path       string
 	Size, Full int64
+	Patch      Patch
 }
 
 // A Publisher adds to a release folder.
@@ -213,7 +219,11 @@ func (p *Publisher) checkEarlier(out *Output, files []index.File) error {
 		p.markReplaced(&f.Download)
 	}
 	r.Files = slices.DeleteFunc(r.Files, out.produced)
+	r.Folders = slices.DeleteFunc(r.Folders, func(folder index.Folder) bool {
+		return slices.ContainsFunc(earlier, func(f index.File) bool { return f.Target == folder.Target })
+	})
 	p.withdrawDeltas(out)
+	p.withdrawPatches(out)
 	return nil
 }
 

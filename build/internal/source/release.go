@@ -10,6 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/scan"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/r3patch"
 	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/manifest"
 )
@@ -85,7 +86,7 @@ func (l Loader) LoadFile(ctx context.Context, file *File) (_ *Release, err error
 		return nil, err
 	}
 	description := archive.Describe()
-	if description.Format == "r3dt" {
+	if description.Format == "r3dt" || description.Format == r3patch.Name {
 		return nil, fmt.Errorf("%s: %w", file.Name, ErrDelta)
 	}
 	r := &Release{Name: file.Name, Files: content.FromArchive(archive, file.Name), Size: file.Size, spool: l.Spool, file: file, archive: archive}

@@ -19,6 +19,8 @@ type candidate struct {
 	// stays where it is, and then kept lists the release's files in that folder.
 	folder *unpack.Folder
 	kept   []*content.File
+	// patches counts the compact patches that were applied.
+	patches int
 }
 
 func (c *candidate) discard() {

@@ -1,7 +1,6 @@
 package update
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,7 +11,6 @@ import (
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/formats/r3dt"
 )
 
 // fromSource updates from whatever is at a location: an index, a delta or a package.
@@ -61,39 +59,6 @@ func (u *updater) fromDeltaAt(ctx context.Context, location string) (*checked, e
 	}
 	defer file.Close()
 	return u.fromDelta(ctx, file)
-}
-
-var errNotDelta = errors.New("is not a delta; name the delta first, and then the old release")
-
-// fromDelta applies a delta that the user named.
-func (u *updater) fromDelta(ctx context.Context, file *source.File) (*checked, error) {
-	reader, err := r3dt.NewReader(file, file.Size)
-	if errors.Is(err, formats.ErrUnknown) {
-		return nil, cmp.Or(file.CheckNotWebPage(), fmt.Errorf("%s %w", file.Name, errNotDelta))
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", file.Name, err)
-	}
-	d := &reader.Delta
-	want := target{name: file.Name, pkg: formats.Package{ID: d.ID, Version: d.Version}}
-	if d.Sizes != nil {
-		want.fullSize = d.Sizes.Full
-	}
-	if u.Version != "" && d.Version != u.Version {
-		return nil, fmt.Errorf("%s leads to version %s, not %s", file.Name, d.Version, u.Version)
-	}
-	// A run that was killed after its last rename can be repeated.
-	if u.Replace && u.old.Package == want.pkg && d.Version != d.OldVersion {
-		return u.attempt(ctx, want, u.keep(u.old.Files))
-	}
-	release, err := u.attempt(ctx, want, func(ctx context.Context) (*candidate, error) {
-		file.PrefetchAll()
-		folder, err := u.applyDelta(ctx, reader, file.Name, u.old)
-		return &candidate{method: ByDelta, folder: folder}, err
-	})
-	// A folder with no package.toml does not say which version it was.
-	u.old.Package.Version = d.OldVersion
-	return release, err
 }
 
 // fromArchive updates from a package, or another archive, that the user named.

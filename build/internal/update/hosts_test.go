@@ -139,7 +139,7 @@ func TestAWebPageIsCalledOne(t *testing.T) {
 	for _, replaced := range []string{".json", ".nx"} {
 		url := listen(t, func(w http.ResponseWriter, r *http.Request) {
 			file := files[r.URL.Path[1:]]
-			if strings.HasSuffix(r.URL.Path, replaced) {
+			if strings.HasSuffix(r.URL.Path, replaced) || strings.HasSuffix(r.URL.Path, ".r3patch") {
 				file = "\n<!DOCTYPE html><title>Sign in</title>"
 			}
 			send(w, r, file, http.StatusNotFound)

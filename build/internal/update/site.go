@@ -26,6 +26,13 @@ func (u *updater) fromSite(ctx context.Context, site *index.Site) (*checked, err
 	if err := u.checkListedFiles(site); err != nil {
 		return nil, err
 	}
+	folderTarget, err := u.chooseFolderTarget(site)
+	if err != nil {
+		return nil, err
+	}
+	if folderTarget != "" {
+		return u.fromFolderTarget(ctx, site, folderTarget)
+	}
 	id, chosen, err := u.chooseRelease(site)
 	if err != nil {
 		return nil, err
@@ -48,7 +55,8 @@ func (u *updater) fromSite(ctx context.Context, site *index.Site) (*checked, err
 			return release, err
 		}
 	}
-	release, err := u.attempt(ctx, want, u.byDeltas(site, chosen.Version, listed))
+	path := route{id: id, from: installed.Version, to: chosen.Version, contents: listed.Contents, limit: listed.Size}
+	release, err := u.attempt(ctx, want, u.byDeltas(site, path))
 	switch {
 	case release != nil:
 		return release, nil

@@ -1,6 +1,6 @@
 // Package update makes a mod's new release from an old one and a source,
-// fetching as little as it can: deltas, else the blocks that are lacking, else
-// the whole package.
+// fetching as little as it can: deltas and compact patches, else the blocks or files
+// that are lacking, else the whole package.
 //
 // Each way of updating only fills a temporary folder, and returns it as a
 // candidate. Every candidate goes through [updater.attempt], which checks it, and
@@ -58,6 +58,8 @@ type Result struct {
 	// Path is empty if no folder was made. Kept is where a replaced one now is.
 	Path, Kept string
 	Files      int
+	// Patches counts the compact patches among the deltas that were applied.
+	Patches int
 	// Fetched counts the bytes read from the source. Full is the size of the whole
 	// package, or 0 if that is not known.
 	Fetched, Full int64
@@ -133,7 +135,7 @@ func run(ctx context.Context, request Request, location string, from func(*updat
 func (u *updater) install(ctx context.Context, release *checked) (*Result, error) {
 	result := &Result{
 		ID: release.pkg.ID, From: u.old.Package.Version, Version: release.pkg.Version,
-		Method: release.method, Fetched: u.Client.Fetched(), Full: release.fullSize,
+		Method: release.method, Patches: release.patches, Fetched: u.Client.Fetched(), Full: release.fullSize,
 	}
 	folder := release.folder
 	if folder == nil {

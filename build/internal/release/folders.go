@@ -1,0 +1,238 @@
+package release
+
+// A zip or dir target with a delta table gets compact patches of its content. It has no
+// ID, so its releases are matched by the target's name.
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/delta"
+	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/r3patch"
+	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/version"
+)
+
+// releaseFolder describes an output's content in the index, and makes its patches.
+func (p *Publisher) releaseFolder(ctx context.Context, out *Output, bases []base) (deltas []Delta, err error) {
+	current, err := p.loadOutput(ctx, out)
+	if err != nil {
+		return nil, err
+	}
+	defer current.Close()
+	if err := p.listFolder(ctx, out, current); err != nil {
+		return nil, err
+	}
+	for _, b := range bases {
+		d := Delta{Target: out.Target, From: b.version, Version: out.Version, Full: current.Size}
+		d.Patch, _ = p.listedPatch(ctx, out, b.version)
+		if d.Patch.Path == "" {
+			d.Patch, err = p.patchFolder(ctx, out, b, current)
+			if err != nil {
+				return nil, err
+			}
+		}
+		deltas = append(deltas, d)
+	}
+	return deltas, nil
+}
+
+// loadOutput opens the content of a zip or dir output. Its size is that of its download.
+func (p *Publisher) loadOutput(ctx context.Context, out *Output) (*source.Release, error) {
+	// The folder holds only what was built, so none of it is litter.
+	loader := p.loader()
+	loader.AsPacked = false
+	current, err := loader.Load(ctx, filepath.Join(out.Dir, out.Name))
+	if err != nil {
+		return nil, err
+	}
+	current.Package = formats.Package{Version: out.Version}
+	current.Size = cmp.Or(current.Size, content.TotalSize(current.Files))
+	return current, nil
+}
+
+func (p *Publisher) listFolder(ctx context.Context, out *Output, current *source.Release) error {
+	sum, err := index.ContentsSHA256(ctx, p.Task, current.Files)
+	if err != nil {
+		return err
+	}
+	r := p.index.Ensure(out.Version)
+	if r.Folder(out.Target) == nil {
+		r.Folders = append(r.Folders, index.Folder{Target: out.Target})
+		out.Written = true
+	}
+	*r.Folder(out.Target) = index.Folder{Target: out.Target, Name: out.Name, Tree: index.TreeOf(current.Files), ContentsSHA256: sum}
+	out.markDownloads(r, current.Files)
+	return nil
+}
+
+// markDownloads says in the index which of a release's files are the output's, since
+// the target may have been renamed, and where each loose one belongs.
+func (out *Output) markDownloads(r *index.Release, files []*content.File) {
+	for i := range r.Files {
+		f := &r.Files[i]
+		if !out.produced(*f) {
+			continue
+		}
+		f.Target = out.Target
+		member, inside := out.member(f)
+		at, found := content.Find(files, member)
+		if f.IsLoose() && inside && found {
+			f.Member = member
+			f.Executable = files[at].Executable
+		}
+	}
+}
+
+// member returns the path of a listed file inside the output's folder.
+func (out *Output) member(f *index.File) (string, bool) {
+	listed, _ := f.Path()
+	return strings.CutPrefix(listed, out.Prefix+out.Name+"/")
+}
+
+func (p *Publisher) patchFolder(ctx context.Context, out *Output, b base, current *source.Release) (Patch, error) {
+	old, err := p.loadFolderBase(ctx, out, b)
+	if err != nil {
+		return Patch{}, fmt.Errorf("version %s of target %s: %w", b.version, out.Target, err)
+	}
+	defer old.Close()
+	old.Package = formats.Package{Version: b.version}
+	maker := &delta.Maker{Task: p.Task, Scratch: p.Scratch, Options: p.Options, Old: old, New: current}
+	patch, err := p.addPatch(ctx, out, maker, p.folderPatchName(out, b.version), current.Size-1)
+	if err == nil && patch.Path == "" {
+		p.Note("the patch from %s is dropped: it is no smaller than the full download, %s", b.version, human.Bytes(current.Size))
+	}
+	return patch, err
+}
+
+// folderPatchName names a patch after its output, and after the target too if another
+// output has the same name but for its extension.
+func (p *Publisher) folderPatchName(out *Output, from string) string {
+	stem := path.Base(out.Name)
+	if out.Format != "dir" {
+		stem = strings.TrimSuffix(stem, path.Ext(stem))
+	}
+	if !strings.Contains(stem, out.Version) {
+		stem += "-" + out.Version
+	}
+	suffix := "-update-from-" + from + r3patch.Extension
+	if p.listedPaths()[names.Fold(stem+suffix)] {
+		stem += "-" + out.Target
+	}
+	return stem + suffix
+}
+
+// listedFolderBases returns the last few releases of a target that a site lists.
+func (p *Publisher) listedFolderBases(out *Output, site *index.Site) (bases []base) {
+	for _, r := range earlierReleases(site.Index, out) {
+		listed := withMembers(out, p.index.Ensure(r.Version))
+		if len(listed) == 0 || slices.ContainsFunc(listed, p.isMissing) {
+			p.Warn("version %s is not in %s, so there is no patch from it; name a copy with --from", r.Version, p.Dir)
+			continue
+		}
+		bases = append(bases, base{version: r.Version, downloads: listed})
+	}
+	return bases
+}
+
+// withMembers returns a release's downloads of a target. Loose files that were released
+// before the target had a delta table get their members from their paths.
+func withMembers(out *Output, r *index.Release) []index.File {
+	listed := r.FolderFiles(out.Target)
+	for i := range listed {
+		f := &listed[i]
+		listedPath, local := f.Path()
+		if !f.IsLoose() || f.Member != "" || !local {
+			continue
+		}
+		earlier := Output{Name: strings.ReplaceAll(out.Name, out.Version, r.Version)}
+		if strings.HasPrefix(listedPath, r.Version+"/"+earlier.Name+"/") {
+			earlier.Prefix = r.Version + "/"
+		}
+		if member, inside := earlier.member(f); inside {
+			f.Member = member
+		}
+	}
+	return listed
+}
+
+// isMissing reports whether a listed file is not to be had, or has no known place.
+func (p *Publisher) isMissing(f index.File) bool {
+	_, local := f.Path()
+	_, err := os.Stat(p.locate(&f.Download))
+	return local && err != nil || f.IsLoose() && f.Member == ""
+}
+
+// locate returns the file or URL that has a listed download now.
+func (p *Publisher) locate(d *index.Download) string {
+	if listed, local := d.Path(); local {
+		return cmp.Or(p.staged[listed], p.diskPath(listed))
+	}
+	return d.URL
+}
+
+// loadFolderBase opens an earlier release, and checks it against the index that lists it.
+func (p *Publisher) loadFolderBase(ctx context.Context, out *Output, b base) (*source.Release, error) {
+	if b.downloads == nil {
+		return p.loader().Load(ctx, b.location)
+	}
+	loader := index.FolderLoader{Loader: p.loader()}
+	loader.Open = func(ctx context.Context, d *index.Download) (*source.File, error) {
+		file, err := source.Open(ctx, &p.client, p.locate(d))
+		if err != nil || b.downloads[0].IsLoose() {
+			return file, err
+		}
+		if err := d.Check(file, io.Discard); err != nil {
+			file.Close()
+			return nil, fmt.Errorf("%w; put back the released file", err)
+		}
+		return file, nil
+	}
+	name := strings.ReplaceAll(out.Name, out.Version, b.version)
+	if folder := p.index.Ensure(b.version).Folder(out.Target); folder != nil {
+		name = folder.Name
+	}
+	return loader.Load(ctx, name, b.downloads)
+}
+
+// versionInName matches the version at the end of a name such as "My Mod v1.2.0".
+var versionInName = regexp.MustCompile(`(?:^|[-_ ])[vV]?(\d+(?:\.\d+)+[0-9A-Za-z.+_-]*)$`)
+
+// folderBaseAt returns the earlier release in a zip or a folder that no index lists.
+// Only its name can tell its version.
+func (p *Publisher) folderBaseAt(ctx context.Context, out *Output, all []*Output, location string) ([]base, error) {
+	old, err := p.loader().Load(ctx, location)
+	if err != nil {
+		return nil, err
+	}
+	defer old.Close()
+	if old.Package.ID != "" && slices.ContainsFunc(all, func(o *Output) bool { return o.ID == old.Package.ID }) {
+		return nil, nil // it is for another target
+	}
+	name := filepath.Base(old.Name)
+	if !source.IsFolder(location) {
+		name = strings.TrimSuffix(name, filepath.Ext(name))
+	}
+	match := versionInName.FindStringSubmatch(name)
+	if match == nil {
+		return nil, fmt.Errorf("%s has no version at the end of its name, as mod-1.2.0.zip has, so %w", old.Name, errOtherPackage)
+	}
+	if version.Compare(match[1], out.Version) >= 0 {
+		p.Note("%s is version %s, which is not before %s, so there is no patch from it", old.Name, match[1], out.Version)
+		return nil, nil
+	}
+	return []base{{version: match[1], location: location}}, nil
+}
