@@ -15,7 +15,7 @@ type PackOptions struct {
 	Format string
 	// Profile is "release" if empty, or else "dev".
 	Profile string
-	// Include and Exclude choose among the files of folders, as a target's do.
+	// Include and Exclude choose among the files of each source, as a target's do.
 	Include, Exclude []string
 	// Recompress decodes what could be copied from an archive as it is stored.
 	Recompress bool

@@ -28,5 +28,5 @@ func (a *app) extractCommand() *cobra.Command {
 	}
 	outputFlag(command, &output, "the `DIR` to write into")
 	command.Flags().BoolVar(&opts.Force, "force", false, "overwrite files that exist")
-	return command
+	return a.withEncodingFlag(command)
 }

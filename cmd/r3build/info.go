@@ -11,7 +11,7 @@ import (
 )
 
 func (a *app) infoCommand() *cobra.Command {
-	return &cobra.Command{
+	return a.withEncodingFlag(&cobra.Command{
 		Use:     "info FILE",
 		Short:   "Describe an archive: its header, its package and its size by file type",
 		Example: "  r3build info mod.nx",
@@ -46,7 +46,7 @@ func (a *app) infoCommand() *cobra.Command {
 			}
 			return nil
 		},
-	}
+	})
 }
 
 func (a *app) row(name, value string) { a.print("  %-16s %s", name, value) }

@@ -9,7 +9,7 @@ import (
 )
 
 func (a *app) listCommand() *cobra.Command {
-	return &cobra.Command{
+	return a.withEncodingFlag(&cobra.Command{
 		Use:     "list FILE",
 		Short:   "List the files in an archive",
 		Long:    "List the size, hash and path of each file in an archive, which may be a URL.\nFor a delta, list the files that it makes, and how.\nFor a compact patch, list the files that it changes.",
@@ -41,5 +41,5 @@ func (a *app) listCommand() *cobra.Command {
 			}
 			return nil
 		},
-	}
+	})
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/r3build/r3build/build"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/wildcard"
 )
 
 func (a *app) packCommand() *cobra.Command {
@@ -19,7 +20,8 @@ func (a *app) packCommand() *cobra.Command {
 		Use:   "pack SOURCE... -o FILE",
 		Short: "Write one archive from folders or other archives",
 		Long: "Write one archive from folders or other archives, with no configuration and no\n" +
-			"cache. Where two sources hold the same path, the later one wins.",
+			"cache. Where two sources hold the same path, the later one wins. A SOURCE may hold\n" +
+			"* and ?. Litter, such as Thumbs.db and __MACOSX, is left out of every source.",
 		Example: "  r3build pack mod -o mod.nx\n  r3build pack a.nx b.nx overrides -o all.nx\n  r3build pack map.zip -o map.mix",
 		Args:    arguments(many, "SOURCE"),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -27,7 +29,11 @@ func (a *app) packCommand() *cobra.Command {
 			for key, value := range settings {
 				opts.Settings[key] = *value
 			}
-			result, err := build.Pack(command.Context(), args, output, opts)
+			sources, err := wildcard.Expand(args)
+			if err != nil {
+				return err
+			}
+			result, err := build.Pack(command.Context(), sources, output, opts)
 			if err != nil {
 				return err
 			}
@@ -44,11 +50,11 @@ func (a *app) packCommand() *cobra.Command {
 	profileFlag(command, &opts.Profile, "release")
 	settingFlags(command, settings)
 	flags := command.Flags()
-	flags.StringArrayVar(&opts.Include, "include", nil, "from folders, take only what matches `PATTERN`; may be repeated")
-	flags.StringArrayVar(&opts.Exclude, "exclude", nil, "from folders, leave out what matches `PATTERN`; may be repeated")
+	flags.StringArrayVar(&opts.Include, "include", nil, "take only what matches `PATTERN`; may be repeated")
+	flags.StringArrayVar(&opts.Exclude, "exclude", nil, "leave out what matches `PATTERN`; may be repeated")
 	flags.BoolVar(&opts.Recompress, "recompress", false, "compress again what could be copied from an archive as it is")
 	flags.BoolVar(&opts.Force, "force", false, "replace a source, a release or a file that is no archive, keeping a backup; with --format dir, overwrite files")
-	return command
+	return a.withEncodingFlag(command)
 }
 
 // settingFlags adds a flag for each of the formats' own keys, and puts its value in

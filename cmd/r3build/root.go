@@ -15,6 +15,7 @@ import (
 	"github.com/r3build/r3build/build"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/rdar"
+	"github.com/r3build/r3build/internal/codepage"
 	"github.com/r3build/r3build/internal/game"
 )
 
@@ -35,6 +36,8 @@ type app struct {
 	*terminal
 	dir, config, kraken string
 	jobs                int
+	// encoding is a flag of only some commands.
+	encoding encodingValue
 	// started is set once the command line has been accepted.
 	started bool
 }
@@ -99,6 +102,9 @@ func (a *app) common() build.Common {
 	common := build.Common{Jobs: a.jobs, Events: a.event, Settings: make(map[string]string)}
 	if library := cmp.Or(a.kraken, os.Getenv("R3BUILD_KRAKEN")); library != "" {
 		common.Settings[rdar.SettingKraken], _ = filepath.Abs(library)
+	}
+	if a.encoding != "" {
+		common.Settings[codepage.Setting] = string(a.encoding)
 	}
 	return common
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/r3build/r3build/build"
 	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/wildcard"
 )
 
 func (a *app) verifyCommand() *cobra.Command {
@@ -16,17 +17,21 @@ func (a *app) verifyCommand() *cobra.Command {
 		OK    bool   `json:"ok"`
 		Error string `json:"error,omitempty"`
 	}
-	return &cobra.Command{
+	return a.withEncodingFlag(&cobra.Command{
 		Use:     "verify FILE...",
 		Short:   "Decode archives, and check every hash that they have",
-		Example: "  r3build verify mod.nx map.mix",
+		Example: "  r3build verify mod.nx map.mix\n  r3build verify *.nx",
 		Args:    arguments(many, "FILE"),
 		RunE: func(command *cobra.Command, args []string) error {
 			var result struct {
 				Archives []verdict `json:"archives"`
 			}
+			paths, err := wildcard.Expand(args)
+			if err != nil {
+				return err
+			}
 			var errs []error
-			for _, path := range args {
+			for _, path := range paths {
 				v, err := build.Verify(command.Context(), path, a.common())
 				if err != nil {
 					errs = append(errs, err)
@@ -43,5 +48,5 @@ func (a *app) verifyCommand() *cobra.Command {
 			keep(a.terminal, result)
 			return errors.Join(errs...)
 		},
-	}
+	})
 }

@@ -29,7 +29,7 @@ type Options struct {
 	Format   string
 	Profile  string
 	Settings map[string]string
-	// Include and Exclude choose among the files of folders.
+	// Include and Exclude choose among the files of each source.
 	Include, Exclude []string
 	// Recompress decodes what could be copied from an archive as it is stored.
 	Recompress bool
@@ -48,7 +48,7 @@ type Result struct {
 // An Override is a file that a later source took the place of.
 type Override struct{ Path, From, By string }
 
-// A packer is one Run.
+// A packer holds the state of one [Run].
 type packer struct {
 	Options
 	locations []string
@@ -56,9 +56,11 @@ type packer struct {
 	format    formats.Format
 	options   formats.Options
 
+	filter  *scan.Filter
 	sources scan.SourceSet
-	// folders has a view for each location that is one, and archives those that are open.
-	folders  map[string]scan.View
+	// folders has a view for each location that is a folder.
+	folders map[string]scan.View
+	// archives are the other locations, while they are open.
 	archives []*inspect.Archive
 	guard    *guard.Guard
 }
@@ -67,13 +69,14 @@ type packer struct {
 // path, the later one wins.
 func Run(ctx context.Context, locations []string, output string, opts Options) (result *Result, err error) {
 	p := &packer{Options: opts, locations: locations}
-	if p.output, err = filepath.Abs(output); err != nil {
+	p.output, err = filepath.Abs(output)
+	if err != nil {
 		return nil, err
 	}
 	if err := p.chooseFormat(); err != nil {
 		return nil, err
 	}
-	if err := p.addFolders(); err != nil {
+	if err := p.prepareSources(); err != nil {
 		return nil, err
 	}
 	if err := p.checkPlaces(); err != nil {
@@ -101,7 +104,8 @@ func formatFor(name, file string) (formats.Format, error) {
 }
 
 func (p *packer) chooseFormat() (err error) {
-	if p.format, err = formatFor(p.Format, p.output); err != nil {
+	p.format, err = formatFor(p.Format, p.output)
+	if err != nil {
 		return err
 	}
 	for _, setting := range p.format.Settings {
@@ -115,11 +119,7 @@ func (p *packer) chooseFormat() (err error) {
 	return err
 }
 
-// mayBePackage reports whether a package.toml among the files makes a package.
-func (p *packer) mayBePackage() bool {
-	return p.format.Name == catalog.Package || p.Format == "" && p.format.Name == catalog.NX
-}
-
+// checkPlaces tells the guard what this run reads and writes.
 func (p *packer) checkPlaces() (err error) {
 	places := guard.Places{Links: p.sources.Links}
 	for _, location := range p.locations {

@@ -19,14 +19,19 @@ import (
 
 // pack is one attempt at the whole job.
 func (p *packer) pack(ctx context.Context) (*Result, error) {
-	files, overridden, err := p.merge(ctx)
+	layers, err := p.readAll(ctx)
+	if err != nil {
+		return nil, err
+	}
+	files, overridden, err := p.merge(layers)
 	if err != nil {
 		return nil, err
 	}
 	result := &Result{Path: p.output, Format: p.format.Name, Files: len(files), Overridden: overridden}
 	if p.format.Name == catalog.Dir {
 		result.Size = content.TotalSize(files)
-		return result, unpack.WriteFolder(ctx, p.Task, unpack.Request{Dir: p.output, Stage: "copying", Force: p.Force, Guard: p.guard}, files)
+		request := unpack.Request{Dir: p.output, Stage: "copying", Force: p.Force, Guard: p.guard}
+		return result, unpack.WriteFolder(ctx, p.Task, request, files)
 	}
 	file := output.Standalone{
 		Path: p.output, Guard: p.guard, Force: p.Force,
@@ -110,12 +115,19 @@ func (p *packer) decode(ctx context.Context, in gather.Inputs, spool *content.Sp
 func (p *packer) decodeFrom(ctx context.Context, a *inspect.Archive, in gather.Inputs, spool *content.Spool) error {
 	if in.Format.Merge != nil {
 		copies, err := in.Format.Merge(a.Archive, in.Options)
-		if err != nil || copies && !p.Recompress {
+		if err != nil {
 			return err
+		}
+		if copies && !p.Recompress {
+			return nil
 		}
 	}
 	files := filesOf(a, in.Files)
 	if err := content.CheckReadable(files); err != nil {
+		return err
+	}
+	// The spool is beside the output.
+	if err := unpack.CheckSpace(filepath.Dir(p.output), files); err != nil {
 		return err
 	}
 	return spool.Decode(ctx, files, p.Task.Jobs)
