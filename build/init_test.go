@@ -290,6 +290,20 @@ func TestCSharpGetsAHookThatIsNotRun(t *testing.T) {
 	p.write(tree{"r3build.toml": strings.Replace(config, hook, tool("append", "Cool/bin/r3build/Cool.dll", "code"), 1)})
 	p.build(Options{Deploy: true})
 	tree{"Cool.dll": "code\n", "ModConfig.json": modConfig, "Preview.png": "Cool/Preview.png"}.Under("p5r.cool").Expect(t, testtree.ReadDir(t, mods))
+
+	// A new class sets the hook off, and what the compiler writes neither does that nor gets a note.
+	p.watch(nil)
+	p.write(files("Cool/obj/Generated.cs"))
+	p.write(files("Cool/bin/Debug/Cool.dll"))
+	p.write(files("notes.txt"))
+	p.await(Note, "notes.txt was saved", 1)
+	p.write(files("Cool/New.cs"))
+	p.awaitFolder(relativeTo(t, p.dir, filepath.Join(mods, "p5r.cool")), tree{"Cool.dll": "code\ncode\ncode\n", "ModConfig.json": modConfig, "Preview.png": "Cool/Preview.png"})
+	p.write(files("later.txt"))
+	p.await(Note, "later.txt was saved", 1)
+	if p.count(Note, "not packed") != 2 {
+		t.Errorf("the notes are %v", p.events)
+	}
 }
 
 func TestInitOfPackagesAndNewMods(t *testing.T) {

@@ -201,7 +201,7 @@ func TestCSharpProjectElsewhereIsBuiltAndWatched(t *testing.T) {
 	if !slices.Contains(mod.Before, "src/Cool.csproj") {
 		t.Errorf("the hook is %q", mod.Before)
 	}
-	if want := []string{"src/Cool.csproj", "src/Mod.cs", "Api/Api.csproj", "Api/I.cs"}; !slices.Equal(mod.Watch, want) {
+	if want := []string{"src/Cool.csproj", "src/*.cs", "Api/Api.csproj", "Api/*.cs"}; !slices.Equal(mod.Watch, want) {
 		t.Errorf("it watches %q, want %q", mod.Watch, want)
 	}
 }

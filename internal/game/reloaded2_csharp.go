@@ -61,14 +61,18 @@ func addCSharp(project *Project, mod *Mod, csproj string, config modConfig, reas
 // not be set off by what it writes itself. For the same reason, a subfolder that holds
 // a project of its own is left out.
 func watchCSharp(project *Project, mod *Mod, csproj string, reasons map[string]string) {
+	const byDotnet = "dotnet builds it, or copies it if the project says so"
 	for _, entry := range project.children(path.Dir(csproj)) {
 		isContent := project.isFolder(entry) && !isHidden(entry) && len(project.filesBelow(entry, ".csproj")) == 0
 		switch {
 		case isNamed(entry, "bin", "obj", "publish", "dist", "releases"):
 			reasons[entry] = earlierOutput
-		case entry == csproj || hasExtension(entry, ".cs") || isContent:
-			reasons[entry] = "dotnet builds it, or copies it if the project says so"
+		case hasExtension(entry, ".cs"):
+			reasons[entry] = byDotnet
+		case entry == csproj || isContent:
+			reasons[entry] = byDotnet
 			mod.Watch = append(mod.Watch, entry)
 		}
 	}
+	mod.Watch = append(mod.Watch, path.Join(path.Dir(csproj), "*.cs"))
 }

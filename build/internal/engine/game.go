@@ -88,10 +88,10 @@ func krakenAdvice(opts formats.Options) string {
 	return game.KrakenAdvice
 }
 
-// Views returns the sources of every target, also of those that are not built.
+// Views returns what every target packs or watches, also those that are not built.
 func (s *Session) Views() (views []scan.View) {
 	for _, t := range s.all {
-		views = append(views, t.Views()...)
+		views = slices.Concat(views, t.Views(), t.Watched())
 	}
 	return views
 }

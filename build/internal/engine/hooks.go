@@ -48,12 +48,7 @@ func (s *Session) RunAfter(ctx context.Context, t *Target) error {
 }
 
 // Triggers returns what makes a target's before hooks run again under watch.
-func (s *Session) Triggers(t *Target) (views []scan.View) {
-	for _, path := range t.Watch {
-		views = append(views, s.Sources.Whole(path))
-	}
-	return views
-}
+func (s *Session) Triggers(t *Target) []scan.View { return t.Watched() }
 
 func (s *Session) runHooks(ctx context.Context, t *Target, kind string, hooks [][]string, pkg formats.Package, output string) error {
 	env := []string{

@@ -1,6 +1,7 @@
 package gather
 
 import (
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"github.com/r3build/r3build/build/internal/scan"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3pk"
+	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -35,6 +37,7 @@ type Target struct {
 
 	project *Project
 	parts   []part
+	watched []scan.View
 }
 
 // NewTarget adds a target's sources to the project's set, and reads nothing.
@@ -55,8 +58,32 @@ func (p *Project) NewTarget(spec *manifest.Target) (*Target, error) {
 			return nil, err
 		}
 	}
+	for _, path := range spec.Watch {
+		view, err := p.watchedView(path)
+		if err != nil {
+			return nil, fmt.Errorf("the watch key of target %s: %w", spec.Name, err)
+		}
+		t.watched = append(t.watched, view)
+	}
 	return t, nil
 }
+
+// watchedView takes a path of the watch key, whose last name may be a pattern. That lets
+// a hook follow the new files in a folder that it also writes below.
+func (p *Project) watchedView(path string) (scan.View, error) {
+	name := filepath.Base(path)
+	if !strings.ContainsAny(name, "*?") || filestat.Exists(path) {
+		return p.Sources.Whole(path), nil
+	}
+	filter := new(scan.Filter)
+	if err := filter.Narrow(name, nil); err != nil {
+		return scan.View{}, err
+	}
+	return p.Sources.View(filepath.Dir(path), filter), nil
+}
+
+// Watched returns what the target's watch key names.
+func (t *Target) Watched() []scan.View { return slices.Clone(t.watched) }
 
 func (t *Target) addPart(add manifest.Add) error {
 	p := part{Add: add}

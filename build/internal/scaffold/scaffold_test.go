@@ -44,6 +44,7 @@ func TestWhichGameAFolderIsFor(t *testing.T) {
 		{files: tree{"source/archive/a.mesh": "", "a.ldd": ""}, game: "cyberpunk2077", warning: "init --game NAME"},
 		{files: tree{"ModConfig.json": "{\"ModId\": \"caf\xe9\"}"}, game: "reloaded2", warning: "not in UTF-8"},
 		{files: tree{"examples/init.lua": ""}, warning: "init --game NAME"},
+		{files: tree{"a.cpmodproj": "<CP77Mod/>", "notes/a.txt": ""}, game: "cyberpunk2077", warning: "download would be empty"},
 	} {
 		p, config := start(t, c.files.Temp(t), Options{})
 		if config.Game != c.game {

@@ -58,6 +58,9 @@ func Survey(dir string, opts Options) (*Project, error) {
 	if listing.IsCutShort {
 		p.warn("%s holds too many files to look through, so parts of the mod may be missing from %s", dir, manifest.FileName)
 	}
+	if len(p.Summary()) == 0 && p.Starter == nil {
+		p.warn("nothing in %s goes into the mod yet, so its download would be empty", dir)
+	}
 	p.warnOfGarbledNames()
 	return p, nil
 }

@@ -106,6 +106,7 @@ func (l *lookout) look() (saved []string) {
 			switch {
 			case scan.IsLitter(entry.Name, isFolder) || machineWritten.Match("", names.Fold(entry.Name), isFolder) != nil:
 			case slices.Contains(l.ignored, names.Fold(l.disk(file))):
+			case isFolder && l.isCompilerOutput(file):
 			case isFolder:
 				queue = append(queue, file)
 			case entry.Kind == filestat.Regular:
@@ -119,6 +120,11 @@ func (l *lookout) look() (saved []string) {
 	l.stamps = stamps
 	slices.Sort(saved)
 	return saved
+}
+
+// isCompilerOutput tells a .NET project's bin folder, which has obj beside it, from the game's.
+func (l *lookout) isCompilerOutput(folder string) bool {
+	return path.Base(folder) == "bin" && filestat.Exists(l.disk(path.Join(path.Dir(folder), "obj")))
 }
 
 func (l *lookout) disk(file string) string { return filepath.Join(l.project, filepath.FromSlash(file)) }
