@@ -61,9 +61,10 @@ func renegadeOrder(folder string) LoadOrder {
 
 func mixOrder(folder string) LoadOrder {
 	var order LoadOrder
-	for _, name := range stockArchives {
-		if disk, found := Find(folder, name); found {
-			order.Providers = append(order.Providers, Provider{Path: disk, IsStock: true})
+	present := filesIn(folder, ".dat", ".dbs")
+	for _, stock := range stockArchives {
+		if at := slices.IndexFunc(present, func(name string) bool { return strings.EqualFold(name, stock) }); at >= 0 {
+			order.Providers = append(order.Providers, Provider{Path: filepath.Join(folder, present[at]), IsStock: true})
 		}
 	}
 	// The game takes maps as Windows lists them, and NTFS sorts names in capitals.

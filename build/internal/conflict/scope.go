@@ -53,7 +53,8 @@ func orderIn(g *game.Game, folder string) game.LoadOrder {
 	// A folder such as Renegade's Data holds all that its game loads, loose files too.
 	if install := g.FolderAbove(folder); install != "" {
 		whole := g.LoadOrder(install)
-		if !slices.ContainsFunc(whole.Providers, func(p game.Provider) bool { return !names.Within(p.Path, folder) }) {
+		isOutside := func(p game.Provider) bool { return !names.Within(names.Fold(p.Path), names.Fold(folder)) }
+		if !slices.ContainsFunc(whole.Providers, isOutside) {
 			return whole
 		}
 	}

@@ -193,11 +193,12 @@ func guess(listing *game.Project, candidates []*Project) *Project {
 func withoutGame(listing *game.Project, candidates []*Project, format string) *Project {
 	mod := game.StartPackage(listing, format)
 	for _, candidate := range candidates {
-		if len(candidate.Archives) > 0 {
+		switch {
+		case len(candidate.Archives) > 0:
 			mod.Package.Source = candidate.Archives[0].Source
-		} else if candidate.Package != nil {
+		case candidate.Package != nil:
 			*mod.Package = *candidate.Package
-		} else {
+		default:
 			continue
 		}
 		mod.Found = candidate.Found
