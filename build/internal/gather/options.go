@@ -20,6 +20,9 @@ var programStamp = sync.OnceValue(func() uint64 {
 // options returns the format's options, and the recipe that stands for them.
 func (g *gathering) options(pkg formats.Package) (_ formats.Options, recipe string, _ error) {
 	opts := catalog.Options(g.project.Profile, make(map[string]string))
+	if g.isInnerArchive() {
+		opts = planForDeltas(opts, g.project.Profile)
+	}
 	libraries := ""
 	for _, setting := range g.Format.Settings {
 		value, err := g.Setting(setting)

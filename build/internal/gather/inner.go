@@ -1,0 +1,41 @@
+package gather
+
+import (
+	"slices"
+
+	"github.com/r3build/r3build/build/internal/catalog"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/manifest"
+)
+
+// The sizes of an inner archive's blocks, unless the user has set others.
+const (
+	innerBlockSize = 64 << 10
+	innerChunkSize = 1 << 20
+)
+
+// isInnerArchive reports whether the target is an NX archive that another one holds.
+func (t *Target) isInnerArchive() bool {
+	addsIt := func(add manifest.Add) bool { return add.Target == t.Name }
+	holdsIt := func(outer *manifest.Target) bool { return slices.ContainsFunc(outer.Add, addsIt) }
+	return t.Format.Name == catalog.NX && slices.ContainsFunc(t.project.Config.Targets, holdsIt)
+}
+
+// planForDeltas returns the options for an inner archive. A delta sees only its
+// compressed bytes, in which an edit changes the rest of a block, and the game decodes
+// a block to read any file in it. So its blocks are small, and are cut at places that
+// other files cannot shift.
+func planForDeltas(opts formats.Options, profile manifest.Profile) formats.Options {
+	if !profile.Smallest {
+		return opts // its blocks are of that kind already, and it is never released
+	}
+	opts.Smallest = false
+	if profile.BlockSizeSet {
+		return opts
+	}
+	opts.BlockSize = innerBlockSize
+	if !profile.ChunkSizeSet {
+		opts.ChunkSize = innerChunkSize
+	}
+	return opts
+}
