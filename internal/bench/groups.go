@@ -138,7 +138,7 @@ func (b *bench) extract() {
 	defer p.remove()
 	p.build()
 	p.tar()
-	// Each gets a new folder: a file system is slow to reuse what was just deleted.
+	// Each run gets a new folder, because a file system is slow to reuse what was just deleted.
 	fresh := func() string {
 		dir, err := os.MkdirTemp(p.dir, "")
 		check(err)
@@ -154,7 +154,7 @@ func (b *bench) idle() {
 	p := b.newProject(b.many, 1)
 	defer p.remove()
 	w := p.watch()
-	// The fields after the name, of which the 12th and 13th count hundredths of a second.
+	// The 12th and 13th fields after the program's name are its CPU times, in hundredths of a second.
 	used := func() (ticks float64) {
 		stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", w.cmd.Process.Pid))
 		check(err)

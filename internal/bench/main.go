@@ -18,29 +18,44 @@ type bench struct {
 	program, baseline string
 	work              string
 	runs, slowRuns    int
-	// large and many are the trees to pack; old and latest, the pair to diff.
-	large, many, old, latest string
+	// These are the trees to pack.
+	large, many, faction string
+	// These are the two versions of a large file.
+	old, latest string
+	// pairFolders hold the pairs to patch, and huge adds one of 5 GiB.
+	pairFolders []string
+	huge        bool
+	patchRows   []string
 }
 
 func main() {
 	log.SetFlags(0)
 	b := &bench{}
-	corpus := flag.String("corpus", "", "a `folder` that holds megapack, many, big-old and big-new")
+	corpus := flag.String("corpus", "", "a `folder` that holds megapack, many, faction and the pairs big, exe and pack")
+	pairs := flag.String("pairs", "", "a `folder` with further pairs to patch, each as NAME-old and NAME-new")
 	tree := flag.String("tree", "", "a `folder` of your own, in place of the corpus")
-	only := flag.String("only", "", "run the groups that match this `pattern`: watch, scale, formats, noop, edit, cold, release, diff, extract, idle")
+	only := flag.String("only", "", "run the groups that match this `pattern`: watch, scale, formats, noop, edit, cold, release, diff, extract, idle, inner, patch, huge")
 	flag.StringVar(&b.baseline, "baseline", "", "the `path` of nx_baseline.py")
 	flag.StringVar(&b.program, "r3build", "", "the `program` to time (default: build ./cmd/r3build)")
 	flag.IntVar(&b.runs, "runs", 5, "how often to run each quick command")
-	flag.IntVar(&b.slowRuns, "slow-runs", 1, "how often to run the release profile, its baseline, zip and 7z")
+	flag.IntVar(&b.slowRuns, "slow-runs", 1, "how often to run the release profile, its baseline, zip, 7z and the patchers")
+	flag.BoolVar(&b.huge, "huge", false, "also patch a file of 5 GiB, which needs 16 GiB of disk")
 	flag.Parse()
 	switch {
 	case *tree != "":
 		b.large, b.many = absolute(*tree), absolute(*tree)
 	case *corpus != "":
 		in := func(name string) string { return filepath.Join(absolute(*corpus), name) }
-		b.large, b.many, b.old, b.latest = in("megapack"), in("many"), in("big-old"), in("big-new")
+		b.large, b.many, b.faction = in("megapack"), in("many"), in("faction")
+		b.old, b.latest = in("big-old"), in("big-new")
+		b.pairFolders = []string{absolute(*corpus)}
+	case *pairs != "":
+		*only = "patch"
 	default:
-		log.Fatal("give -corpus or -tree")
+		log.Fatal("give -corpus, -tree or -pairs")
+	}
+	if *pairs != "" {
+		b.pairFolders = append(b.pairFolders, absolute(*pairs))
 	}
 	wanted, err := regexp.Compile(*only)
 	if err == nil {
@@ -56,7 +71,8 @@ func absolute(path string) string {
 	return path
 }
 
-// A failure carries an error out of a measurement, of which none can go on.
+// A failure is the panic that ends the benchmark when a step fails. No measurement
+// can go on after an error, so run reports it and the steps need not return one.
 type failure struct{ error }
 
 func check(err error) {
@@ -66,7 +82,8 @@ func check(err error) {
 }
 
 func (b *bench) run(wanted *regexp.Regexp) (err error) {
-	if b.work, err = os.MkdirTemp("", "r3build-bench-"); err != nil {
+	b.work, err = os.MkdirTemp("", "r3build-bench-")
+	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(b.work)
@@ -91,10 +108,12 @@ func (b *bench) run(wanted *regexp.Regexp) (err error) {
 	}{
 		{"watch", b.watchOne}, {"scale", b.watchTenfold}, {"formats", b.watchFormats}, {"noop", b.noOp}, {"edit", b.oneEdit},
 		{"cold", b.cold}, {"release", b.release}, {"diff", b.diff}, {"extract", b.extract}, {"idle", b.idle},
+		{"inner", b.innerArchive}, {"patch", b.patches}, {"huge", b.hugePatch},
 	} {
 		if wanted.MatchString(group.name) {
 			group.run()
 		}
 	}
+	b.printPatchTable()
 	return nil
 }

@@ -21,8 +21,9 @@ import (
 type project struct {
 	*bench
 	dir, source string
-	small       []string // files to edit
-	edits       int
+	// small holds the files that edit chooses from.
+	small []string
+	edits int
 }
 
 // newProject copies a tree several times. Each further copy has all its bytes
@@ -77,7 +78,7 @@ func (p *project) build(args ...string) sample {
 	return measure(p.dir, append([]string{p.program, "build"}, args...)...)
 }
 
-// edit saves a small file, another each time, a line longer.
+// edit adds a line to a small file. It takes another file each time.
 func (p *project) edit() {
 	p.edits++
 	path := p.small[p.edits*7919%len(p.small)]
@@ -91,7 +92,7 @@ func size(path ...string) int64 {
 	return info.Size()
 }
 
-// tar is T, the fastest way to pack everything.
+// tar packs the tree in the fastest way there is, which the table calls T.
 func (p *project) tar() sample {
 	check(os.RemoveAll(filepath.Join(p.dir, "t.tzst")))
 	return shell(p.source, "tar c . | zstd -q -3 -T0 -o ../t.tzst")
@@ -106,7 +107,8 @@ type watch struct {
 
 func (p *project) watch() *watch {
 	cmd := exec.Command(p.program, "watch", "--json")
-	cmd.Dir, cmd.SysProcAttr = p.dir, &syscall.SysProcAttr{Pdeathsig: syscall.SIGINT}
+	cmd.Dir = p.dir
+	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGINT}
 	output, err := cmd.StdoutPipe()
 	check(errors.Join(err, cmd.Start()))
 	w := &watch{p, cmd, bufio.NewReader(output)}
@@ -134,7 +136,7 @@ func (w *watch) await(kind build.EventKind) {
 
 // save times an edit, from before it is written until the output is in place.
 func (w *watch) save() sample {
-	time.Sleep(300 * time.Millisecond) // as no one saves faster
+	time.Sleep(300 * time.Millisecond) // Nobody saves more often than this.
 	start := time.Now()
 	w.edit()
 	w.await(build.Built)
@@ -152,5 +154,7 @@ func (w *watch) stop() int64 {
 // saves returns the median of many saves, and the peak memory.
 func (p *project) saves() sample {
 	w := p.watch()
-	return sample{inTurn(3*p.runs, w.save)[0].time, w.stop()}
+	result := inTurn(3*p.runs, w.save)[0]
+	result.memory = w.stop()
+	return result
 }
