@@ -104,7 +104,10 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 	}
 	defer scratch.Close()
 	task := newReporter(opts.Common).Task("")
-	loader := source.Loader{Task: work.Task{Jobs: task.Jobs}, Client: &remote.Client{}, Spool: scratch.Spool, AsPacked: true}
+	loader := source.Loader{
+		Task:   work.Task{Jobs: task.Jobs, OnWarning: task.OnWarning},
+		Client: &remote.Client{}, Spool: scratch.Spool, AsPacked: true, Settings: opts.Settings,
+	}
 	locations := [2]string{oldPath, newPath}
 	var sides [2]*source.Release
 	err = parallel.Do(ctx, opts.Jobs, 2, func(i int) (err error) {

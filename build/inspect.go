@@ -57,7 +57,9 @@ func Inspect(ctx context.Context, location string, opts Common) (*Info, error) {
 		return nil, err
 	}
 	defer a.Close()
-	d, task := a.Describe(), newReporter(opts).Task("")
+	d := a.Describe()
+	task := newReporter(opts).Task("")
+	a.PassOnWarnings(task)
 	for _, fault := range d.Faults {
 		task.Warn("%s: %v", a.File.Name, fault)
 	}
@@ -137,12 +139,12 @@ type Verified struct {
 	Path    string `json:"path"`
 	Format  string `json:"format"`
 	Checked Tally  `json:"checked"`
-	// Skipped counts the files that cannot be decoded here.
+	// Skipped counts the files of which only the index entry was checked, for lack of Kraken.
 	Skipped int `json:"skipped"`
 }
 
 // Verify decodes everything in an archive, and checks every hash and rule that
-// its format has.
+// its format has. It fails if a file cannot be checked at all, as in an encrypted zip.
 func Verify(ctx context.Context, location string, opts Common) (*Verified, error) {
 	a, err := inspect.Open(ctx, location, opts.Settings)
 	if err != nil {

@@ -73,7 +73,7 @@ func (opts UpdateOptions) request(old string) (update.Request, error) {
 		Task: newReporter(opts.Common).Task(""),
 		Old:  old, Output: opts.Output, Replace: opts.Replace,
 		ID: opts.ID, Version: version.FromTag(opts.Version), Stable: opts.Stable,
-		GitHub: github.FromEnvironment(),
+		Settings: opts.Settings, GitHub: github.FromEnvironment(),
 	}
 	var err error
 	if opts.PublicKey != "" {

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 
@@ -208,9 +207,7 @@ func (t table) commands(key string) (commands [][]string) {
 	return commands
 }
 
-var sizePattern = regexp.MustCompile(`(?i)^\s*(\d+(?:\.\d+)?)\s*(?:([kmgt])i?)?b?\s*$`)
-
-// size reads a number of bytes. KB and KiB both mean 1024, as on Windows.
+// size reads a number of bytes.
 func (t table) size(key string, fallback int64) int64 {
 	switch v := t.values[key].(type) {
 	case nil:
@@ -220,13 +217,8 @@ func (t table) size(key string, fallback int64) int64 {
 			return v
 		}
 	case string:
-		if match := sizePattern.FindStringSubmatch(v); match != nil {
-			n, _ := strconv.ParseFloat(match[1], 64)
-			power := strings.Index(" kmgt", strings.ToLower(match[2]))
-			n *= float64(int64(1) << (10 * power))
-			if n < 1<<62 {
-				return int64(n)
-			}
+		if n, ok := human.ParseBytes(v); ok {
+			return n
 		}
 	}
 	t.fail(key, "for example: "+key+` = "16MiB"`, "%s must be a size in B, KiB, MiB or GiB", key)

@@ -27,7 +27,7 @@ func (a *app) applyCommand() *cobra.Command {
 		},
 	}
 	destinationFlags(command, &opts)
-	return command
+	return a.withEncodingFlag(command)
 }
 
 func destinationFlags(command *cobra.Command, opts *build.UpdateOptions) {

@@ -43,7 +43,7 @@ func (a *app) diffCommand() *cobra.Command {
 	flags.StringVar(&opts.OldVersion, "old-version", "", "the old version `V`, where there is no package.toml")
 	flags.StringVar(&opts.NewVersion, "new-version", "", "the new version `V`, where there is no package.toml")
 	flags.BoolVar(&opts.Force, "force", false, "replace a released file or one that is no archive, and keep it as a backup")
-	return command
+	return a.withEncodingFlag(command)
 }
 
 // deltaTitle says what a delta is for, as far as it tells. A compact patch need not.

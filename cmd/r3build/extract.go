@@ -1,9 +1,15 @@
 package main
 
 import (
+	"errors"
+	"math"
+	"strconv"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/internal/human"
 )
 
 func (a *app) extractCommand() *cobra.Command {
@@ -28,5 +34,25 @@ func (a *app) extractCommand() *cobra.Command {
 	}
 	outputFlag(command, &output, "the `DIR` to write into")
 	command.Flags().BoolVar(&opts.Force, "force", false, "overwrite files that exist")
+	command.Flags().Var((*sizeLimit)(&opts.MaxSize), "max-size", "refuse to write more than `SIZE`, such as 500GiB, or none (default 128GiB)")
 	return a.withEncodingFlag(command)
+}
+
+// A sizeLimit is a flag that holds a number of bytes.
+type sizeLimit int64
+
+func (s *sizeLimit) String() string { return strconv.FormatInt(int64(*s), 10) }
+func (s *sizeLimit) Type() string   { return "string" }
+
+func (s *sizeLimit) Set(text string) error {
+	if strings.EqualFold(text, "none") {
+		*s = math.MaxInt64
+		return nil
+	}
+	bytes, ok := human.ParseBytes(text)
+	if !ok || bytes == 0 {
+		return errors.New("give a size such as 500GiB, or none for no limit")
+	}
+	*s = sizeLimit(bytes)
+	return nil
 }

@@ -49,5 +49,5 @@ func (a *app) updateCommand() *cobra.Command {
 	flags.BoolVar(&opts.Stable, "stable", false, "take no pre-release")
 	flags.StringVar(&opts.ID, "id", "", "the package's `ID`, or the name of a zip or dir target, if OLD does not tell")
 	flags.Var(fileName{&opts.PublicKey}, "public-key", "accept only releases signed with the key in `FILE`")
-	return command
+	return a.withEncodingFlag(command)
 }

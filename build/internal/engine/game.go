@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"context"
 	"path"
 	"path/filepath"
 	"slices"
@@ -10,10 +9,7 @@ import (
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/gather"
-	"github.com/r3build/r3build/build/internal/lint"
 	"github.com/r3build/r3build/build/internal/scan"
-	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/formats/rdar"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/human"
 )
@@ -58,34 +54,6 @@ func (s *Session) warnOfUnused(t *Target, files []*content.File) {
 			t.Task.Warn("the game will not use %s: %s", human.Some(unused.Paths, 3), unused.Why)
 		}
 	}
-}
-
-// warnBeforeUpload tells of what players should not get, in all that is published.
-func (s *Session) warnBeforeUpload(ctx context.Context, published []*Target) error {
-	for i := 0; i < len(published); i++ {
-		t := published[i]
-		for _, inner := range t.Inner {
-			if !slices.Contains(published, inner) {
-				published = append(slices.Clip(published), inner)
-			}
-		}
-		in := t.artifact.Inputs
-		isCompressed := in.Options.Settings[rdar.SettingKraken] != "" && in.Options.Compression != formats.None
-		if t.Format.Name == rdar.Format().Name && len(in.Files) > 0 && !isCompressed {
-			t.Task.Warn("%s is uncompressed, unlike published mods, and that the game loads it so is not confirmed; %s", in.Name.Path, krakenAdvice(in.Options))
-		}
-		if err := lint.Check(ctx, t.Task, t.Name, in.Files); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func krakenAdvice(opts formats.Options) string {
-	if opts.Compression == formats.None {
-		return `remove compression = "none" from the release profile`
-	}
-	return game.KrakenAdvice
 }
 
 // Views returns what every target packs or watches, also those that are not built.

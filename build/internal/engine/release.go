@@ -58,6 +58,7 @@ func Release(ctx context.Context, config *manifest.Config, opts ReleaseOptions) 
 		return nil, err
 	}
 	defer s.Close()
+	s.Sources.ExactStamps = true // a stale stamp would put an old file in the release
 	published, err := s.publishedTargets()
 	if err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package inspect
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -9,11 +10,17 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/guard"
+	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/unpack"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/internal/human"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/pattern"
 )
+
+// DefaultMaxSize is as much as a whole large game, and so more than a mod holds. A
+// small zip can be made to unpack to terabytes.
+const DefaultMaxSize = 128 << 30
 
 // ExtractOptions steer [Archive.Extract].
 type ExtractOptions struct {
@@ -21,6 +28,8 @@ type ExtractOptions struct {
 	Paths []string
 	// Force overwrites files that exist.
 	Force bool
+	// MaxSize is the most bytes to write, or 0 for DefaultMaxSize.
+	MaxSize int64
 }
 
 // Extract writes files into dir, and returns them. If any is damaged or has an
@@ -37,58 +46,81 @@ func (a *Archive) extract(ctx context.Context, task work.Task, dir string, opts 
 	if a.isCompactPatch() {
 		return nil, work.Misuse("use r3build apply, with the old release", "%s is a compact patch, which holds no whole files", a.File.Name)
 	}
-	files, err := choose(a.Files(task), opts.Paths)
+	files, emptyFolders, err := choose(a.Files(task), a.Describe().EmptyFolders, opts.Paths)
+	if err != nil {
+		return nil, err
+	}
+	limit := cmp.Or(opts.MaxSize, DefaultMaxSize)
+	if size := unpack.ClaimedSize(files); size > limit {
+		return nil, fmt.Errorf("its files take %s, which is over the limit of %s; if you trust the archive, lift the limit with --max-size none",
+			human.Bytes(size), human.Bytes(limit))
+	}
+	files, err = source.DropRepeats(ctx, task, files)
 	if err != nil {
 		return nil, err
 	}
 	if a.IsDelta() {
 		task.Warn("%s is a delta, so these are its patches and added files; r3build apply makes the release", a.File.Name)
 	}
-	request := unpack.Request{Stage: "extracting", Force: opts.Force}
-	if request.Dir, err = filepath.Abs(dir); err != nil {
+	request := unpack.Request{Stage: "extracting", Force: opts.Force, EmptyFolders: emptyFolders}
+	request.Dir, err = filepath.Abs(dir)
+	if err != nil {
 		return nil, err
 	}
-	var places guard.Places
-	if path, err := filepath.Abs(a.File.Name); err == nil && a.File.Remote == nil {
-		places.Inputs = []guard.Input{{Path: path, Role: "the archive that is being extracted"}}
-	}
-	if request.Guard, err = guard.New(places); err != nil {
+	request.Guard, err = a.newGuard()
+	if err != nil {
 		return nil, err
 	}
 	return files, unpack.WriteFolder(ctx, task, request, files)
 }
 
-// choose returns the files that the user's paths name.
-func choose(files []*content.File, paths []string) ([]*content.File, error) {
-	if len(paths) == 0 {
-		return files, nil
+// newGuard returns a guard that keeps the archive itself from being overwritten.
+func (a *Archive) newGuard() (*guard.Guard, error) {
+	if a.File.Remote != nil {
+		return guard.New(guard.Places{})
 	}
-	chosen := make(map[*content.File]bool)
-	for _, path := range paths {
-		named := filesNamed(files, path)
-		if len(named) == 0 {
-			return nil, fmt.Errorf("there is no %s in it; r3build list shows what there is", path)
-		}
-		for _, f := range named {
-			chosen[f] = true
-		}
+	path, err := filepath.Abs(a.File.Name)
+	if err != nil {
+		return nil, err
 	}
-	return slices.DeleteFunc(files, func(f *content.File) bool { return !chosen[f] }), nil
+	return guard.New(guard.Places{Inputs: []guard.Input{{Path: path, Role: "the archive that is being extracted"}}})
 }
 
-// filesNamed takes a path as it is, or else in any case, or else as a pattern.
-func filesNamed(files []*content.File, path string) (named []*content.File) {
-	clean := strings.Trim(strings.TrimPrefix(strings.ReplaceAll(path, `\`, "/"), "./"), "/")
-	glob, _ := pattern.Compile([]string{clean})
-	for _, matches := range []func(string) bool{
-		func(file string) bool { return names.Within(file, clean) },
-		func(file string) bool { return names.Within(names.Fold(file), names.Fold(clean)) },
-		func(file string) bool { return strings.ContainsAny(clean, "*?[") && glob.Selects(file) },
-	} {
-		named = slices.DeleteFunc(slices.Clone(files), func(f *content.File) bool { return !matches(f.Path) })
-		if len(named) > 0 {
-			break
+// choose returns the files and empty folders that the user's paths name.
+func choose(files []*content.File, emptyFolders, wanted []string) ([]*content.File, []string, error) {
+	if len(wanted) == 0 {
+		return files, emptyFolders, nil
+	}
+	paths := slices.Concat(content.Paths(files), emptyFolders)
+	chosen := make(map[string]bool)
+	for _, name := range wanted {
+		named := pathsNamed(paths, name)
+		if len(named) == 0 {
+			return nil, nil, fmt.Errorf("there is no %s in it; r3build list shows what there is", name)
+		}
+		for _, path := range named {
+			chosen[path] = true
 		}
 	}
-	return named
+	files = slices.DeleteFunc(files, func(f *content.File) bool { return !chosen[f.Path] })
+	emptyFolders = slices.DeleteFunc(emptyFolders, func(path string) bool { return !chosen[path] })
+	return files, emptyFolders, nil
+}
+
+// pathsNamed takes a name as it is, or else in any case, or else as a pattern.
+func pathsNamed(paths []string, name string) []string {
+	name = strings.ReplaceAll(name, `\`, "/")
+	name = strings.Trim(strings.TrimPrefix(name, "./"), "/")
+	glob, _ := pattern.Compile([]string{name}) // what is no pattern may still be a name
+	for _, matches := range []func(path string) bool{
+		func(path string) bool { return names.Within(path, name) },
+		func(path string) bool { return names.Within(names.Fold(path), names.Fold(name)) },
+		func(path string) bool { return strings.ContainsAny(name, "*?[") && glob.Selects(path) },
+	} {
+		named := slices.DeleteFunc(slices.Clone(paths), func(path string) bool { return !matches(path) })
+		if len(named) > 0 {
+			return named
+		}
+	}
+	return nil
 }

@@ -30,18 +30,22 @@ func Open(ctx context.Context, location string, settings map[string]string) (*Ar
 		file.Close()
 		return nil, err
 	}
-	return &Archive{archive, file}, nil
+	return &Archive{Archive: archive, File: file}, nil
 }
 
 // Close releases the file.
 func (a *Archive) Close() { a.File.Close() }
 
-// Files returns the entries, not yet decoded. It passes on the archive's warnings,
-// which are for anyone who takes files out.
-func (a *Archive) Files(task work.Task) []*content.File {
+// PassOnWarnings tells the user where the archive's names or files may not be what they seem.
+func (a *Archive) PassOnWarnings(task work.Task) {
 	for _, warning := range a.Describe().Warnings {
 		task.Warn("%s: %s", a.File.Name, warning)
 	}
+}
+
+// Files passes on the archive's warnings, and returns its entries, not yet decoded.
+func (a *Archive) Files(task work.Task) []*content.File {
+	a.PassOnWarnings(task)
 	return content.FromArchive(a.Archive, a.File.Name)
 }
 

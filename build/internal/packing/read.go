@@ -17,8 +17,7 @@ import (
 
 // A selection is what the filter makes of one source.
 type selection struct {
-	files []*content.File
-	// litter has paths that name the source too.
+	files  []*content.File
 	litter []scan.LeftOut
 }
 
@@ -71,14 +70,7 @@ func (p *packer) readAll(ctx context.Context) (layers [][]*content.File, _ error
 func (p *packer) readFolder(ctx context.Context, location string) (selection, error) {
 	view := p.folders[location]
 	files, err := view.Files(ctx, p.Task)
-	if err != nil {
-		return selection{}, err
-	}
-	litter := view.Litter()
-	for i := range litter {
-		litter[i].Path = litter[i].Disk
-	}
-	return selection{files, litter}, nil
+	return selection{files, view.Litter()}, err
 }
 
 func (p *packer) readArchive(ctx context.Context, location string) (selection, error) {
@@ -94,7 +86,7 @@ func (p *packer) readArchive(ctx context.Context, location string) (selection, e
 	for i := range selected.litter {
 		selected.litter[i].Path = a.File.Name + "/" + selected.litter[i].Path
 	}
-	selected.files, err = inspect.DropRepeats(ctx, p.Task, selected.files)
+	selected.files, err = source.DropRepeats(ctx, p.Task, selected.files)
 	if err != nil {
 		return selection{}, fmt.Errorf("%s: %w", a.File.Name, err)
 	}

@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/r3build/r3build/internal/human"
@@ -71,14 +72,15 @@ func DescribeLitter(litter []LeftOut) string {
 	seenPaths := make(map[string]bool)
 	seenReasons := make(map[string]bool)
 	for _, left := range litter {
+		path := cmp.Or(left.Disk, left.Path)
 		switch {
-		case seenPaths[left.Path]:
+		case seenPaths[path]:
 		case seenReasons[left.Reason]:
-			repeats = append(repeats, left.Path)
+			repeats = append(repeats, path)
 		default:
-			firsts = append(firsts, left.Path)
+			firsts = append(firsts, path)
 		}
-		seenPaths[left.Path] = true
+		seenPaths[path] = true
 		seenReasons[left.Reason] = true
 	}
 	if len(firsts) == 0 {

@@ -41,6 +41,8 @@ type Loader struct {
 	// AsPacked reads a folder as packing it would, without its litter. Otherwise a
 	// folder is read as a player's; see [Installed].
 	AsPacked bool
+	// Settings holds values for formats' keys, such as the code page of a zip's names.
+	Settings map[string]string
 }
 
 // Load opens the release in a folder or an archive.
@@ -81,7 +83,7 @@ func (l Loader) LoadFile(ctx context.Context, file *File) (_ *Release, err error
 			file.Close()
 		}
 	}()
-	archive, err := file.Archive(formats.Options{})
+	archive, err := file.Archive(formats.Options{Settings: l.Settings})
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +91,14 @@ func (l Loader) LoadFile(ctx context.Context, file *File) (_ *Release, err error
 	if description.Format == "r3dt" || description.Format == r3patch.Name {
 		return nil, fmt.Errorf("%s: %w", file.Name, ErrDelta)
 	}
-	r := &Release{Name: file.Name, Files: content.FromArchive(archive, file.Name), Size: file.Size, spool: l.Spool, file: file, archive: archive}
+	for _, warning := range description.Warnings {
+		l.Warn("%s: %s", file.Name, warning)
+	}
+	files, err := DropRepeats(ctx, l.Task, content.FromArchive(archive, file.Name))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", file.Name, err)
+	}
+	r := &Release{Name: file.Name, Files: files, Size: file.Size, spool: l.Spool, file: file, archive: archive}
 	content.Sort(r.Files)
 	if description.Hash != formats.XXH3 {
 		if err := r.Decode(ctx, r.Files, l.Jobs); err != nil {

@@ -45,6 +45,9 @@ type Request struct {
 	// PublicKey, if set, must have signed the index.
 	PublicKey *sign.PublicKey
 
+	// Settings holds values for formats' keys, such as the code page of a zip's names.
+	Settings map[string]string
+
 	// GitHub is where a github: source is.
 	GitHub github.Settings
 	// Client reads the source. Nil stands for a new one.
@@ -112,7 +115,7 @@ func run(ctx context.Context, request Request, location string, from func(*updat
 	u := &updater{Request: request, dest: dest, scratch: scratch.Dir}
 	// The old release has a client of its own, so that it does not count as fetched.
 	oldClient := &remote.Client{Policy: request.Client.Policy, TempDir: scratch.Dir}
-	u.loader = source.Loader{Task: request.Task, Client: oldClient, Spool: scratch.Spool}
+	u.loader = source.Loader{Task: request.Task, Client: oldClient, Spool: scratch.Spool, Settings: request.Settings}
 	u.old, err = u.loader.Load(ctx, request.Old)
 	if err != nil {
 		return nil, err
