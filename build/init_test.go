@@ -157,7 +157,7 @@ var realMods = []realMod{
 	},
 	{
 		name: "Renegade", game: "renegade", folder: "Data",
-		source: files("levels/C&C_Isle.ldd levels/C&C_Isle.lsd levels/rock.w3d levels/rock.psd levels/C&C_Isle.mix README.md"),
+		source: files("levels/C&C_Isle.ldd levels/C&C_Isle.lsd levels/rock.w3d levels/rock.psd levels/C&C_Isle.mix levels/notes.md README.md"),
 		zip:    "C&C_Isle-0.1.0.zip",
 		holds:  map[string]string{"C&C_Isle.mix": "C&C_Isle.ldd C&C_Isle.lsd rock.w3d"},
 	},

@@ -106,7 +106,7 @@ func startRenegade(project *Project) *Mod {
 	source := project.ContentFolder()
 	mod.Package.Source = source
 	// LevelEdit and Gmax keep their own files beside what they export.
-	unwanted := slices.Concat([]string{".*", "*.log", "*.mix", "*.lvl", "*.gmax", "*.max"}, developmentFiles)
+	unwanted := slices.Concat([]string{".*", "*.log", "*.md", "*.mix", "*.lvl", "*.gmax", "*.max"}, developmentFiles)
 	present := slices.Concat(project.filesBelow(source), project.children(source))
 	mod.Package.Exclude = slices.Concat(project.besideTheMod(source), matching(unwanted, present))
 	mod.settlePackage(project)

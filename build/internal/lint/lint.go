@@ -23,7 +23,7 @@ var (
 	// privateNames are private whatever they hold.
 	privateNames, _ = pattern.Compile([]string{
 		".env", ".env.*", "*.env.local", "!.env.example", "!.env.sample", "!.env.template",
-		".netrc", "_netrc", ".npmrc", ".pypirc", ".git-credentials", ".ssh/", ".aws/", "r3build.local.toml",
+		".netrc", "_netrc", ".npmrc", ".pypirc", ".git-credentials", ".ssh/", ".aws/", "r3build.local.toml", "r3build.local.toml.txt",
 		"id_rsa", "id_dsa", "id_ecdsa", "id_ed25519", "*.pfx", "*.p12", "*.ppk", "*.snk", "*.kdbx", "*.jks", "*.keystore",
 		"credentials.json", "client_secret*.json", "api_key*", "apikey*",
 	})
