@@ -76,6 +76,12 @@ var realMods = []realMod{
 		holds:  map[string]string{archiveMod + "Hat.archive": "base/a.mesh"},
 	},
 	{
+		name:   "an early WolvenKit",
+		source: files("files/Mod/base/a.mesh files/Raw/base/a.glb").With(tree{"Old.cpmodproj": cpmodproj("Old", "", "1")}),
+		zip:    "Old-1.zip",
+		holds:  map[string]string{archiveMod + "Old.archive": "base/a.mesh"},
+	},
+	{
 		name:   "WolvenKit with nothing to pack",
 		source: files("source/resources/r6/tweaks/a.yaml").With(tree{"T.cpmodproj": cpmodproj("T", "", "")}),
 		zip:    "T-0.1.0.zip",
@@ -239,6 +245,21 @@ func TestRealModsNeedNoEdits(t *testing.T) {
 	}
 }
 
+// Reloaded3 has no folder to deploy to yet, so this row of the table is not among realMods.
+func TestReloaded3PackageNeedsNoEdits(t *testing.T) {
+	gametest.NewMachine(t)
+	source := packageTOML("3.0.0").With(files("modfiles/a.dds"))
+	p, _ := initProject(t, source.Under("src").With(files("README.md")), InitOptions{})
+	p.build(Options{Deploy: true})
+	upload := p.release("").Upload
+	if !slices.Equal(upload, []string{p.path("releases", "game.mod-3.0.0.nx")}) {
+		t.Fatalf("the files to upload are %q", upload)
+	}
+	if got := contents(t, upload[0]).Paths(); !slices.Equal(got, source.Paths()) {
+		t.Errorf("the package has %q", got)
+	}
+}
+
 func TestInitSaysWhatGoesWhere(t *testing.T) {
 	gametest.NewMachine(t)
 	p, result := initProject(t, realMods[0].source, InitOptions{})
@@ -292,7 +313,7 @@ func TestCSharpGetsAHookThatIsNotRun(t *testing.T) {
 	tree{"Cool.dll": "code\n", "ModConfig.json": modConfig, "Preview.png": "Cool/Preview.png"}.Under("p5r.cool").Expect(t, testtree.ReadDir(t, mods))
 
 	// A new class sets the hook off, and what the compiler writes neither does that nor gets a note.
-	p.watch(nil)
+	stop := p.watch(nil)
 	p.write(files("Cool/obj/Generated.cs"))
 	p.write(files("Cool/bin/Debug/Cool.dll"))
 	p.write(files("notes.txt"))
@@ -303,6 +324,11 @@ func TestCSharpGetsAHookThatIsNotRun(t *testing.T) {
 	p.await(Note, "later.txt was saved", 1)
 	if p.count(Note, "not packed") != 2 {
 		t.Errorf("the notes are %v", p.events)
+	}
+	stop()
+	p.release("")
+	if got := contents(t, p.path("releases/p5r.cool-1.4.0.zip")).Paths(); !slices.Equal(got, []string{"Cool.dll", "ModConfig.json", "Preview.png"}) {
+		t.Errorf("the download has %q", got)
 	}
 }
 
