@@ -21,10 +21,10 @@ func TestIndependentCheckersAcceptEveryOutput(t *testing.T) {
 		}
 		p.build(Options{Profile: profile})
 		out := func(name string) string { return p.path("dist", profile, name) }
-		testtree.Oracle(t, "nx", out("plain.nx"), "--against", p.path("mod"))
+		testtree.Oracle(t, "nx", out("plain.nx"), "--against", p.path("mod"), "--repack")
 		if profile == "release" {
-			testtree.Oracle(t, "nx", out("game.mod-1.0.0.nx"), "--against", p.path("mod"), "--r3pk")
-			testtree.Oracle(t, "nx", out("game.mod-1.0.0.nx.zip"), "--against", p.path("mod"), "--r3pk")
+			testtree.Oracle(t, "nx", out("game.mod-1.0.0.nx"), "--against", p.path("mod"), "--r3pk", "--repack")
+			testtree.Oracle(t, "nx", out("game.mod-1.0.0.nx.zip"), "--against", p.path("mod"), "--r3pk", "--repack")
 			testtree.Oracle(t, "mix", out("map.mix"), "--against", p.path("mod"), "--flatten")
 			testtree.Oracle(t, "rdar", "--strict", "--loose", p.path("mod"), out("game.archive"))
 		}
@@ -46,7 +46,7 @@ func TestOthersApplyOurDeltas(t *testing.T) {
 	if got != latest[patch.Targets[0]] {
 		t.Errorf("zstd makes another %s", patch.Targets[0])
 	}
-	testtree.Oracle(t, "nx", delta, "--old", oldDir, "--against", newDir)
+	testtree.Oracle(t, "nx", delta, "--old", oldDir, "--against", newDir, "--repack")
 }
 
 func TestWeApplyOthersDeltas(t *testing.T) {
