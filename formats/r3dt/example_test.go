@@ -34,7 +34,8 @@ func Example() {
 		log.Fatal(err)
 	}
 	first := r.Delta.Patches[0]
-	if patch, err = fs.ReadFile(r, r.Entries()[first.Entry].Path); err != nil {
+	patch, err = fs.ReadFile(r, r.Entries()[first.Entry].Path)
+	if err != nil {
 		log.Fatal(err)
 	}
 	made, err := r3dt.ApplyPatch(old, patch)

@@ -20,7 +20,7 @@ func HeaderPath(id, oldVersion, version string) string {
 func (d *Delta) Header() []byte {
 	needs := d.Needs()
 	var b wire.Builder
-	b.U32(0) // the version, and padding
+	b.U32(0) // This is the version byte and three bytes of padding.
 	b.U32(uint32(len(needs)))
 	for _, hash := range needs {
 		b.U64(hash)

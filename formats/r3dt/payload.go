@@ -10,7 +10,7 @@ const (
 	deltaID = "R3DT"
 	sizesID = "R3BS"
 
-	// maxRows bounds each list: no package holds more files.
+	// maxRows is the most files that a package holds, and so bounds the lists.
 	maxRows = 1<<20 - 1
 )
 
@@ -62,9 +62,11 @@ func parseDelta(payload []byte) (Delta, error) {
 	}
 	d := Delta{ID: c.String8(), Version: c.String8(), OldVersion: c.String8()}
 	files := 0
+	// count reads the length of a list whose rows take at least size bytes each.
 	count := func(size int) int {
 		n := c.Count(size)
-		if files += n; files > 2*maxRows {
+		files += n
+		if files > 2*maxRows {
 			c.Short = true
 			return 0
 		}
@@ -117,7 +119,7 @@ func (s *Sizes) marshal() []byte {
 	return b.Data
 }
 
-// parseSizes returns nil for what it cannot read: nothing depends on the sizes.
+// parseSizes returns nil for what it cannot read, because only reports use the sizes.
 func parseSizes(payload []byte) *Sizes {
 	c := &wire.Cursor{Data: payload}
 	version := c.U8()

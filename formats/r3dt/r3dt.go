@@ -23,8 +23,9 @@ type Delta struct {
 	Version    string
 	OldVersion string
 
-	Patches  []Patch
-	Extracts []int // entries that go to their own paths
+	Patches []Patch
+	// Extracts lists the entries that are written as they are, under their own paths.
+	Extracts []int
 	Copies   []Copy
 
 	// Sizes is nil unless r3build wrote the delta.
@@ -44,12 +45,13 @@ type Copy struct {
 	Target string
 }
 
-// Sizes are what R3DT leaves unsaid, in bytes. They serve only reports, and
-// travel in an extension of r3build's own, which other readers skip.
+// Sizes are byte counts that R3DT has no fields for. They serve only reports, and
+// are stored in an extension of r3build's own, which other readers skip.
 type Sizes struct {
 	Copied  int64
 	Patched int64
-	Full    int64 // of the new package, or 0 if the delta was made from a folder
+	// Full is the size of the new package, or 0 if the delta was made from a folder.
+	Full int64
 }
 
 // Needs returns the hashes that the old release must hold, sorted, each once.

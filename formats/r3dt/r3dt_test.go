@@ -49,7 +49,8 @@ func TestPatches(t *testing.T) {
 	old := testtree.Noise(1, 200000)
 	edited := old[:500] + "inserted" + old[500:150000] + old[150100:]
 	patch, err := MakePatch([]byte(old), []byte(edited), 19)
-	if testtree.Check(t, err); len(patch) > 200 {
+	testtree.Check(t, err)
+	if len(patch) > 200 {
 		t.Errorf("two edits take %d bytes", len(patch))
 	}
 	if made, err := ApplyPatch([]byte(old), patch); err != nil || string(made) != edited {

@@ -18,6 +18,9 @@ import (
 	"github.com/r3build/r3build/internal/sysmem"
 )
 
+// alwaysFits is the size up to which a file is read without asking how much memory is free.
+const alwaysFits = 16 << 20
+
 // A Sink receives the files of a new release, from several goroutines.
 type Sink interface {
 	Write(paths []string, r io.Reader) error
@@ -43,7 +46,8 @@ func Check(r *r3dt.Reader, old *source.Release) error {
 	if err := unpack.CheckPaths(Targets(r)); err != nil {
 		return err
 	}
-	d, has := &r.Delta, old.Package
+	d := &r.Delta
+	has := old.Package
 	needs := fmt.Sprintf("it needs %s version %s", d.ID, d.OldVersion)
 	if has.ID != "" && has.ID != d.ID {
 		return fmt.Errorf("%s, and %s is another package, %s", needs, old.Name, has.ID)
@@ -79,58 +83,90 @@ func Apply(ctx context.Context, task work.Task, r *r3dt.Reader, old *source.Rele
 	if err := Check(r, old); err != nil {
 		return err
 	}
-	a := &applier{Reader: r, sink: sink, old: old.ByHash(), patches: make(map[int][]r3dt.Patch), extracts: make(map[int]bool)}
-	var needed []*content.File
-	var entries []int
-	var total int64
-	for _, p := range r.Delta.Patches {
-		if a.patches[p.Entry] == nil {
-			entries = append(entries, p.Entry)
-		}
-		a.patches[p.Entry], needed = append(a.patches[p.Entry], p), append(needed, a.old[p.Old])
-	}
-	for _, entry := range r.Delta.Extracts {
-		if a.extracts[entry] = true; a.patches[entry] == nil {
-			entries = append(entries, entry)
-		}
-		total += r.Entries()[entry].Size
-	}
-	total += content.TotalSize(needed)
-	copies := r.Delta.Copies
-	for _, c := range copies {
-		if _, comparing := sink.(*comparer); !comparing {
-			needed, total = append(needed, a.old[c.Old]), total+a.old[c.Old].Size
-		}
-	}
+	a := newApplier(r, old, sink)
+	needed := a.neededFiles()
 	if err := old.Decode(ctx, needed, task.Jobs); err != nil {
 		return err
 	}
+	total := content.TotalSize(needed)
+	for _, entry := range r.Delta.Extracts {
+		total += r.Entries()[entry].Size
+	}
 	a.advance = task.Progress("applying", total)
-	if err := r.Walk(ctx, entries, task.Jobs, func(same []int, stored io.Reader) error { return a.visit(ctx, same, stored) }); err != nil {
+	err := r.Walk(ctx, a.entries(), task.Jobs, func(same []int, stored io.Reader) error { return a.visit(ctx, same, stored) })
+	if err != nil {
 		return err
 	}
-	return parallel.Do(ctx, task.Jobs, len(copies), func(i int) error {
-		defer a.advance(a.old[copies[i].Old].Size)
-		return sink.Copy(ctx, []string{copies[i].Target}, a.old[copies[i].Old])
+	return parallel.Do(ctx, task.Jobs, len(r.Delta.Copies), func(i int) error {
+		c := r.Delta.Copies[i]
+		if a.readsCopies() {
+			defer a.advance(a.old[c.Old].Size)
+		}
+		return sink.Copy(ctx, []string{c.Target}, a.old[c.Old])
 	})
 }
 
+// An applier is one use of an R3DT delta.
 type applier struct {
 	*r3dt.Reader
-	sink     Sink
-	old      map[uint64]*content.File
+	sink Sink
+	// old holds the old files by their hashes.
+	old map[uint64]*content.File
+	// These say what each entry of the delta is used for.
 	patches  map[int][]r3dt.Patch
 	extracts map[int]bool
 	advance  func(int64)
-	// patching lets one patch at a time hold its two files in memory.
+	// patching lets only one patch at a time hold its two files in memory.
 	patching sync.Mutex
 }
 
+func newApplier(r *r3dt.Reader, old *source.Release, sink Sink) *applier {
+	a := &applier{Reader: r, sink: sink, old: old.ByHash(), patches: make(map[int][]r3dt.Patch), extracts: make(map[int]bool)}
+	for _, p := range r.Delta.Patches {
+		a.patches[p.Entry] = append(a.patches[p.Entry], p)
+	}
+	for _, entry := range r.Delta.Extracts {
+		a.extracts[entry] = true
+	}
+	return a
+}
+
+// readsCopies is false for a comparer, which needs only a copied file's hash.
+func (a *applier) readsCopies() bool {
+	_, comparing := a.sink.(*comparer)
+	return !comparing
+}
+
+// neededFiles returns an old file for each time that one is read.
+func (a *applier) neededFiles() (needed []*content.File) {
+	for _, p := range a.Delta.Patches {
+		needed = append(needed, a.old[p.Old])
+	}
+	if a.readsCopies() {
+		for _, c := range a.Delta.Copies {
+			needed = append(needed, a.old[c.Old])
+		}
+	}
+	return needed
+}
+
+// entries returns each entry of the delta that is used, once.
+func (a *applier) entries() (used []int) {
+	for entry := range a.Entries() {
+		if a.extracts[entry] || len(a.patches[entry]) > 0 {
+			used = append(used, entry)
+		}
+	}
+	return used
+}
+
+// visit makes all the files that come from some entries, which have the same content.
 func (a *applier) visit(ctx context.Context, entries []int, stored io.Reader) error {
 	var paths []string
 	var patches []r3dt.Patch
 	for _, entry := range entries {
-		if patches = append(patches, a.patches[entry]...); a.extracts[entry] {
+		patches = append(patches, a.patches[entry]...)
+		if a.extracts[entry] {
 			paths = append(paths, a.Entries()[entry].Path)
 		}
 	}
@@ -141,23 +177,30 @@ func (a *applier) visit(ctx context.Context, entries []int, stored io.Reader) er
 	}
 	a.patching.Lock()
 	defer a.patching.Unlock()
-	if size > 16<<20 && size > sysmem.Available()/6 {
+	if size > alwaysFits && size > sysmem.Available()/6 {
 		return fmt.Errorf("a patch of %s is more than there is memory for", human.Bytes(size))
 	}
 	patch, err := io.ReadAll(stored)
-	if err == nil && len(paths) > 0 {
-		err = a.sink.Write(paths, bytes.NewReader(patch))
+	if err != nil {
+		return err
 	}
-	for i := 0; i < len(patches) && err == nil; i++ {
-		err = a.patch(ctx, patches[i], patch)
+	if len(paths) > 0 {
+		if err := a.sink.Write(paths, bytes.NewReader(patch)); err != nil {
+			return err
+		}
 	}
-	return err
+	for _, p := range patches {
+		if err := a.patch(ctx, p, patch); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (a *applier) patch(ctx context.Context, p r3dt.Patch, patch []byte) error {
 	old := a.old[p.Old]
 	defer a.advance(old.Size)
-	if old.Size > r3dt.MaxPatched || old.Size > 16<<20 && old.Size > sysmem.Available()/2 {
+	if old.Size > r3dt.MaxPatched || old.Size > alwaysFits && old.Size > sysmem.Available()/2 {
 		return fmt.Errorf("patching %s takes more memory than there is; use the full package", old.Source())
 	}
 	base, err := old.Bytes(ctx)

@@ -32,12 +32,12 @@ type Maker struct {
 // A change is content that the old release lacks, under one or more paths.
 type change struct {
 	files []*content.File
-	base  *content.File // what patch applies to
-	patch *content.File // or nil, to ship the files whole
+	// patch makes the content from base. If it is nil, the files go in whole.
+	base, patch *content.File
 }
 
-// Make writes the delta to a temporary file that is to become dest, and proves
-// it by applying it.
+// Make writes an R3DT delta to a temporary file that is to become dest, and checks
+// it by applying it. The reader that it returns serves only for its tables.
 func (m *Maker) Make(ctx context.Context, dest string) (*safefile.File, *r3dt.Reader, error) {
 	if err := content.CheckPaths(m.New.Files, names.Set{FoldersMerge: true}); err != nil {
 		return nil, nil, err
@@ -68,9 +68,10 @@ func (m *Maker) Make(ctx context.Context, dest string) (*safefile.File, *r3dt.Re
 	return file, written, nil
 }
 
-// compare adds the copies to d, and returns what is left.
+// compare adds the unchanged files to d as copies, and returns the changed content.
 func (m *Maker) compare(d *r3dt.Delta) (changes []*change) {
-	old, byHash := m.Old.ByHash(), make(map[uint64]*change)
+	old := m.Old.ByHash()
+	byHash := make(map[uint64]*change)
 	for _, f := range m.New.Files {
 		if kept := old[f.Hash]; kept != nil && kept.Same(f) {
 			d.Copies = append(d.Copies, r3dt.Copy{Old: f.Hash, Target: f.Path})
@@ -99,7 +100,8 @@ func (m *Maker) entries(d *r3dt.Delta, changes []*change) (files []*content.File
 			continue
 		}
 		entry := c.patch.At(folder + "/" + strconv.Itoa(len(patched)))
-		files, patched[entry] = append(files, entry), c
+		files = append(files, entry)
+		patched[entry] = c
 	}
 	content.Sort(files)
 	for i, f := range files {
@@ -111,13 +113,13 @@ func (m *Maker) entries(d *r3dt.Delta, changes []*change) (files []*content.File
 		d.Patches = append(d.Patches, r3dt.Patch{Entry: i, Old: c.base.Hash, Targets: content.Paths(c.files)})
 		d.Sizes.Patched += content.TotalSize(c.files)
 	}
-	// In this order the paths compress best.
+	// The paths compress best when they are sorted.
 	slices.SortFunc(d.Patches, func(a, b r3dt.Patch) int { return cmp.Compare(a.Targets[0], b.Targets[0]) })
 	return files
 }
 
 // prove applies the delta at path to the old release and compares the result
-// with the new one. The reader that it returns serves only for its tables.
+// with the new one.
 func (m *Maker) prove(ctx context.Context, path string) (*r3dt.Reader, error) {
 	file, err := source.Open(ctx, nil, path)
 	if err != nil {

@@ -17,11 +17,12 @@ import (
 )
 
 const (
+	// quickLevel is for the trial that shows whether a patch is worth more time.
 	quickLevel = 3
-	// Up to this size, of both files together, a patch gets the profile's level.
-	// The highest ones take seconds for each megabyte, of the old file too.
+	// A patch gets the profile's level only if its two files together are within this
+	// size, because the highest levels are slow even on the old file's bytes.
 	thoroughLimit = 48 << 20
-	// largeLevel is for larger files in which much has changed.
+	// largeLevel is the highest level for files beyond that limit.
 	largeLevel = 9
 	// rowCost is what a patch costs in the delta's tables beyond an added file.
 	rowCost = 16
@@ -53,7 +54,7 @@ func (m *Maker) findPatches(ctx context.Context, changes []*change) error {
 
 	var poor []*change
 	for _, c := range changes {
-		if size := c.files[0].Size; size >= minSimilar && size < r3dt.MaxPatched && (c.patch == nil || c.patch.Size > max(size/8, 1<<10)) {
+		if c.mayHaveBetterBase() {
 			poor = append(poor, c)
 		}
 	}
@@ -62,11 +63,21 @@ func (m *Maker) findPatches(ctx context.Context, changes []*change) error {
 		return err
 	}
 	for i, c := range poor {
-		if tried := byPath[names.Fold(c.files[0].Path)]; tried != nil && bases[i] != nil && tried.Same(bases[i]) {
+		tried := byPath[names.Fold(c.files[0].Path)]
+		if tried != nil && bases[i] != nil && tried.Same(bases[i]) {
 			bases[i] = nil
 		}
 	}
 	return m.tryBases(ctx, poor, bases)
+}
+
+// mayHaveBetterBase reports whether the change has no patch yet, or a large one.
+func (c *change) mayHaveBetterBase() bool {
+	size := c.files[0].Size
+	if size < minSimilar || size >= r3dt.MaxPatched {
+		return false
+	}
+	return c.patch == nil || c.patch.Size > max(size/8, 1<<10)
 }
 
 // tryBases patches each change from its base, if it has one.
@@ -74,7 +85,8 @@ func (m *Maker) tryBases(ctx context.Context, changes []*change, bases []*conten
 	var needed []*content.File
 	var total int64
 	for i, base := range bases {
-		switch f := changes[i].files[0]; {
+		f := changes[i].files[0]
+		switch {
 		case base == nil:
 		case base.Size+f.Size > r3dt.MaxPatched:
 			m.Warn("%s goes in whole: with its earlier self it is over the %s that a zstd patch can span", f.Path, human.Bytes(r3dt.MaxPatched))
@@ -82,7 +94,8 @@ func (m *Maker) tryBases(ctx context.Context, changes []*change, bases []*conten
 		case base.Size == 0 || f.Size == 0:
 			bases[i] = nil
 		default:
-			needed, total = append(needed, base), total+f.Size
+			needed = append(needed, base)
+			total += f.Size
 		}
 	}
 	if len(needed) == 0 {
@@ -92,13 +105,15 @@ func (m *Maker) tryBases(ctx context.Context, changes []*change, bases []*conten
 		return err
 	}
 	budget := sysmem.Available()/4*3 + 1
-	memory, advance := semaphore.NewWeighted(budget), m.Progress("patching", total)
+	memory := semaphore.NewWeighted(budget)
+	advance := m.Progress("patching", total)
 	return parallel.Do(ctx, m.Jobs, len(changes), func(i int) error {
 		if bases[i] == nil {
 			return nil
 		}
 		both := bases[i].Size + changes[i].files[0].Size
-		need := min(budget, 2*both+min(24*both, 700<<20)) // the files, and zstd's tables
+		zstdTables := min(24*both, 700<<20)
+		need := min(budget, 2*both+zstdTables)
 		if err := memory.Acquire(ctx, need); err != nil {
 			return err
 		}
@@ -108,6 +123,7 @@ func (m *Maker) tryBases(ctx context.Context, changes []*change, bases []*conten
 	})
 }
 
+// tryBase gives a change the patch from base, unless it has a smaller one.
 func (m *Maker) tryBase(ctx context.Context, c *change, base *content.File) error {
 	var data [2][]byte
 	files := [2]*content.File{base, c.files[0]}
@@ -119,8 +135,11 @@ func (m *Maker) tryBase(ctx context.Context, c *change, base *content.File) erro
 		return err
 	}
 	patch, err := parallel.Abandonable(ctx, func() ([]byte, error) { return bestPatch(data[0], data[1], m.Options) })
-	if err != nil || patch == nil || c.patch != nil && c.patch.Size <= int64(len(patch)) {
+	if err != nil || patch == nil {
 		return err
+	}
+	if c.patch != nil && c.patch.Size <= int64(len(patch)) {
+		return nil
 	}
 	c.base = base
 	c.patch, err = m.Scratch.Spool.Add(bytes.NewReader(patch))
@@ -137,10 +156,11 @@ func bestPatch(oldFile, newFile []byte, opts formats.Options) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Trying harder cannot gain much on a patch that is a speck of its file, unless
-	// the file would be as small alone.
+	// A higher level cannot gain much on a patch that is under a thousandth of its
+	// file. But a very repetitive file may be as small with no patch at all.
 	if len(patch) < len(newFile)/1000 {
-		if repetitive, err := looksRepetitive(newFile, len(patch)); err != nil || !repetitive {
+		repetitive, err := looksRepetitive(newFile, len(patch))
+		if err != nil || !repetitive {
 			return patch, err
 		}
 	}
@@ -159,7 +179,7 @@ func bestPatch(oldFile, newFile []byte, opts formats.Options) ([]byte, error) {
 }
 
 // looksRepetitive reports whether a file might compress alone to less than
-// limit, which its first megabytes nearly always rule out.
+// limit. It compresses only the file's start, which nearly always rules that out.
 func looksRepetitive(file []byte, limit int) (bool, error) {
 	start, err := r3dt.MakePatch(nil, file[:min(len(file), max(16*limit, 64<<10))], 1)
 	return len(start) <= limit, err

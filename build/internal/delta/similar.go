@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"sync"
 
@@ -15,7 +16,7 @@ import (
 )
 
 const (
-	// minSimilar is the size below which no patch from another path pays.
+	// minSimilar is the size below which a patch from another path saves nothing.
 	minSimilar = 128
 	// sketchSize is how many features stand for a file. Files that share a
 	// quarter of their content share one nearly always.
@@ -25,10 +26,12 @@ const (
 // A sketch is the smallest few hashes of all a file's 64-byte windows. Files with
 // much in common have most of the same ones, wherever edits have moved them.
 type sketch struct {
-	rolling  uint64
-	features []uint64 // ascending
+	rolling uint64
+	// features are in ascending order.
+	features []uint64
 }
 
+// gear holds the random number that the rolling hash adds for each byte.
 var gear = func() (table [256]uint64) {
 	for i := range table {
 		table[i] = xxh3.Hash([]byte{byte(i)})
@@ -37,30 +40,41 @@ var gear = func() (table [256]uint64) {
 }()
 
 func (s *sketch) Write(p []byte) (int, error) {
-	rolling, limit := s.rolling, ^uint64(0)
-	if len(s.features) == sketchSize {
-		limit = s.features[sketchSize-1]
-	}
+	rolling := s.rolling
+	limit := s.limit()
 	for _, b := range p {
 		// Each byte is shifted out after 64 more.
-		if rolling = rolling<<1 + gear[b]; rolling >= limit {
-			continue
-		}
-		if at, known := slices.BinarySearch(s.features, rolling); !known {
-			s.features = slices.Insert(s.features[:min(len(s.features), sketchSize-1)], at, rolling)
-			if len(s.features) == sketchSize {
-				limit = s.features[sketchSize-1]
-			}
+		rolling = rolling<<1 + gear[b]
+		if rolling < limit {
+			s.add(rolling)
+			limit = s.limit()
 		}
 	}
 	s.rolling = rolling
 	return len(p), nil
 }
 
-// sketchAll reads each file once, where it is.
+// limit returns the value that a hash must be below to become a feature.
+func (s *sketch) limit() uint64 {
+	if len(s.features) < sketchSize {
+		return math.MaxUint64
+	}
+	return s.features[sketchSize-1]
+}
+
+// add inserts a feature, and drops the largest one if the sketch is full.
+func (s *sketch) add(feature uint64) {
+	at, known := slices.BinarySearch(s.features, feature)
+	if !known {
+		s.features = slices.Insert(s.features[:min(len(s.features), sketchSize-1)], at, feature)
+	}
+}
+
+// sketchAll returns each file's features. It reads a file in an archive without keeping it.
 func (m *Maker) sketchAll(ctx context.Context, files []*content.File) (map[*content.File][]uint64, error) {
 	var mu sync.Mutex
-	sketches, advance := make(map[*content.File][]uint64, len(files)), m.Progress("comparing", content.TotalSize(files))
+	sketches := make(map[*content.File][]uint64, len(files))
+	advance := m.Progress("comparing", content.TotalSize(files))
 	add := func(same []*content.File, r io.Reader) error {
 		var s sketch
 		_, err := buffers.Copy(&s, r)
@@ -102,7 +116,7 @@ func (m *Maker) findSimilar(ctx context.Context, changes []*change) ([]*content.
 	if err != nil {
 		return nil, err
 	}
-	// A feature that very many files have says little, and would cost much.
+	// A feature that very many files have says little, so only its first few are compared.
 	const common = 64
 	having := make(map[uint64][]int)
 	for i, f := range olds {
@@ -114,10 +128,12 @@ func (m *Maker) findSimilar(ctx context.Context, changes []*change) ([]*content.
 	}
 	bases := make([]*content.File, len(changes))
 	for n, c := range changes {
-		shared, best := make(map[int]int), -1
+		shared := make(map[int]int)
+		best := -1
 		for _, feature := range sketches[c.files[0]] {
 			for _, i := range having[feature] {
-				if shared[i]++; shared[i] > shared[best] {
+				shared[i]++
+				if shared[i] > shared[best] {
 					best = i
 				}
 			}
