@@ -12,6 +12,7 @@ import (
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/safefile"
 )
@@ -89,7 +90,26 @@ func isArchive(path string, size int64) bool {
 	return known && format.Open == nil && format.Refine == nil
 }
 
-// isReleased reports whether an index in a folder above a file lists it.
+// A StandaloneFolder is a folder that a command makes or replaces whole, with no project.
+type StandaloneFolder struct {
+	// Path is absolute.
+	Path string
+}
+
+// Objection returns why what is in the folder must not be moved away, or nil.
+func (s StandaloneFolder) Objection() error {
+	if isReleased(filestat.Resolve(s.Path)) {
+		return work.Misuse("use -o NEW", "%s holds files that have been released, and are listed in %s", s.Path, index.FileName)
+	}
+	for _, g := range game.All() {
+		if len(g.Proof) > 0 && g.IsFolder(s.Path) {
+			return work.Misuse("name a folder that holds only the mod", "%s is %s, and replacing it would move the game away", s.Path, g.FolderTitle)
+		}
+	}
+	return nil
+}
+
+// isReleased reports whether an index in a folder above a path lists it, or a file in it.
 func isReleased(path string) bool {
 	for dir := filepath.Dir(path); ; dir = filepath.Dir(dir) {
 		if data, err := os.ReadFile(filepath.Join(dir, index.FileName)); err == nil && lists(data, dir, path) {
@@ -108,7 +128,7 @@ func lists(indexData []byte, dir, path string) bool {
 	}
 	for _, r := range x.Releases {
 		for _, d := range r.Downloads() {
-			if listed, local := d.Path(); local && names.Fold(filepath.Join(dir, listed)) == names.Fold(path) {
+			if listed, local := d.Path(); local && names.Within(names.Fold(filepath.Join(dir, listed)), names.Fold(path)) {
 				return true
 			}
 		}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/host/github"
 	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/remote"
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/unpack"
@@ -56,11 +57,14 @@ func replacedFolder(old, location string) (*destination, error) {
 	if err != nil {
 		return nil, err
 	}
-	return dest, dest.checkNotOver(location)
+	if err := dest.checkNotOver(location); err != nil {
+		return nil, err
+	}
+	return dest, output.StandaloneFolder{Path: dest.path}.Objection()
 }
 
-func newFolder(ctx context.Context, output, old, location string) (*destination, error) {
-	dest, err := newDestination(output)
+func newFolder(ctx context.Context, path, old, location string) (*destination, error) {
+	dest, err := newDestination(path)
 	if err != nil {
 		return nil, err
 	}
@@ -74,16 +78,16 @@ func newFolder(ctx context.Context, output, old, location string) (*destination,
 	}
 	for _, place := range oldPlaces {
 		if dest.isInside(place) {
-			return nil, work.Misuse("name a folder outside it, or use --replace", "%s is in the old release, which is never changed", output)
+			return nil, work.Misuse("name a folder outside it, or use --replace", "%s is in the old release, which is never changed", path)
 		}
 	}
 	if filepath.Base(location) == index.FileName && !remote.IsURL(location) {
 		location = filepath.Dir(location)
 	}
 	if dest.isInside(location) {
-		return nil, work.Misuse("name a folder outside it", "%s is in the source of the update, %s, which is never changed", output, location)
+		return nil, work.Misuse("name a folder outside it", "%s is in the source of the update, %s, which is never changed", path, location)
 	}
-	if _, err := os.Stat(output); err != nil {
+	if _, err := os.Stat(path); err != nil {
 		// A dead link is not followed: it may lead to a disk that is not there.
 		if err := unpack.CheckFree(dest.named); err != nil {
 			return nil, err

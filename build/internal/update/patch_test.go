@@ -209,6 +209,19 @@ func TestLooseFileCannotLeadOutOfTheFolder(t *testing.T) {
 	p.expect("", nil)
 }
 
+func TestAReleaseOrAGameIsNeverReplaced(t *testing.T) {
+	t.Parallel()
+	p := newPlayer(t, loose("1.0").With(tree{"bin/x64/Cyberpunk2077.exe": "the game"}))
+	releases := releaseLoose(t, release.Publisher{Dir: p.path("releases")}, "dir", "1.0", "1.1")
+	before := testtree.ReadDir(t, p.dir)
+	for old, words := range map[string]string{"old": "move the game away", "releases/Mod": "have been released"} {
+		request := Request{Old: p.path(old), Replace: true}
+		_, err := Apply(t.Context(), request, filepath.Join(releases, "Mod-1.1-update-from-1.0.r3patch"))
+		refused(t, err, words)
+	}
+	p.expect("", before)
+}
+
 // A host that would rename a target's files gets them in a zip.
 func TestWrappedTargetsAreUnwrapped(t *testing.T) {
 	t.Parallel()
