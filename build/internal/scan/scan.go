@@ -7,8 +7,6 @@ package scan
 
 import (
 	"context"
-	"fmt"
-	"io/fs"
 	"path/filepath"
 
 	"github.com/r3build/r3build/build/internal/content"
@@ -110,13 +108,3 @@ func (d *dir) resolve(n *node) string {
 	}
 	return filepath.Join(d.resolved, n.name)
 }
-
-// A MissingError means that a tree's root does not exist.
-type MissingError struct{ Path string }
-
-func (e *MissingError) Error() string {
-	return fmt.Sprintf("the source %s does not exist; create it, or correct the path", e.Path)
-}
-
-// Is makes the error match fs.ErrNotExist.
-func (e *MissingError) Is(target error) bool { return target == fs.ErrNotExist }

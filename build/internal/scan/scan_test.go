@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -249,6 +250,23 @@ func TestMissingRootMayAppear(t *testing.T) {
 	f.write(tree{"later/a": "1"})
 	f.sources.Hint(f.path("later"), true)
 	f.expect(tree{"a": "1"}, 1)
+}
+
+func TestMissingRootNamesALookalike(t *testing.T) {
+	dir := tree{"caf\u00e9/a": "", "My Mod/a": ""}.Temp(t)
+	for typed, advice := range map[string]string{
+		"cafe\u0301/a":  "accents are stored in another way",
+		"my mod/deep/a": `did you mean "My Mod" in place of "my mod"?`,
+		"My\u00a0Mod":   `did you mean "My Mod"`,
+		"other":         "create it",
+	} {
+		path := filepath.Join(dir, typed)
+		if filestat.Exists(filepath.Join(dir, strings.Split(typed, "/")[0])) {
+			continue // this system takes the two for one
+		}
+		_, err := new(SourceSet).Whole(path).Files(t.Context(), work.Task{})
+		testtree.Refused(t, err, path, advice)
+	}
 }
 
 func TestLinksAreFollowedAndWatched(t *testing.T) {

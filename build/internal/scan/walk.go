@@ -87,7 +87,7 @@ func (w *walk) visitRoot(trusted trust) {
 	n := node{takenBy: allViews, link: resolved, isFolder: stamp.Kind == filestat.Folder}
 	switch {
 	case filestat.Absent(err):
-		n.err = &MissingError{w.Root}
+		n.err = newMissingError(w.Root)
 	case err != nil:
 		n.err = err
 	case stamp.Kind == filestat.Regular:
