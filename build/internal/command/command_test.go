@@ -3,6 +3,7 @@ package command
 import (
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -78,11 +79,12 @@ func TestANameIsRefusedWhereItIsReadTwice(t *testing.T) {
 		{"bash", "-c", `sh -c "tool '{in}'"`},
 		{"pwsh", "-c", "cmd", "/c", "tool", "{in}"},
 		{"powershell", "'tool {in}' | iex"},
+		{"pwsh", "-c", `echo "$(tool '{in}')"`},
 		{"cmd", "/c", "powershell", "tool", "{in}"},
 		{"wine", "cmd.exe", "/c", "tool", "{in}"},
 	} {
-		_, err := Fill(template, Files{"{in}": "a;b.txt"})
-		testtree.Refused(t, err, "a;b.txt", "rename")
+		_, err := Fill(template, Files{"{in}": "a);b.txt"})
+		testtree.Refused(t, err, "a);b.txt", "rename")
 		_, err = Fill(template, Files{"{in}": "my maps/é-1.txt"})
 		testtree.Check(t, err)
 	}
@@ -108,6 +110,33 @@ func TestQuotingForPowerShell(t *testing.T) {
 		if got := filled.Args[len(filled.Args)-1]; got != c.want {
 			t.Errorf("%q gives %s", c.template, got)
 		}
+	}
+}
+
+// PowerShell is no Debian package, so this runs only where it happens to be installed.
+func TestANameStaysTextThroughPowerShell(t *testing.T) {
+	if _, err := exec.LookPath("pwsh"); err != nil {
+		t.Skip(err)
+	}
+	for _, name := range []string{awkward, ");$(exit);@a,b “c”„d‚e‛ –f"} {
+		for _, script := range [][]string{
+			{"&", "'TOOL'", "{in}.x"},
+			{"& 'TOOL' '{in}.x'"},
+			{`& 'TOOL' "{in}.x" | Write-Output`},
+			{`& 'TOOL' $(& 'TOOL' {in}.x)`},
+		} {
+			template := append([]string{"pwsh", "-NoProfile", "-Command"}, script...)
+			path := filepath.Join(t.TempDir(), name)
+			got, err := echo(t, t.TempDir(), template, path)
+			if err != nil || got != path+".x" {
+				t.Errorf("%q gives %q, %v", template, got, err)
+			}
+		}
+	}
+	path := filepath.Join(t.TempDir(), strings.NewReplacer("(", "", ")", "").Replace(awkward))
+	got, err := echo(t, t.TempDir(), []string{"pwsh", "-NoProfile", "-Command", `& 'TOOL' "$(& 'TOOL' {in}).x"`}, path)
+	if err != nil || got != path+".x" {
+		t.Errorf("within a string, it gives %q, %v", got, err)
 	}
 }
 

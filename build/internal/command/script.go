@@ -16,6 +16,8 @@ type language struct {
 	doubleQuotes string
 	// quoteInSingle writes a single quote inside single quotes.
 	quoteInSingle func(r rune) string
+	// unsafeInString holds what cannot be quoted in a command within a string.
+	unsafeInString string
 	// check refuses a path that no quoting makes safe.
 	check func(path string) error
 }
@@ -29,7 +31,10 @@ var posixShell = language{
 var powerShell = language{
 	name: "PowerShell", escape: '`', singleQuotes: "'‘’‚‛", doubleQuotes: `"“”„`,
 	quoteInSingle: func(r rune) string { return string([]rune{r, r}) },
-	check:         checkForPowerShell,
+	// PowerShell finds the end of "$(...)" before it reads what is inside. On the way
+	// it counts escaped brackets too, and takes the escape off double quotes.
+	unsafeInString: `()"“”„`,
+	check:          checkForPowerShell,
 }
 
 // checkForPowerShell allows for the tool being a batch file. PowerShell hands a
@@ -57,7 +62,13 @@ func (l *language) fill(filled, script []string, files Files) error {
 		earlier := strings.Join(script[:i], " ") + " "
 		var err error
 		filled[i], err = files.replace(word, func(before, path string) (string, error) {
-			return l.quote(path, l.quotingAfter(earlier+before)), l.check(path)
+			context, isInString := l.quotingAfter(earlier + before)
+			if isInString {
+				if err := refuseAny(path, l.unsafeInString, l.name); err != nil {
+					return "", err
+				}
+			}
+			return l.quote(path, context), l.check(path)
 		})
 		if err != nil {
 			return err
@@ -80,9 +91,9 @@ const (
 	doubleQuoted
 )
 
-// quotingAfter returns the quoting at the end of the start of a script.
-func (l *language) quotingAfter(start string) quoting {
-	current := unquoted
+// quotingAfter returns the quoting at the end of the start of a script, and whether
+// that place is in a command within a string, as in "$(here)".
+func (l *language) quotingAfter(start string) (current quoting, isInString bool) {
 	var outer []quoting // one for each open parenthesis, since $( starts afresh
 	var previous rune
 	for _, r := range start {
@@ -110,7 +121,7 @@ func (l *language) quotingAfter(start string) quoting {
 		}
 		previous = r
 	}
-	return current
+	return current, slices.Contains(outer, doubleQuoted)
 }
 
 // quote escapes single characters rather than adding quotes, so that text next to
