@@ -28,8 +28,8 @@ const char *ZSTD_versionString(void);
 
 enum {
 	reset_all = 3,
-	c_level = 100, c_window_log = 101, c_hash_log = 102, c_chain_log = 103, c_target_length = 106,
-	c_long_matching = 160, c_checksum = 201,
+	c_level = 100, c_window_log = 101, c_hash_log = 102, c_chain_log = 103, c_search_log = 104,
+	c_target_length = 106, c_long_matching = 160, c_checksum = 201,
 	// Without this, the result depends on whether the prefix happens to lie
 	// just before the input in memory.
 	c_deterministic_prefix = 1012,
@@ -59,7 +59,7 @@ static ZSTD_CCtx *r3_create(void) {
 // One call does it all, so that C keeps no pointer into Go's memory.
 static size_t r3_compress(ZSTD_CCtx *c, void *dst, size_t room, const void *src, size_t size,
                           const void *prefix, size_t prefix_size, int level, int far_window,
-                          int checksum, int table_log) {
+                          int checksum, int table_log, int shallow) {
 	ZSTD_CCtx_setParameter(c, c_level, level);
 	ZSTD_CCtx_setParameter(c, c_checksum, checksum);
 	if (table_log) {
@@ -73,6 +73,10 @@ static size_t r3_compress(ZSTD_CCtx *c, void *dst, size_t room, const void *src,
 		// Weighing matches of up to 999 bytes takes half as long again on models,
 		// and saves three parts in ten thousand.
 		ZSTD_CCtx_setParameter(c, c_target_length, 256);
+	}
+	if (shallow) {
+		ZSTD_CCtx_setParameter(c, c_search_log, 2);
+		ZSTD_CCtx_setParameter(c, c_target_length, 64);
 	}
 	if (prefix_size) {
 		ZSTD_CCtx_setParameter(c, c_deterministic_prefix, 1);
@@ -122,7 +126,14 @@ func windowFor(size int) int { return min(31, max(10, bits.Len(uint(size)))) }
 
 // Patch is like Zstd, but refers to old as a prefix and adds a checksum.
 func Patch(dst, old, src []byte, level int) ([]byte, error) {
-	return compress(dst, src, old, settings{level: level, farWindow: windowFor(len(old) + len(src)), checksum: 1})
+	s := settings{level: level, farWindow: windowFor(len(old) + len(src)), checksum: 1}
+	// A high level puts every byte of both files in a search tree, which takes nearly all
+	// of its time. Long-distance matching finds the matches that count in a large patch,
+	// so a shallow tree takes a third of the time and adds only a few hundredths to the size.
+	if level >= treeLevel && len(old) > deepLimit {
+		s.shallow = 1
+	}
+	return compress(dst, src, old, s)
 }
 
 // ZstdAfter is like Patch, without the checksum. A high level searches the last
@@ -136,12 +147,15 @@ func ZstdAfter(dst, prefix, src []byte, level, reach int) ([]byte, error) {
 	return compress(dst, src, prefix, s)
 }
 
+// deepLimit is the largest old file that a patch searches as deeply as its level says.
+const deepLimit = 4 << 20
+
 // treeLevel is the first level that keeps a tree of all the bytes in its reach.
 const treeLevel = 16
 
 // settings are libzstd's. It chooses for itself those that are 0.
 type settings struct {
-	level, farWindow, checksum, tableLog int
+	level, farWindow, checksum, tableLog, shallow int
 }
 
 func compress(dst, src, prefix []byte, s settings) ([]byte, error) {
@@ -160,7 +174,7 @@ func compress(dst, src, prefix []byte, s settings) ([]byte, error) {
 	}
 	start := func(b []byte) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(b)) }
 	n := C.r3_compress(context, start(dst), C.size_t(len(dst)), start(src), C.size_t(len(src)),
-		start(prefix), C.size_t(len(prefix)), C.int(s.level), C.int(s.farWindow), C.int(s.checksum), C.int(s.tableLog))
+		start(prefix), C.size_t(len(prefix)), C.int(s.level), C.int(s.farWindow), C.int(s.checksum), C.int(s.tableLog), C.int(s.shallow))
 	select {
 	case pool <- context:
 	default:
