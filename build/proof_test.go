@@ -44,7 +44,8 @@ func TestOuterTargetNeverHoldsWhatAHookDidToTheInnerOne(t *testing.T) {
 func TestWatchMakesALostInnerOutputAgainBeforeUsingIt(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, "[target.inner]\nformat = 'nx'\nsource = 'inner'\n"+nxTarget+"add = [{target = 'inner'}]", tree{"a": "0"})
-	p.write(tree{"inner/b": "b"})
+	// An inner archive this large has blocks of its own, which a save does not read.
+	p.write(tree{"inner/b": testtree.Noise(1, 2<<20)})
 	testtree.Age(t, p.path("inner"))
 	p.watch(notify.Open)
 	inner := p.read("dist/dev/inner.nx")
