@@ -1,6 +1,8 @@
 package build
 
 import (
+	"slices"
+
 	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/build/internal/output"
 )
@@ -74,6 +76,7 @@ type LeftOut struct {
 }
 
 func convertAll[From, To any](all []From, convert func(From) To) (converted []To) {
+	converted = slices.Grow(converted, len(all))
 	for _, one := range all {
 		converted = append(converted, convert(one))
 	}

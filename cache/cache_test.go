@@ -143,10 +143,34 @@ func FuzzFiles(f *testing.F) {
 			t.Errorf("the note is a hit: %t", ok)
 		}
 		loaded := c.LoadHashes("tree")
-		for identity := range loaded.offsets {
-			if d, ok := loaded.Get(identity); !ok || d.Size > PartSize && int64(len(d.Parts)) != (d.Size-1)/PartSize+1 {
+		for _, slot := range loaded.slots {
+			if slot == 0 {
+				continue
+			}
+			if d, ok := loaded.Get(loaded.identityBefore(int(slot) * wordSize)); !ok || d.Size > PartSize && int64(len(d.Parts)) != (d.Size-1)/PartSize+1 {
 				t.Errorf("a digest of %d bytes has %d parts", d.Size, len(d.Parts))
 			}
 		}
 	})
+}
+
+func TestHashesAreFoundHoweverManyThereAre(t *testing.T) {
+	c, err := Open(t.TempDir())
+	testtree.Check(t, err)
+	const count = 1000
+	added := &Hashes{}
+	for i := range uint64(count) {
+		added.Add(i<<(i%50), Digest{Size: 1, Hash: i << (i % 50)})
+	}
+	testtree.Check(t, c.SaveHashes("tree", added))
+	for _, hashes := range []*Hashes{added, c.LoadHashes("tree")} {
+		for i := range uint64(count) {
+			if d, ok := hashes.Get(i << (i % 50)); !ok || d.Hash != i<<(i%50) {
+				t.Fatalf("file %d gives %v, %t", i, d, ok)
+			}
+		}
+		if _, ok := hashes.Get(1<<63 + 1); ok {
+			t.Error("a file that was never added is found")
+		}
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"math/bits"
 
 	"github.com/zeebo/xxh3"
 
@@ -109,23 +110,55 @@ func ParseDigest(b []byte) (Digest, bool) {
 // of a file's path and of all that would tell of a change to it. The zero value
 // is empty.
 type Hashes struct {
-	data    []byte
-	offsets map[uint64]int
+	// data holds each identity, followed by its digest.
+	data []byte
+	// slots is an open-addressed table of where each digest is in data, counted in
+	// words. It takes a quarter of the memory of a map, and is filled faster.
+	slots []uint32
+	count int
 }
+
+const wordSize = 8
 
 // LoadHashes returns the table that was saved under a name, or an empty one.
 func (c *Cache) LoadHashes(name string) *Hashes {
 	h := &Hashes{data: c.Load("hashes " + name)}
-	h.offsets = make(map[uint64]int, len(h.data)/24)
-	for at := 8; at < len(h.data); {
+	h.reindex(len(h.data) / (3 * wordSize))
+	return h
+}
+
+// reindex makes the slots anew, with room for at least some entries.
+func (h *Hashes) reindex(room int) {
+	h.slots = make([]uint32, 1<<bits.Len(uint(2*room)))
+	h.count = 0
+	for at := wordSize; at < len(h.data); {
 		length := digestLength(h.data[at:])
 		if length == 0 {
 			break
 		}
-		h.offsets[binary.LittleEndian.Uint64(h.data[at-8:])] = at
-		at += length + 8
+		h.index(at)
+		at += length + wordSize
 	}
-	return h
+}
+
+func (h *Hashes) index(digestAt int) {
+	*h.slot(h.identityBefore(digestAt)) = uint32(digestAt / wordSize)
+	h.count++
+}
+
+func (h *Hashes) identityBefore(digestAt int) uint64 {
+	return binary.LittleEndian.Uint64(h.data[digestAt-wordSize:])
+}
+
+// slot returns the slot of an identity, or else the empty one that it would get.
+func (h *Hashes) slot(identity uint64) *uint32 {
+	// Multiplying spreads identities that are close together.
+	for i := identity * 0x9e3779b97f4a7c15 >> 32; ; i++ {
+		slot := &h.slots[i&uint64(len(h.slots)-1)]
+		if *slot == 0 || h.identityBefore(int(*slot)*wordSize) == identity {
+			return slot
+		}
+	}
 }
 
 // SaveHashes keeps a table under a name.
@@ -133,8 +166,11 @@ func (c *Cache) SaveHashes(name string, h *Hashes) error { return c.Save("hashes
 
 // Get looks up a file.
 func (h *Hashes) Get(identity uint64) (Digest, bool) {
-	at, ok := h.offsets[identity]
-	if !ok {
+	if h.count == 0 {
+		return Digest{}, false
+	}
+	at := int(*h.slot(identity)) * wordSize
+	if at == 0 {
 		return Digest{}, false
 	}
 	return ParseDigest(h.data[at:])
@@ -142,10 +178,11 @@ func (h *Hashes) Get(identity uint64) (Digest, bool) {
 
 // Add records a file.
 func (h *Hashes) Add(identity uint64, d Digest) {
-	if h.offsets == nil {
-		h.offsets = make(map[uint64]int)
+	if 2*h.count >= len(h.slots) {
+		h.reindex(h.count + 1)
 	}
 	h.data = binary.LittleEndian.AppendUint64(h.data, identity)
-	h.offsets[identity] = len(h.data)
+	at := len(h.data)
 	h.data, _ = d.AppendBinary(h.data)
+	h.index(at)
 }

@@ -29,7 +29,10 @@ func (c *Cache) Load(name string) []byte {
 func (c *Cache) Save(name string, data []byte) error {
 	path, seed := c.notePath(name)
 	return c.write(path, func(f *safefile.File) error {
-		_, err := f.Write(append(binary.LittleEndian.AppendUint64(nil, xxh3.HashSeed(data, seed)), data...))
+		if _, err := f.Write(binary.LittleEndian.AppendUint64(nil, xxh3.HashSeed(data, seed))); err != nil {
+			return err
+		}
+		_, err := f.Write(data)
 		return err
 	})
 }

@@ -23,6 +23,7 @@ const (
 )
 
 func main() {
+	paceCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	// A later Ctrl-C ends it outright. One that follows at once is only a wrapper
 	// passing on what it got too.

@@ -69,9 +69,7 @@ func buildPool(files []formats.File, level int) ([]byte, error) {
 	if size > maxPoolPlain {
 		return nil, fmt.Errorf("the paths come to %d bytes, over the limit of %d; split the files between targets", size, maxPoolPlain)
 	}
-	buffer := buffers.Get(size)
-	defer buffer.Release()
-	plain := buffer.Bytes[:0]
+	plain := make([]byte, 0, size)
 	for i := range files {
 		plain = append(plain, files[i].Path...)
 		plain = append(plain, 0)
@@ -84,8 +82,7 @@ func buildPool(files []formats.File, level int) ([]byte, error) {
 }
 
 func compressWhole(plain []byte, level int) ([]byte, error) {
-	buffer := buffers.Get(codec.Bound(len(plain)))
-	defer buffer.Release()
-	stored, err := codec.Zstd(buffer.Bytes, plain, level)
+	// A lent buffer would stay in memory afterwards, and this one may be large.
+	stored, err := codec.Zstd(make([]byte, codec.Bound(len(plain))), plain, level)
 	return bytes.Clone(stored), err
 }

@@ -26,6 +26,9 @@ type table struct {
 // headerSections are the parts of the header that do not depend on the blocks.
 type headerSections struct{ pool, userData []byte }
 
+// manyFiles is where the pool's buffers get too large to hold while blocks are planned.
+const manyFiles = 200_000
+
 func newTable(files []formats.File, opts formats.Options, extensions []Extension) *table {
 	level := 1
 	if opts.Smallest {
@@ -39,7 +42,12 @@ func newTable(files []formats.File, opts formats.Options, extensions []Extension
 		userData, err := buildUserData(extensions, max(level, opts.Level))
 		return headerSections{pool, userData}, err
 	})
-	go sections() //nolint:errcheck // this only starts the work early; the layout gets its error
+	// This only starts the work early. The layout gets its error.
+	if len(files) < manyFiles {
+		go sections() //nolint:errcheck // see above
+	} else {
+		_, _ = sections()
+	}
 	return &table{files: files, opts: opts, sections: sections}
 }
 

@@ -149,7 +149,10 @@ func layout(members []member, stored []formats.Stored) ([]formats.Extent, error)
 		end += int64(last.Pad)
 	}
 
-	var records, segments wire.Builder
+	// The records are written where they will stay, after room for the index's heading.
+	const headingSize, recordSize, segmentSize = 28, 56, 16
+	records := wire.Builder{Data: make([]byte, headingSize, headingSize+len(members)*(recordSize+segmentSize))}
+	segments := wire.Builder{Data: make([]byte, 0, len(members)*segmentSize)}
 	count := uint32(0)
 	note := &wire.Cursor{}
 	for _, m := range members {
@@ -185,25 +188,25 @@ func layout(members []member, stored []formats.Stored) ([]formats.Extent, error)
 	}
 	align()
 
-	var tables, index, header wire.Builder
-	tables.U32(uint32(len(members)))
-	tables.U32(count)
-	tables.U32(0)
-	tables.Bytes(records.Data)
-	tables.Bytes(segments.Data)
+	index := append(records.Data, segments.Data...)
 	indexAt := end
-	indexSize := 16 + len(tables.Data)
+	indexSize := len(index)
 	if max(indexSize, len(names)) > maxTable {
 		return nil, fmt.Errorf("%d files are more than r3build reads from one RDAR; split them between targets", len(members))
 	}
-	index.U32(8)
-	index.U32(uint32(indexSize - 8))
-	index.U64(crc64.Checksum(tables.Data, crcTable))
-	index.Bytes(tables.Data)
-	extents = append(extents, formats.Extent{Data: index.Data, Fill: filler})
+	const tablesAt = 16
+	counts := wire.Builder{Data: index[:tablesAt]}
+	counts.U32(uint32(len(members)))
+	counts.U32(count)
+	heading := wire.Builder{Data: index[:0]}
+	heading.U32(8)
+	heading.U32(uint32(indexSize - 8))
+	heading.U64(crc64.Checksum(index[tablesAt:], crcTable))
+	extents = append(extents, formats.Extent{Data: index, Fill: filler})
 	end += int64(indexSize)
 	align()
 
+	var header wire.Builder
 	header.Text(magic)
 	header.U32(version)
 	header.U64(uint64(indexAt))
@@ -217,22 +220,28 @@ func layout(members []member, stored []formats.Stored) ([]formats.Extent, error)
 
 // nameTable returns no bytes if every file goes by number.
 func nameTable(members []member) []byte {
-	var text, table wire.Builder
-	count := uint32(0)
+	var count, textSize int
 	for _, m := range members {
 		if m.name != "" {
-			text.Text(m.name + "\x00")
+			textSize += len(m.name) + 1
 			count++
 		}
 	}
 	if count == 0 {
 		return []byte{}
 	}
+	const headingSize = 20
+	table := wire.Builder{Data: make([]byte, 0, headingSize+textSize)}
 	table.Text(namesMagic)
 	table.U32(1)
-	table.U32(uint32(len(text.Data)))
-	table.U32(uint32(len(text.Data)))
-	table.U32(count)
-	table.Bytes(text.Data)
+	table.U32(uint32(textSize))
+	table.U32(uint32(textSize))
+	table.U32(uint32(count))
+	for _, m := range members {
+		if m.name != "" {
+			table.Text(m.name)
+			table.U8(0)
+		}
+	}
 	return table.Data
 }

@@ -178,12 +178,24 @@ func (p *planner) header(file int, offset int64) header {
 	return header{name: f.Path, size: f.Size, executable: f.Executable, offset: offset}
 }
 
+// directorySize returns enough room for the central directory of all but huge zips.
+// Growing it step by step would for a moment take twice the memory.
+func (p *planner) directorySize() int {
+	const perMember, forTheEnd = 46, 128
+	size := forTheEnd
+	for i := range p.files {
+		size += perMember + len(p.files[i].Path)
+	}
+	return size
+}
+
 func (p *planner) layout(stored []formats.Stored) ([]formats.Extent, error) {
 	var (
 		extents   []formats.Extent
 		directory wire.Builder
 		end       int64
 	)
+	directory.Data = make([]byte, 0, p.directorySize())
 	for _, part := range p.parts {
 		blocks := stored[:max(1, len(part.chunks))]
 		stored = stored[len(blocks):]

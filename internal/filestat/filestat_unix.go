@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"sync"
 
 	"golang.org/x/sys/unix"
 )
@@ -62,16 +63,16 @@ const ListingsLag = false
 
 // ReadDir lists a folder, in no particular order.
 func ReadDir(path string) ([]Entry, error) {
-	dir, err := Open(path)
+	// An os.File would cost several more system calls for each folder.
+	fd, err := openFolder(path)
 	if err != nil {
-		return nil, err
+		return nil, &fs.PathError{Op: "open", Path: path, Err: err}
 	}
-	defer dir.Close()
-	names, err := dir.Readdirnames(-1)
+	defer unix.Close(fd)
+	names, err := readNames(fd)
 	if err != nil {
-		return nil, err
+		return nil, &fs.PathError{Op: "list", Path: path, Err: err}
 	}
-	fd := int(dir.Fd())
 	entries := make([]Entry, 0, len(names))
 	for _, name := range names {
 		stamp, err := statAt(fd, name, unix.AT_SYMLINK_NOFOLLOW)
@@ -84,11 +85,36 @@ func ReadDir(path string) ([]Entry, error) {
 	return entries, nil
 }
 
+func openFolder(path string) (int, error) {
+	for {
+		if fd, err := unix.Open(path, unix.O_RDONLY|unix.O_DIRECTORY|unix.O_CLOEXEC, 0); !errors.Is(err, unix.EINTR) {
+			return fd, err
+		}
+	}
+}
+
+var listingBuffers = sync.Pool{New: func() any { return new([32 << 10]byte) }}
+
+func readNames(folder int) (names []string, _ error) {
+	buffer := listingBuffers.Get().(*[32 << 10]byte)
+	defer listingBuffers.Put(buffer)
+	for {
+		n, err := unix.ReadDirent(folder, buffer[:])
+		if errors.Is(err, unix.EINTR) {
+			continue
+		}
+		if err != nil || n == 0 {
+			return names, err
+		}
+		_, _, names = unix.ParseDirent(buffer[:n], -1, names)
+	}
+}
+
 // StatAll stamps some files of one folder, quicker than Stat would. A link is not
 // followed. A file that cannot be found gets the zero stamp.
 func StatAll(folder string, names []string) []Stamp {
 	stamps := make([]Stamp, len(names))
-	dir, err := unix.Open(folder, unix.O_RDONLY|unix.O_DIRECTORY|unix.O_CLOEXEC, 0)
+	dir, err := openFolder(folder)
 	if err != nil {
 		return stamps
 	}

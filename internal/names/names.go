@@ -101,6 +101,10 @@ type member struct {
 	file     string // the path that brought it in
 }
 
+// Forget drops a file from the set, when no path that is still to come can clash
+// with it. That keeps the set of a large, sorted tree small.
+func (s *Set) Forget(path string) { delete(s.members, Fold(path)) }
+
 // Add checks path, alone and against those added before.
 func (s *Set) Add(path string) error {
 	if err := CheckPath(path); err != nil {
@@ -125,6 +129,9 @@ func (s *Set) Add(path string) error {
 
 func (s *Set) clash(a, b member) error {
 	aIsFile, bIsFile := a.spelling == a.file, b.spelling == b.file
+	if !aIsFile && !bIsFile && a.file != b.file && (a.spelling == b.spelling || s.FoldersMerge) {
+		return nil
+	}
 	both := human.Printable(b.file + " and " + a.file)
 	switch {
 	case aIsFile != bIsFile:
@@ -133,10 +140,8 @@ func (s *Set) clash(a, b member) error {
 		return fmt.Errorf("%s is there twice", human.Printable(a.file))
 	case aIsFile:
 		return fmt.Errorf("%s differ only in case, so they are one file on Windows", both)
-	case a.spelling != b.spelling && !s.FoldersMerge:
-		return fmt.Errorf("%s are in folders that differ only in case, which are one folder on Windows", both)
 	}
-	return nil
+	return fmt.Errorf("%s are in folders that differ only in case, which are one folder on Windows", both)
 }
 
 // Within reports whether the clean system path child is parent or lies below it.

@@ -28,6 +28,8 @@ type Rule struct {
 	// those as plain text keeps a scan as fast as the disk.
 	shape   shape
 	literal string
+	// A name that matches has this first and last byte, where they are not zero.
+	first, last byte
 }
 
 type shape uint8
@@ -58,6 +60,7 @@ func Compile(patterns []string) (List, error) {
 			return nil, fmt.Errorf("the pattern %q %w", text, err)
 		}
 		r.shape, r.literal = r.findShape()
+		r.first, r.last = r.findEnds()
 		list = append(list, r)
 	}
 	return list, nil
@@ -93,14 +96,29 @@ func (r *Rule) findShape() (shape, string) {
 	return general, ""
 }
 
+func (r *Rule) findEnds() (first, last byte) {
+	if r.literal != "" && r.shape != suffix {
+		first = r.literal[0]
+	}
+	if r.literal != "" && r.shape != prefix {
+		last = r.literal[len(r.literal)-1]
+	}
+	return first, last
+}
+
 // Match returns the last rule that matches a path itself, or nil. Folder ends
 // in a slash unless it is empty, and both it and name come from names.Fold.
 func (l List) Match(folder, name string, isFolder bool) *Rule {
+	var first, last byte
+	if name != "" {
+		first, last = name[0], name[len(name)-1]
+	}
 	for i := len(l) - 1; i >= 0; i-- {
 		r := &l[i]
 		var matches bool
 		switch {
 		case r.folderOnly && !isFolder:
+		case r.first != 0 && r.first != first, r.last != 0 && r.last != last:
 		case r.shape == exact:
 			matches = name == r.literal
 		case r.shape == prefix:

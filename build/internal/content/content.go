@@ -90,6 +90,11 @@ func Paths(files []*File) []string {
 	return paths
 }
 
+// SamePaths reports whether two lists have the same paths in the same order.
+func SamePaths(a, b []*File) bool {
+	return slices.EqualFunc(a, b, func(a, b *File) bool { return a == b || a.Path == b.Path })
+}
+
 // TotalSize adds up the files' sizes.
 func TotalSize(files []*File) (size int64) {
 	for _, f := range files {
@@ -139,9 +144,17 @@ func Retry(ctx context.Context, invalidate func(*File), try func() error) error 
 	}
 }
 
-// CheckPaths refuses files that could not exist side by side on every system.
+// CheckPaths refuses sorted files that could not exist side by side on every system.
 func CheckPaths(files []*File, set names.Set) error {
+	// open holds the files whose folders may yet get more. Once a folder is finished,
+	// only another spelling of it could bring a clash, and the set refuses that itself.
+	var open []*File
 	for i, f := range files {
+		for !set.FoldersMerge && len(open) > 0 && !isBesideOrBelow(f, open[len(open)-1]) {
+			set.Forget(open[len(open)-1].Path)
+			open = open[:len(open)-1]
+		}
+		open = append(open, f)
 		if i > 0 && files[i-1].Path == f.Path {
 			return fmt.Errorf("%s and %s would both be %s; rename or exclude one", files[i-1].Source(), f.Source(), f.Path)
 		}
@@ -150,6 +163,10 @@ func CheckPaths(files []*File, set names.Set) error {
 		}
 	}
 	return nil
+}
+
+func isBesideOrBelow(f, other *File) bool {
+	return strings.HasPrefix(f.Path, other.Path[:strings.LastIndexByte(other.Path, '/')+1])
 }
 
 // Fingerprint returns a hash of the paths and content of sorted files. It is stored

@@ -73,8 +73,14 @@ func TestRetryIsOnlyForChangedFiles(t *testing.T) {
 }
 
 func TestPathsThatCannotExistTogetherAreRefused(t *testing.T) {
-	for _, pair := range [][2]string{{"a", "a"}, {"A", "a"}, {"a", "a/b"}} {
-		err := CheckPaths([]*File{{Path: pair[0], From: "first"}, {Path: pair[1], From: "second"}}, names.Set{})
-		testtree.Refused(t, err, "second", "rename or exclude")
+	for _, paths := range []string{"a a", "A a", "a a/b", "d/A d/B/c d/a", "d/A d/B/c d/a/e", "D/x E/y d/x"} {
+		var files []*File
+		for path := range strings.FieldsSeq(paths) {
+			files = append(files, &File{Path: path})
+		}
+		files[len(files)-1].From = "the last"
+		for _, set := range []names.Set{{}, {FoldersMerge: true}} {
+			testtree.Refused(t, CheckPaths(files, set), "the last", "rename or exclude")
+		}
 	}
 }

@@ -76,6 +76,10 @@ func WholeFile(id uint64, size int64) Image {
 	return Image{ID: id, Size: size, Spans: []Span{{0, size, id}}}
 }
 
+// Outline returns the image without its content, and so lets the plan behind that be
+// freed. Only CopiedFrom can give it content again.
+func (im Image) Outline() Image { return Image{ID: im.ID, Size: im.Size, Spans: im.Spans} }
+
 // CopiedFrom returns the same image, to be copied from a file that holds it. The
 // bytes are not checked, so the caller must prove that the file did not change.
 func (im Image) CopiedFrom(r io.ReaderAt) Image {

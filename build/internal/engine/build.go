@@ -97,7 +97,8 @@ func (s *Session) buildAll(ctx context.Context, finish func(context.Context, *at
 func (s *Session) attempt(ctx context.Context, t *Target) *attempt {
 	a, start := &attempt{target: t}, time.Now()
 	a.err = s.RunBefore(ctx, t)
-	a.result.Duration = time.Since(start)
+	a.result.Duration = time.Since(start) + s.listingTime
+	s.listingTime = 0
 	if a.err == nil {
 		a.err = s.Update(ctx, t, mirror.CheckAll, &a.result)
 	}

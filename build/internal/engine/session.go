@@ -14,6 +14,7 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/r3build/r3build/build/internal/gather"
 	"github.com/r3build/r3build/build/internal/guard"
@@ -76,6 +77,8 @@ type Session struct {
 	speller filestat.Speller
 	// finalFolder is where the outputs end up, which hooks are told.
 	finalFolder string
+	// listingTime is what Lock spent on the sources, which counts towards the first target.
+	listingTime time.Duration
 }
 
 // Open returns a session that publishes in the project's output folder, with
@@ -170,6 +173,8 @@ func (s *Session) Lock(ctx context.Context) error {
 	if !s.opts.Rehash {
 		s.Sources.Cache = s.workspace.Cache()
 	}
+	start := time.Now()
+	defer func() { s.listingTime = time.Since(start) }()
 	for _, t := range s.all {
 		for _, view := range t.Views() {
 			if err := view.List(ctx, s.task.Jobs); err != nil {

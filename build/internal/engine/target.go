@@ -190,7 +190,7 @@ func (s *Session) prepare(ctx context.Context, t *Target, result *Result) (gathe
 
 // hasPaths reports whether the last artifact had files of just these paths.
 func (t *Target) hasPaths(files []*content.File) bool {
-	return t.artifact != nil && slices.EqualFunc(t.artifact.Inputs.Files, files, func(a, b *content.File) bool { return a.Path == b.Path })
+	return t.artifact != nil && content.SamePaths(t.artifact.Inputs.Files, files)
 }
 
 func (s *Session) write(ctx context.Context, t *Target, inputs gather.Inputs, result *Result) (*output.Artifact, error) {

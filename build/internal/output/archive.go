@@ -33,7 +33,7 @@ func (w *archiveWriter) write(ctx context.Context, in gather.Inputs, known archi
 	if err != nil {
 		return written{}, err
 	}
-	result, err := w.place(ctx, in, archiveFile{image: image}, wholeItem(in.Name.Path, image, w.Task.Jobs))
+	result, err := w.place(ctx, in, archiveFile{image: image.Outline()}, wholeItem(in.Name.Path, image, w.Task.Jobs))
 	result.describe(image, blocks)
 	return result, err
 }

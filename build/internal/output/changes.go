@@ -2,7 +2,9 @@ package output
 
 import (
 	"fmt"
+	"iter"
 	"path/filepath"
+	"slices"
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/mirror"
@@ -21,21 +23,24 @@ const (
 )
 
 // compare takes two sorted lists.
-func compare(before, after []*content.File) (changes []Change) {
-	for len(before) > 0 || len(after) > 0 {
-		switch {
-		case len(before) > 0 && len(after) > 0 && (before[0] == after[0] || before[0].Path == after[0].Path):
-			if before[0].Hash != after[0].Hash || before[0].Executable != after[0].Executable {
-				changes = append(changes, Change{after[0].Path, Changed})
-			}
-			before, after = before[1:], after[1:]
-		case len(after) == 0 || len(before) > 0 && before[0].Path < after[0].Path:
-			changes = append(changes, Change{before[0].Path, Removed})
-			before = before[1:]
-		default:
+func compare(before iter.Seq[*content.File], after []*content.File) (changes []Change) {
+	for old := range before {
+		for len(after) > 0 && after[0] != old && after[0].Path < old.Path {
 			changes = append(changes, Change{after[0].Path, Added})
 			after = after[1:]
 		}
+		if len(after) == 0 || after[0] != old && after[0].Path != old.Path {
+			changes = append(changes, Change{old.Path, Removed})
+			continue
+		}
+		if old.Hash != after[0].Hash || old.Executable != after[0].Executable {
+			changes = append(changes, Change{after[0].Path, Changed})
+		}
+		after = after[1:]
+	}
+	changes = slices.Grow(changes, len(after))
+	for _, f := range after {
+		changes = append(changes, Change{f.Path, Added})
 	}
 	return changes
 }

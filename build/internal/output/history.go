@@ -4,13 +4,14 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/json"
+	"iter"
+	"slices"
 
 	"github.com/zeebo/xxh3"
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/gather"
 	"github.com/r3build/r3build/build/internal/workspace"
-	"github.com/r3build/r3build/cache"
 )
 
 // A summary says which archive some inputs gave. It says nothing of the disk: only
@@ -73,23 +74,24 @@ func (h *history) update(next summary, files []*content.File) {
 const listPrefixSize = 9
 
 // files returns the paths and hashes of the last build, as far as they are known.
-func (h *history) files() (files []*content.File) {
+// A file is valid only until the next is yielded.
+func (h *history) files() iter.Seq[*content.File] {
 	if h.current != nil {
-		return h.current
+		return slices.Values(h.current)
 	}
-	data := h.workspace.Cache().Load("file list " + h.key)
-	text := string(data) // so that all the paths share one allocation
-	for at := 0; at+listPrefixSize < len(data); {
-		start := at + listPrefixSize
-		length := bytes.IndexByte(data[start:], 0)
-		if length < 0 {
-			return nil
+	return func(yield func(*content.File) bool) {
+		var f content.File
+		for data := h.workspace.Cache().Load("file list " + h.key); len(data) > listPrefixSize; {
+			path, rest, _ := bytes.Cut(data[listPrefixSize:], []byte{0})
+			f.Path = string(path)
+			f.Hash = binary.LittleEndian.Uint64(data)
+			f.Executable = data[listPrefixSize-1] == 'x'
+			if !yield(&f) {
+				return
+			}
+			data = rest
 		}
-		digest := cache.Digest{Hash: binary.LittleEndian.Uint64(data[at:])}
-		files = append(files, &content.File{Path: text[start : start+length], Digest: digest, Executable: data[start-1] == 'x'})
-		at = start + length + 1
 	}
-	return files
 }
 
 func (h *history) save() error {
@@ -97,7 +99,11 @@ func (h *history) save() error {
 		return nil
 	}
 	h.unsaved = false
-	var list []byte
+	size := 0
+	for _, f := range h.current {
+		size += listPrefixSize + len(f.Path) + 1
+	}
+	list := make([]byte, 0, size)
 	for _, f := range h.current {
 		mode := byte('-')
 		if f.Executable {

@@ -109,15 +109,11 @@ func (p *Publisher) Publish(ctx context.Context, in gather.Inputs) (*Artifact, R
 		return nil, Report{}, err
 	}
 	last, next := p.history.last(), summarize(in)
-	var changes []Change
 	var known archiveSummary
 	if next.Inputs == last.Inputs {
 		known = last.Archive
-	} else {
-		changes = compare(p.history.files(), in.Files)
-		if err := p.checkFiles(in, changes); err != nil {
-			return nil, Report{}, err
-		}
+	} else if err := p.checkFiles(in); err != nil {
+		return nil, Report{}, err
 	}
 	w, err := p.writePatiently(ctx, in, known)
 	if err != nil {
@@ -125,6 +121,12 @@ func (p *Publisher) Publish(ctx context.Context, in gather.Inputs) (*Artifact, R
 	}
 	if len(w.changes.Held) > 0 {
 		return w.artifact, Report{}, &HeldError{w.changes.Held}
+	}
+	// Comparing comes after writing, so that a long list and a large plan are not
+	// in memory together.
+	var changes []Change
+	if next.Inputs != last.Inputs {
+		changes = compare(p.history.files(), in.Files)
 	}
 	next.Archive = w.summary
 	p.history.update(next, in.Files)
@@ -135,12 +137,12 @@ func (p *Publisher) Publish(ctx context.Context, in gather.Inputs) (*Artifact, R
 	return w.artifact, report, nil
 }
 
-func (p *Publisher) checkFiles(in gather.Inputs, changes []Change) error {
+func (p *Publisher) checkFiles(in gather.Inputs) error {
 	if len(in.Files) == 0 && !in.Optional {
 		p.Task.Warn("target %s has no files; see why with r3build build --dry-run", p.Name)
 	}
 	// Names that this run has passed before need no second look.
-	if p.history.current != nil && !slices.ContainsFunc(changes, func(c Change) bool { return c.Kind == Added }) {
+	if content.SamePaths(p.history.current, in.Files) {
 		return nil
 	}
 	return content.CheckPaths(in.Files, names.Set{})

@@ -6,6 +6,7 @@ package scan
 
 import (
 	"context"
+	"math"
 	"sync"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/cache"
+	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/parallel"
 )
 
@@ -20,17 +22,25 @@ import (
 const settleTime = 3 * time.Second
 
 // identity is the key that a file's hash is saved under.
-func (f *file) identity() uint64 { return xxh3.HashStringSeed(f.Path, f.stamp.Sum()) }
+func (f *file) identity() uint64 { return xxh3.HashStringSeed(f.Path, f.stamp) }
+
+// lastWritten returns when a file was written, or the end of time if its stamp
+// does not tell.
+func lastWritten(stamp filestat.Stamp, now time.Time) int64 {
+	// A time of zero, or in the future, was set by a program, so only the change time tells.
+	wasSet := stamp.Modified <= 0 || stamp.Modified > now.Add(time.Hour).UnixNano()
+	switch {
+	case !wasSet:
+		return stamp.Modified
+	case stamp.Changed > 0:
+		return stamp.Changed
+	}
+	return math.MaxInt64
+}
 
 // settledAt reports whether any change after now must alter the file's stamp.
 func (f *file) settledAt(now time.Time) bool {
-	past := now.Add(-settleTime).UnixNano()
-	if f.stamp.Modified > 0 && f.stamp.Modified < past {
-		return true
-	}
-	// A time of zero, or in the future, was set by a program, so only the change time tells.
-	wasSet := f.stamp.Modified <= 0 || f.stamp.Modified > now.Add(time.Hour).UnixNano()
-	return wasSet && f.stamp.Changed > 0 && f.stamp.Changed < past
+	return f.lastWritten < now.Add(-settleTime).UnixNano()
 }
 
 func (t *Tree) hash(ctx context.Context, task work.Task, files []*file) error {
@@ -39,7 +49,7 @@ func (t *Tree) hash(ctx context.Context, task work.Task, files []*file) error {
 	}
 	var total int64
 	for _, f := range files {
-		total += f.stamp.Size
+		total += f.Size
 	}
 	advance := task.Progress("reading", total)
 	now := t.sources.now()
@@ -53,7 +63,7 @@ func (t *Tree) hash(ctx context.Context, task work.Task, files []*file) error {
 		// it never has that stamp again, so the pair can do no harm.
 		f.hashed = true
 		f.settled = f.settledAt(now)
-		advance(f.stamp.Size)
+		advance(f.Size)
 		return nil
 	})
 	for _, f := range files {
@@ -62,11 +72,13 @@ func (t *Tree) hash(ctx context.Context, task work.Task, files []*file) error {
 	return err
 }
 
+func noHashes() *cache.Hashes { return &cache.Hashes{} }
+
 func (t *Tree) loadHashes() {
 	c := t.sources.Cache
 	t.savedHashes = sync.OnceValue(func() *cache.Hashes {
 		if c == nil {
-			return &cache.Hashes{}
+			return noHashes()
 		}
 		return c.LoadHashes(t.Root)
 	})

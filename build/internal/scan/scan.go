@@ -11,7 +11,6 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/cache"
-	"github.com/r3build/r3build/internal/filestat"
 )
 
 // A viewSet has a bit for each view of a tree.
@@ -34,8 +33,6 @@ type Tree struct {
 	stale bool
 	// changes counts the scans that found a difference.
 	changes int
-	// lastCount is a guess at how many files a view has.
-	lastCount int
 
 	savedHashes  func() *cache.Hashes
 	hasNewHashes bool
@@ -45,10 +42,16 @@ type Tree struct {
 
 // A node is a name in a folder. It has a file or a dir only if a view takes it.
 type node struct {
-	name              string
+	name    string
+	takenBy viewSet
+	file    *file
+	*details
+}
+
+// Details are what sets a node apart from a plain file. Nearly all nodes have none,
+// and share noDetails, which more than halves their size.
+type details struct {
 	isFolder, isEmpty bool
-	takenBy           viewSet
-	file              *file
 	dir               *dir
 	// link is where it leads, if it is a link.
 	link string
@@ -58,11 +61,20 @@ type node struct {
 	skipReason string
 }
 
+// These are never changed.
+var (
+	noDetails = &details{}
+	absent    = &node{details: noDetails}
+)
+
 // A file is replaced when it changes, so that those handed out earlier stay as they were.
 type file struct {
 	content.File
-	stamp  filestat.Stamp
-	hashed bool
+	// stamp is the sum of the one that the file was listed with.
+	stamp uint64
+	// lastWritten is in Unix nanoseconds.
+	lastWritten int64
+	hashed      bool
 	// settled is set if the stamp can be trusted to tell of the next change.
 	settled bool
 }

@@ -147,7 +147,7 @@ func TestSettledAt(t *testing.T) {
 		{"dated next week long ago", at(168 * time.Hour), at(-time.Minute), true},
 		{"dated next week, with no change time", at(168 * time.Hour), 0, false},
 	} {
-		f := file{stamp: filestat.Stamp{Modified: test.modified, Changed: test.changed}}
+		f := file{lastWritten: lastWritten(filestat.Stamp{Modified: test.modified, Changed: test.changed}, now)}
 		if got := f.settledAt(now); got != test.want {
 			t.Errorf("%s: settled is %v", test.name, got)
 		}

@@ -25,12 +25,22 @@ func (v View) Files(ctx context.Context, task work.Task) ([]*content.File, error
 	if err := v.refresh(ctx, task.Jobs); err != nil {
 		return nil, err
 	}
-	found := collection{files: make([]*content.File, 0, v.lastCount)}
+	// The spare place is for a package.toml that gathering may add.
+	found := collection{files: make([]*content.File, 0, v.countFiles()+1)}
 	if err := v.collect(&v.top, &found); err != nil {
 		return nil, err
 	}
-	v.lastCount = len(found.files)
 	return found.files, v.hash(ctx, task, found.unhashed)
+}
+
+// countFiles returns at least as many as the view has.
+func (v View) countFiles() (count int) {
+	v.top.dir.each(func(d *dir) {
+		if v.in(d.takenBy) {
+			count += len(d.nodes)
+		}
+	})
+	return count
 }
 
 type collection struct {

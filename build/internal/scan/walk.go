@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/internal/filestat"
@@ -22,7 +23,8 @@ import (
 // A walk is one refresh of a tree.
 type walk struct {
 	*Tree
-	ctx context.Context
+	ctx     context.Context
+	started time.Time
 	// slots has room for each goroutine that may be started.
 	slots   chan struct{}
 	workers sync.WaitGroup
@@ -58,7 +60,7 @@ func (t *Tree) refresh(ctx context.Context, jobs int) error {
 		t.scanned = true
 		t.loadHashes()
 	}
-	w := &walk{Tree: t, ctx: ctx, slots: make(chan struct{}, 2*parallel.Jobs(jobs)-1)}
+	w := &walk{Tree: t, ctx: ctx, started: t.sources.now(), slots: make(chan struct{}, 2*parallel.Jobs(jobs)-1)}
 	everything := t.stale
 	if everything || t.top.dir == nil {
 		w.visitRoot(trustFor(everything))
@@ -67,6 +69,9 @@ func (t *Tree) refresh(ctx context.Context, jobs int) error {
 		w.visit(t.top.dir, everything)
 	}
 	w.workers.Wait()
+	if ctx.Err() == nil && t.top.err == nil {
+		t.savedHashes = noHashes // each file that they could be of use to has its own by now
+	}
 	if w.changed.Load() {
 		t.changes++
 	}
@@ -84,7 +89,7 @@ func (w *walk) visitRoot(trusted trust) {
 	w.sources.watch(filepath.Dir(resolved), false)
 	old := w.top
 	stamp, err := filestat.Stat(w.Root)
-	n := node{takenBy: allViews, link: resolved, isFolder: stamp.Kind == filestat.Folder}
+	n := node{takenBy: allViews, details: &details{link: resolved, isFolder: stamp.Kind == filestat.Folder}}
 	switch {
 	case filestat.Absent(err):
 		n.err = newMissingError(w.Root)
@@ -158,7 +163,7 @@ func (w *walk) list(d *dir, trusted trust) {
 	for i, e := range entries {
 		old := unseen[e.Name]
 		if old == nil {
-			old = &node{}
+			old = absent
 		}
 		delete(unseen, e.Name)
 		n := &nodes[i]
@@ -171,6 +176,7 @@ func (w *walk) list(d *dir, trusted trust) {
 		default:
 			disk := root + d.path + n.name
 			n.file = w.fileFor(old.file, disk, disk[len(root):], e.Stamp, d.trustIn(n.name, trusted))
+			n.name = n.file.Disk[len(disk)-len(n.name):] // so that the two share their bytes
 			if n.link != "" {
 				w.sources.watch(filepath.Dir(n.link), false)
 			}
@@ -178,7 +184,7 @@ func (w *walk) list(d *dir, trusted trust) {
 		w.noteDifference(old, n)
 	}
 	for _, gone := range unseen {
-		w.noteDifference(gone, &node{})
+		w.noteDifference(gone, absent)
 	}
 	d.nodes = nodes
 }
@@ -203,14 +209,15 @@ func (d *dir) trustIn(name string, otherwise trust) trust {
 
 // newNode asks the filters about an entry of d, whose folded path is given.
 func (t *Tree) newNode(d *dir, folded string, e *entry) (n node, includedBy viewSet) {
-	n = node{name: e.Name, isFolder: e.Kind == filestat.Folder, isEmpty: e.Size == 0, link: e.link, err: e.err}
+	n = node{name: e.Name, details: noDetails}
+	if e.Kind != filestat.Regular || e.Size == 0 || e.link != "" || e.err != nil {
+		n.details = &details{isFolder: e.Kind == filestat.Folder, isEmpty: e.Size == 0, link: e.link, err: e.err}
+	}
 	switch {
 	case e.Kind == filestat.Special:
-		n.skipReason = "not an ordinary file"
-		return n, 0
+		return n.skipped("not an ordinary file"), 0
 	case safefile.IsTemp(n.name), t.sources.excludes(d, &n):
-		n.skipReason = "r3build writes there"
-		return n, 0
+		return n.skipped("r3build writes there"), 0
 	}
 	c := n.candidate(folded)
 	for i, filter := range t.filters {
@@ -227,6 +234,13 @@ func (t *Tree) newNode(d *dir, folded string, e *entry) (n node, includedBy view
 		}
 	}
 	return n, includedBy
+}
+
+func (n node) skipped(reason string) node {
+	own := *n.details
+	own.skipReason = reason
+	n.details = &own
+	return n
 }
 
 func (n *node) candidate(foldedFolder string) candidate {
@@ -254,13 +268,16 @@ func (w *walk) fileFor(old *file, disk, path string, stamp filestat.Stamp, trust
 		stamp.Changed = 0
 		stamp.ID = 0
 	}
-	if old != nil && old.stamp == stamp && old.deserves(trusted) {
+	if old != nil && old.stamp == stamp.Sum() && old.Executable == stamp.Executable && old.deserves(trusted) {
 		return old
 	}
-	f := &file{File: content.File{Path: path, Disk: disk, Executable: stamp.Executable}, stamp: stamp}
+	f := &file{File: content.File{Path: path, Disk: disk, Executable: stamp.Executable}, stamp: stamp.Sum(), lastWritten: lastWritten(stamp, w.started)}
 	if old == nil && trusted != trustNone {
 		f.Digest, f.hashed = w.savedHashes().Get(f.identity())
 		f.settled = f.hashed // only settled files' hashes are saved
+	}
+	if !f.hashed {
+		f.Size = stamp.Size
 	}
 	return f
 }
