@@ -1,4 +1,3 @@
-// Package host has what the sites that a release can be published on share.
 package host
 
 import (
@@ -17,7 +16,7 @@ import (
 )
 
 // NewHTTPClient returns a client that adds the credentials to requests for one
-// origin, and to no others. It gives up on a request that stops moving, however
+// origin, which may be nil, and to no others. It gives up on a request that stops moving, however
 // long a moving one takes.
 func NewHTTPClient(policy retry.Policy, origin *url.URL, credentials http.Header) *http.Client {
 	return &http.Client{
@@ -42,7 +41,7 @@ func (t *transport) RoundTrip(request *http.Request) (*http.Response, error) {
 		cancel(nil)
 	}
 	request = request.Clone(ctx)
-	if remote.SameOrigin(request.URL, t.origin) {
+	if t.origin != nil && remote.SameOrigin(request.URL, t.origin) {
 		maps.Copy(request.Header, t.credentials)
 	}
 	if request.Body != nil && request.Body != http.NoBody {

@@ -72,16 +72,15 @@ type reply struct {
 
 var httpClient = &http.Client{Transport: proxy.Transport(), CheckRedirect: CheckRedirect}
 
-// CheckRedirect keeps secrets out of a redirect to another origin. Package http
-// would pass on the first URL's query as the Referer, and some headers as they are.
+// CheckRedirect keeps secrets out of a redirect, but for a URL's password within its
+// origin. Package http would pass on the query as the Referer, and a token as it is.
 func CheckRedirect(next *http.Request, via []*http.Request) error {
 	if len(via) >= 10 {
 		return retry.ErrRedirects
 	}
 	next.Header.Del("Referer")
-	if !SameOrigin(next.URL, via[0].URL) {
-		next.Header.Del("Authorization")
-	} else if next.URL.User == nil {
+	next.Header.Del("Authorization")
+	if SameOrigin(next.URL, via[0].URL) && next.URL.User == nil {
 		next.URL.User = via[0].URL.User
 	}
 	return nil

@@ -23,9 +23,10 @@ const maxFailures = 9
 
 // A Policy says how long to keep trying. The zero Policy is ready for use.
 type Policy struct {
-	// Patience is how long a server may stay silent, and sets the scale of the
-	// pauses. Zero means 20 seconds.
+	// Patience is how long a server may stay silent. Zero means 20 seconds.
 	Patience time.Duration
+	// Pause is the first pause after a failure. Zero means an eightieth of Patience.
+	Pause time.Duration
 	// MaxWait bounds the sum of the waits that a server asks for. Zero means 5 minutes.
 	MaxWait time.Duration
 	// Notify, if set, is told of each pause that a person would notice.
@@ -34,6 +35,9 @@ type Policy struct {
 
 // Timeout returns how long a server may stay silent.
 func (p Policy) Timeout() time.Duration { return cmp.Or(p.Patience, 20*time.Second) }
+
+// FirstPause returns the pause that the others are multiples of.
+func (p Policy) FirstPause() time.Duration { return cmp.Or(p.Pause, p.Timeout()/80) }
 
 // A Temporary is a failure that may not happen again.
 type Temporary struct {
@@ -70,7 +74,7 @@ func (p Policy) Do(ctx context.Context, server string, try func() error) error {
 			failures = 0
 			tries = 0
 		}
-		pause := min(p.Timeout()/80<<tries, p.Timeout()*3/4)
+		pause := min(p.FirstPause()<<tries, 60*p.FirstPause())
 		tries++
 		failures += temporary.weight()
 		asked += temporary.After
@@ -81,7 +85,7 @@ func (p Policy) Do(ctx context.Context, server string, try func() error) error {
 			return fmt.Errorf("%w (tried %d times); try again later", temporary.Err, tries)
 		}
 		pause = max(pause, temporary.After)
-		if p.Notify != nil && pause >= p.Timeout()/20 {
+		if p.Notify != nil && pause >= 4*p.FirstPause() {
 			p.Notify(fmt.Sprintf("%s: %v; waiting %s before trying again", server, temporary.Err, spell(pause)))
 		}
 		if err := Sleep(ctx, pause); err != nil {

@@ -135,17 +135,20 @@ func (k *PublicKey) Marshal() []byte {
 	return fmt.Appendf(nil, "%s minisign public key %s\n%s\n", commentPrefix, k.ID(), k)
 }
 
+// ErrWrongSignature is in every error from [PublicKey.Verify].
+var ErrWrongSignature = errors.New("its signature")
+
 // Verify says why a signature is not this key's signature of data.
 func (k *PublicKey) Verify(data, signature []byte) error {
 	signature = bytes.ReplaceAll(signature, []byte("\r\n"), []byte("\n"))
 	var parsed minisign.Signature
 	switch {
 	case parsed.UnmarshalText(signature) != nil:
-		return errors.New("its signature is not a minisign signature")
+		return fmt.Errorf("%w is not a minisign signature", ErrWrongSignature)
 	case parsed.KeyID != k.key.ID():
-		return fmt.Errorf("its signature is from the key %s, not from %s", formatID(parsed.KeyID), k.ID())
+		return fmt.Errorf("%w is from the key %s, not from %s", ErrWrongSignature, formatID(parsed.KeyID), k.ID())
 	case !minisign.Verify(k.key, data, signature):
-		return errors.New("its signature does not match, so it was changed after it was signed")
+		return fmt.Errorf("%w does not match, so it was changed after it was signed", ErrWrongSignature)
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/remote"
+	"github.com/r3build/r3build/internal/version"
 )
 
 // SourcePrefix starts a location that names a repository, as in github:owner/name.
@@ -62,7 +63,25 @@ func OpenIndex(ctx context.Context, client *remote.Client, settings Settings, lo
 	if last == nil {
 		return nil, fmt.Errorf("%s %w", location, ErrNoRelease)
 	}
-	return a.openIndex(ctx, client, releases, last)
+	site, err := a.openIndex(ctx, client, releases, last)
+	if err != nil {
+		return nil, err
+	}
+	// A draft that was published by hand does not list what came out while it waited.
+	if highest := highestWithIndex(releases); highest != nil && highest != last && site.Find(versionOf(highest)) == nil {
+		return a.openIndex(ctx, client, releases, highest)
+	}
+	return site, nil
+}
+
+// highestWithIndex returns the stable release with an index and the highest version, or nil.
+func highestWithIndex(releases []*gh.RepositoryRelease) (highest *gh.RepositoryRelease) {
+	for _, r := range releases {
+		if !r.Draft && !r.Prerelease && hasIndex(r) && (highest == nil || version.Compare(versionOf(r), versionOf(highest)) > 0) {
+			highest = r
+		}
+	}
+	return highest
 }
 
 // openIndex reads the index of one of the repository's published releases.
@@ -72,7 +91,19 @@ func (a *api) openIndex(ctx context.Context, client *remote.Client, releases []*
 			a.allowPrivate(client, a.downloadURL(r.TagName, asset.GetName()), asset)
 		}
 	}
-	return index.Open(ctx, client, a.downloadURL(from.TagName, index.FileName))
+	site, err := index.Open(ctx, client, a.downloadURL(from.TagName, index.FileName))
+	if err != nil {
+		return nil, err
+	}
+	// The index may spell the repository's name in another case.
+	for _, r := range site.Releases {
+		for _, d := range r.Downloads() {
+			if asset, _ := a.assetAt(releases, d.URL); asset != nil {
+				a.allowPrivate(client, d.URL, asset)
+			}
+		}
+	}
+	return site, nil
 }
 
 // downloadURL returns the lasting address of an asset, which a draft's own is not.
@@ -89,10 +120,15 @@ func findAsset(assets []*gh.ReleaseAsset, name string) *gh.ReleaseAsset {
 	return nil
 }
 
+func hasIndex(r *gh.RepositoryRelease) bool {
+	asset := findAsset(r.Assets, index.FileName)
+	return asset != nil && !isStub(asset)
+}
+
 // lastWithIndex returns the release with an index that was published last, or nil.
 func lastWithIndex(releases []*gh.RepositoryRelease) *gh.RepositoryRelease {
 	indexed := slices.DeleteFunc(slices.Clone(releases), func(r *gh.RepositoryRelease) bool {
-		return r.Draft || findAsset(r.Assets, index.FileName) == nil
+		return r.Draft || !hasIndex(r)
 	})
 	if len(indexed) == 0 {
 		return nil

@@ -1,0 +1,69 @@
+package nexus
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+
+	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/safefile"
+)
+
+const journalFormat = 1
+
+// The states of a changelog. With none, this folder knows nothing of it.
+const (
+	changelogDue     = "due"
+	changelogInDoubt = "in doubt"
+	changelogSent    = "sent"
+)
+
+// A journal holds what the site does not tell of one version of one mod. It is written
+// before each call that it is about, so a killed run leaves a doubt and never a lie.
+type journal struct {
+	Format int `json:"format"`
+	// Uploads holds the SHA-256 of each target's zip. The changelog is the whole mod's.
+	Uploads   map[string]string `json:"uploads"`
+	Changelog string            `json:"changelog"`
+
+	path, target string
+}
+
+// readJournal returns the journal at path, which need not exist, for a target.
+func readJournal(path, target string) (*journal, error) {
+	j := &journal{Format: journalFormat, path: path, target: target}
+	data, err := os.ReadFile(path)
+	if filestat.Absent(err) {
+		return j, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	if json.Unmarshal(data, j) != nil || j.Format != journalFormat {
+		return nil, fmt.Errorf("%s is damaged, or is from a newer r3build; remove it, or get that r3build", path)
+	}
+	return j, nil
+}
+
+// uploaded returns the SHA-256 of the zip that was sent from here, or "".
+func (j *journal) uploaded() string { return j.Uploads[j.target] }
+
+func (j *journal) recordUpload(sha256 string) error {
+	if j.Uploads == nil {
+		j.Uploads = make(map[string]string)
+	}
+	j.Uploads[j.target] = sha256
+	if j.Changelog == "" {
+		j.Changelog = changelogDue
+	}
+	return j.save()
+}
+
+func (j *journal) recordChangelog(state string) error {
+	j.Changelog = state
+	return j.save()
+}
+
+func (j *journal) save() error {
+	return safefile.WriteBytes(j.path, safefile.Durable, append(encode(j), '\n'))
+}

@@ -1,0 +1,11 @@
+//go:build long
+
+package publish
+
+import "testing"
+
+func TestEveryFailureAtEachCallOfEachVersion(t *testing.T) {
+	for kind := range failures {
+		t.Run(kind, func(t *testing.T) { publishThreeVersions(t, kind, kind, kind) })
+	}
+}
