@@ -12,13 +12,14 @@ import (
 
 func (a *app) initCommand() *cobra.Command {
 	var opts build.InitOptions
+	var withWorkflow bool
 	command := &cobra.Command{
 		Use:   "init [DIR]",
 		Short: "Write an r3build.toml that fits what is in the folder",
 		Long: "Look through the folder, and write an r3build.toml and a .gitignore for the mod\n" +
 			"in it. It knows mods for Cyberpunk 2077, Renegade, Reloaded-II and Reloaded3,\n" +
 			"and starts a small one in an empty folder. It never overwrites a file.",
-		Example: "  r3build init\n  r3build init my-map --game renegade",
+		Example: "  r3build init\n  r3build init my-map --game renegade\n  r3build init --ci",
 		Args:    arguments(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			opts.Common = a.common()
@@ -26,6 +27,9 @@ func (a *app) initCommand() *cobra.Command {
 			dir := "."
 			if len(args) > 0 {
 				dir = args[0]
+			}
+			if withWorkflow && isProject(dir) {
+				return a.addWorkflow(dir, &build.Initialized{Created: []string{}, Parts: []build.ModPart{}, LeftOut: []build.LeftOut{}})
 			}
 			// Warnings and notes make sense only after the account of what was found.
 			var events []build.Event
@@ -38,6 +42,9 @@ func (a *app) initCommand() *cobra.Command {
 			for _, e := range events {
 				a.event(e)
 			}
+			if err == nil && withWorkflow {
+				err = a.addWorkflow(dir, result)
+			}
 			if err == nil {
 				a.say("next, in that folder: r3build watch")
 			}
@@ -46,6 +53,7 @@ func (a *app) initCommand() *cobra.Command {
 	}
 	choiceFlag(command, &opts.Game, "game", "", "the `GAME` that the mod is for: "+strings.Join(build.Games(), ", "), build.Games()...)
 	choiceFlag(command, &opts.Format, "format", "", "the `FORMAT` to build, not the guess: "+strings.Join(build.Formats(), ", "), build.Formats()...)
+	command.Flags().BoolVar(&withWorkflow, "ci", false, "also write a workflow for GitHub Actions that publishes on a tag")
 	return command
 }
 

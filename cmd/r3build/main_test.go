@@ -4,6 +4,8 @@ import (
 	"archive/zip"
 	"bytes"
 	"errors"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -67,8 +69,20 @@ func r3build(t *testing.T, dir string, args ...string) string {
 
 func TestScripts(t *testing.T) {
 	t.Parallel()
+	// This takes the place of every host, so that no script can reach a real one.
+	noHost := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		t.Errorf("a script asked a host for %s", r.URL)
+		http.NotFound(w, r)
+	}))
+	t.Cleanup(noHost.Close)
 	testscript.Run(t, testscript.Params{
 		Dir: testtree.Repository("testdata/script"),
+		Setup: func(env *testscript.Env) error {
+			for _, name := range []string{"GITHUB_API_URL", "GITHUB_SERVER_URL", "NEXUSMODS_API_BASE"} {
+				env.Setenv(name, noHost.URL)
+			}
+			return nil
+		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
 				err := ts.Exec("r3build", args[1:]...)

@@ -47,7 +47,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:     "r3build",
 		Short:   "r3build packs game mods, and packs them again each time you save.",
-		Example: "  r3build init      # once, in the mod's folder\n  r3build watch     # while you work\n  r3build release   # to publish",
+		Example: "  r3build init      # once, in the mod's folder\n  r3build watch     # while you work\n  r3build release   # for each new version\n  r3build publish   # to upload it",
 		Version: versionText(), SilenceErrors: true, SilenceUsage: true,
 		PersistentPreRunE: a.start,
 	}
@@ -63,7 +63,7 @@ func (a *app) rootCommand() *cobra.Command {
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Projects:", []*cobra.Command{a.initCommand(), a.buildCommand(), a.watchCommand(), a.releaseCommand(), a.keygenCommand(), a.cleanCommand()}},
+		{"Projects:", []*cobra.Command{a.initCommand(), a.buildCommand(), a.watchCommand(), a.releaseCommand(), a.publishCommand(), a.keygenCommand(), a.cleanCommand()}},
 		{"When a mod does not show up:", []*cobra.Command{a.doctorCommand(), a.conflictsCommand()}},
 		{"Archives:", []*cobra.Command{a.packCommand(), a.listCommand(), a.infoCommand(), a.extractCommand(), a.verifyCommand()}},
 		{"Updates:", []*cobra.Command{a.diffCommand(), a.applyCommand(), a.updateCommand()}},

@@ -12,4 +12,6 @@ func (r *Release) Prune(keep func(*Download) bool) {
 	}
 	r.Files = slices.DeleteFunc(r.Files, func(f File) bool { return f.URL == "" })
 	r.Deltas = slices.DeleteFunc(r.Deltas, func(d Delta) bool { return d.URL == "" })
+	r.Patches = slices.DeleteFunc(r.Patches, func(p Patch) bool { return p.URL == "" })
+	r.Folders = slices.DeleteFunc(r.Folders, func(f Folder) bool { return len(r.FolderFiles(f.Target)) == 0 })
 }

@@ -43,9 +43,7 @@ func TestAFailureAtEachCall(t *testing.T) {
 func publishThreeVersions(t *testing.T, kinds ...string) {
 	a := newAuthor(t, onBoth())
 	a.key = releasetest.Key(t)
-	t.Setenv("GITHUB_API_URL", a.github.API)
-	t.Setenv("GITHUB_SERVER_URL", a.github.Server)
-	t.Setenv("GH_TOKEN", hosttest.Secret)
+	a.pointEnvironmentAtGitHub()
 	a.github.Immutable = true
 	a.github.OnPublish = func(r *hosttest.Release) { expectWhole(t, r) }
 	versions := []string{"1.0.0", "1.1.0", "1.2.0"}
@@ -54,7 +52,7 @@ func publishThreeVersions(t *testing.T, kinds ...string) {
 		a.checkOut().release(v, "github:"+hosttest.Repository)
 		a.failEachCall(failures[kinds[i]], v)
 	}
-	if result := a.expectUpdate("1.0.0", "", "1.2.0"); result.Method != "delta" || result.Fetched > result.Full/4 {
+	if result := a.expectUpdate("1.0.0", "", "1.2.0"); result.Patches == 0 || result.Fetched > result.Full/4 {
 		t.Errorf("got %+v, want a small update", result)
 	}
 	a.expectUpdate("1.2.0", "1.0.0", "1.0.0")

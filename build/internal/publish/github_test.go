@@ -307,3 +307,31 @@ func TestGitHubsOwnClientReadsARelease(t *testing.T) {
 	testtree.Run(t, dir, "sha256sum", "-c", index.SumsName)
 	testtree.Run(t, dir, "minisign", "-V", "-H", "-P", a.key.Public().String(), "-m", filepath.Join(dir, index.FileName))
 }
+
+func TestZipsAndFoldersArePatchedFromGitHub(t *testing.T) {
+	files := func(v string) tree { return tree{"r6/big.bin": testtree.Noise(1, 50_000), "r6/a.reds": v} }
+	for format, output := range map[string]func(v string) *release.Output{
+		"zip": func(v string) *release.Output {
+			return releasetest.Plain(t, "zip", v, "My Mod.zip", tree{"My Mod.zip": releasetest.Zip(t, files(v))})
+		},
+		"dir": func(v string) *release.Output {
+			return releasetest.Plain(t, "dir", v, "My Mod", files(v).Under("My Mod"))
+		},
+	} {
+		a := newAuthor(t, onGitHub)
+		a.key = releasetest.Key(t)
+		a.pointEnvironmentAtGitHub()
+		// The second version is released twice, as it is when a pipeline is run again.
+		for _, v := range []string{"1.0", "1.1", "1.1", "1.2-beta"} {
+			out := output(v)
+			out.Patched = true
+			out.From = []string{"github:" + hosttest.Repository}
+			out.Last = 3
+			a.checkOut().releaseOutputs(out)
+			a.publish(Request{})
+		}
+		expectEqual(t, format+" from 1.0", a.expectUpdateOf(files("1.0"), "", files("1.1")).Method, "delta")
+		expectEqual(t, format+" from 1.2-beta", a.expectUpdateOf(files("1.2-beta"), "", files("1.2-beta")).Method, "current")
+		expectEqual(t, format+" back to 1.0", a.expectUpdateOf(files("1.1"), "1.0", files("1.0")).Method, "full")
+	}
+}

@@ -4,7 +4,7 @@ package publish
 
 import "testing"
 
-func TestEveryFailureAtEachCallOfEachVersion(t *testing.T) {
+func TestLongEveryFailureAtEachCallOfEachVersion(t *testing.T) {
 	for kind := range failures {
 		t.Run(kind, func(t *testing.T) { publishThreeVersions(t, kind, kind, kind) })
 	}

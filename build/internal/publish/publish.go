@@ -24,7 +24,7 @@ import (
 	"github.com/r3build/r3build/manifest"
 )
 
-// StateFolder, in the project's folder, holds what hosts do not tell of a release. It
+// StateFolder is in the project's folder, and holds what hosts do not tell of a release. It
 // is not in the cache, which may be emptied at any time.
 const StateFolder = ".r3build-published"
 

@@ -100,6 +100,13 @@ func (a *author) gitHubSettings() github.Settings {
 	return github.Settings{API: a.github.API, Server: a.github.Server, Token: hosttest.Secret}
 }
 
+// pointEnvironmentAtGitHub is for release --from, which takes no settings.
+func (a *author) pointEnvironmentAtGitHub() {
+	a.t.Setenv("GITHUB_API_URL", a.github.API)
+	a.t.Setenv("GITHUB_SERVER_URL", a.github.Server)
+	a.t.Setenv("GH_TOKEN", hosttest.Secret)
+}
+
 func (a *author) complete(request Request) Request {
 	a.log = new(releasetest.Log)
 	request.Task = a.log.Task()
@@ -180,7 +187,12 @@ func (a *author) expectListed(tag string, want ...string) {
 // expectUpdate has a player update from GitHub, with a token only if that is needed.
 func (a *author) expectUpdate(from, asked, want string) *update.Result {
 	a.t.Helper()
-	old, out := mod(from).Temp(a.t), filepath.Join(a.t.TempDir(), "new")
+	return a.expectUpdateOf(mod(from), asked, mod(want))
+}
+
+func (a *author) expectUpdateOf(installed tree, asked string, want tree) *update.Result {
+	a.t.Helper()
+	old, out := installed.Temp(a.t), filepath.Join(a.t.TempDir(), "new")
 	request := update.Request{Old: old, Output: out, Version: asked, GitHub: a.gitHubSettings(), Client: &remote.Client{Policy: impatient}}
 	if !a.github.Private {
 		request.GitHub.Token = ""
@@ -190,7 +202,7 @@ func (a *author) expectUpdate(from, asked, want string) *update.Result {
 	}
 	result, err := update.Update(a.t.Context(), request, "github:"+strings.ToUpper(hosttest.Repository))
 	check(a.t, err)
-	mod(want).Expect(a.t, testtree.ReadDir(a.t, out))
+	want.Expect(a.t, testtree.ReadDir(a.t, out))
 	return result
 }
 

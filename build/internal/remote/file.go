@@ -244,7 +244,7 @@ func (f *File) Close() error {
 	f.cancel()
 	f.workers.Wait()
 	if f.spool == nil || f.spool.Close() != nil {
-		return nil
+		return nil //nolint:nilerr // it was closed and removed before
 	}
 	return os.Remove(f.spool.Name())
 }

@@ -52,10 +52,21 @@ func (u *updater) fromGitHub(ctx context.Context, location string) (*checked, er
 	if err != nil {
 		return nil, err
 	}
-	if !version.IsPrerelease(u.old.Package.Version) && hasStable(site.Index, u.wantedID()) {
+	if !u.hasPrerelease(site) && hasStable(site.Index, u.wantedID()) {
 		u.Stable = true
 	}
 	return u.fromSite(ctx, site)
+}
+
+// hasPrerelease reports whether the installed version is a pre-release. A zip or dir
+// target's has to be told from its files.
+func (u *updater) hasPrerelease(site *index.Site) bool {
+	for _, target := range site.FolderTargets() {
+		if installed := u.recognize(site, target); installed != nil && version.IsPrerelease(installed.version) {
+			return true
+		}
+	}
+	return version.IsPrerelease(u.old.Package.Version)
 }
 
 func hasStable(x *index.Index, id string) bool {

@@ -233,3 +233,17 @@ func TestExecutableBitFollowsThePath(t *testing.T) {
 		}
 	}
 }
+
+func TestAPlayersDeadLinkDoesNotStopAnUpdate(t *testing.T) {
+	t.Parallel()
+	releases := releasetest.Folder(t, t.TempDir(), mod("1.0.0"), mod("1.1.0"))
+	p := newPlayer(t, mod("1.0.0"))
+	testtree.Symlink(t, "gone", p.path("old/modfiles/dead.dds"))
+	p.expectMethod(Request{Output: "new"}, releases, ByDelta)
+	p.expect("new", mod("1.1.0"))
+	p.expectMethod(Request{}, releases, ByDelta)
+	p.expect("old", mod("1.1.0"))
+	if target, err := os.Readlink(p.path("old.old/modfiles/dead.dds")); target != "gone" {
+		t.Errorf("the player's link is lost: %v", err)
+	}
+}
