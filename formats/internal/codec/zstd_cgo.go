@@ -127,7 +127,7 @@ func windowFor(size int) int { return min(31, max(10, bits.Len(uint(size)))) }
 // Patch is like Zstd, but refers to old as a prefix and adds a checksum.
 func Patch(dst, old, src []byte, level int) ([]byte, error) {
 	s := settings{level: level, farWindow: windowFor(len(old) + len(src)), checksum: 1}
-	// A high level puts every byte of both files in a search tree, which takes nearly all
+	// A high level puts every byte of both files in a search tree, which takes most
 	// of its time. Long-distance matching finds the matches that count in a large patch,
 	// so a shallow tree takes a third of the time and adds only a few hundredths to the size.
 	if level >= treeLevel && len(old) > deepLimit {
