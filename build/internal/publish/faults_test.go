@@ -7,9 +7,9 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/r3build/r3build/build/internal/host/hosttest"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/releasetest"
+	"github.com/r3build/r3build/internal/hosttest"
 	"github.com/r3build/r3build/internal/testtree"
 )
 

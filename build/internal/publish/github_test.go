@@ -14,10 +14,10 @@ import (
 	"time"
 
 	"github.com/r3build/r3build/build/internal/host"
-	"github.com/r3build/r3build/build/internal/host/hosttest"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/release"
 	"github.com/r3build/r3build/build/internal/releasetest"
+	"github.com/r3build/r3build/internal/hosttest"
 	"github.com/r3build/r3build/internal/testtree"
 )
 

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/host"
-	"github.com/r3build/r3build/build/internal/host/hosttest"
 	"github.com/r3build/r3build/build/internal/releasetest"
+	"github.com/r3build/r3build/internal/hosttest"
 	"github.com/r3build/r3build/internal/testtree"
 )
 

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/r3build/r3build/build/internal/host/github"
-	"github.com/r3build/r3build/build/internal/host/hosttest"
 	"github.com/r3build/r3build/build/internal/host/nexus"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/release"
@@ -19,6 +18,7 @@ import (
 	"github.com/r3build/r3build/build/internal/retry"
 	"github.com/r3build/r3build/build/internal/sign"
 	"github.com/r3build/r3build/build/internal/update"
+	"github.com/r3build/r3build/internal/hosttest"
 	"github.com/r3build/r3build/internal/testtree"
 	"github.com/r3build/r3build/manifest"
 )

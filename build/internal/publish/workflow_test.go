@@ -11,8 +11,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/r3build/r3build/build/internal/host/hosttest"
 	"github.com/r3build/r3build/build/internal/releasetest"
+	"github.com/r3build/r3build/internal/hosttest"
 	"github.com/r3build/r3build/internal/testtree"
 )
 
