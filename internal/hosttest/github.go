@@ -73,7 +73,6 @@ func NewGitHub(t testing.TB) *GitHub {
 	api := http.NewServeMux()
 	api.HandleFunc("GET "+releases, g.guard(g.listReleases))
 	api.HandleFunc("POST "+releases, g.guard(g.createRelease))
-	api.HandleFunc("GET "+releases+"/{id}", g.guard(g.getRelease))
 	api.HandleFunc("PATCH "+releases+"/{id}", g.guard(g.editRelease))
 	api.HandleFunc("GET "+releases+"/{first}/{second}", g.guard(g.getBelowReleases))
 	api.HandleFunc("DELETE "+releases+"/assets/{id}", g.guard(g.deleteAsset))

@@ -94,10 +94,6 @@ func (g *GitHub) replyRelease(w http.ResponseWriter, release *Release) {
 	reply(w, http.StatusOK, g.releaseJSON(release))
 }
 
-func (g *GitHub) getRelease(w http.ResponseWriter, r *http.Request) {
-	g.replyRelease(w, g.releaseByID(r, r.PathValue("id")))
-}
-
 func (g *GitHub) editRelease(w http.ResponseWriter, r *http.Request) {
 	release := g.releaseByID(r, r.PathValue("id"))
 	if release == nil {

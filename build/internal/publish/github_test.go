@@ -133,6 +133,9 @@ func TestAReleaseThatWasMadeOnTheSiteGetsItsFiles(t *testing.T) {
 	a.github.Immutable = true
 	a.expectRefusal(Request{}, "immutable")
 	a.github.Immutable = false
+	a.github.InjectOnce(hosttest.Refuse(403), "PATCH")
+	_, err := a.try(Request{})
+	refused(t, err, "adding the notes")
 	a.publish(Request{})
 	if len(a.github.Releases) != 1 || made.Find("shot.png") == nil || made.Assets[len(made.Assets)-1].Name != index.FileName || made.Body != "New in 1.0.0" {
 		t.Errorf("got %+v", made)

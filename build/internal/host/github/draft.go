@@ -2,6 +2,7 @@ package github
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -78,37 +79,41 @@ func (p *Publisher) isPrerelease() bool {
 	return version.IsPrerelease(p.Release.Version) || p.own.GetPrerelease()
 }
 
-// finish gives the release its notes and, unless it is to stay a draft, publishes it.
-func (p *Publisher) finish(ctx context.Context) error {
+// putNotes is for a release that an earlier run, or a person, has made.
+func (p *Publisher) putNotes(ctx context.Context) error {
 	request := gh.UpdateReleaseRequest{Body: p.body()}
+	if request.Body == nil {
+		return nil
+	}
 	if p.own.Draft {
 		request.TagName = &p.Tag // a draft that is edited without it can lose its tag
 	}
-	publishing := p.own.Draft && !p.Draft
-	if publishing {
-		request.Draft = new(false)
-		request.Prerelease = new(p.isPrerelease())
-		request.MakeLatest = new(strconv.FormatBool(p.isLatest()))
-	} else if request.Body == nil {
-		return nil
+	return p.do(ctx, "adding the notes", func(ctx context.Context) error {
+		_, response, err := p.api.client.Repositories.UpdateRelease(ctx, p.Repository.Owner, p.Repository.Name, p.own.ID, request)
+		return p.api.classify(response, err)
+	})
+}
+
+// makePublic is the last step, after which players see the release.
+func (p *Publisher) makePublic(ctx context.Context) error {
+	request := gh.UpdateReleaseRequest{
+		TagName: &p.Tag, Draft: new(false), Prerelease: new(p.isPrerelease()), MakeLatest: new(strconv.FormatBool(p.isLatest())),
 	}
 	tries := 0
-	return p.do(ctx, "finishing the release", func(ctx context.Context) error {
+	return p.do(ctx, "publishing the draft", func(ctx context.Context) error {
 		tries++
-		if tries > 1 && publishing {
+		if tries > 1 {
 			// An immutable release would refuse the same call a second time.
-			now, response, err := p.api.client.Repositories.GetRelease(ctx, p.Repository.Owner, p.Repository.Name, p.own.ID)
-			if err != nil {
-				return p.api.classify(response, err)
+			if err := p.look(ctx); err != nil || p.isPublic() {
+				return err
 			}
-			if !now.Draft {
-				p.own = now
-				return nil
+			if p.own == nil {
+				return errors.New("the draft has been deleted; run publish again")
 			}
 		}
-		now, response, err := p.api.client.Repositories.UpdateRelease(ctx, p.Repository.Owner, p.Repository.Name, p.own.ID, request)
+		published, response, err := p.api.client.Repositories.UpdateRelease(ctx, p.Repository.Owner, p.Repository.Name, p.own.ID, request)
 		if err == nil {
-			p.own = now
+			p.own = published
 		}
 		return p.api.classify(response, err)
 	})

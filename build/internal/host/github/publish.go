@@ -253,6 +253,9 @@ func (p *Publisher) publishNew(ctx context.Context) error {
 	if err := p.putFiles(ctx); err != nil {
 		return err
 	}
+	if err := p.putNotes(ctx); err != nil {
+		return err
+	}
 	// Uploads can take long enough for another version to be published meanwhile.
 	if err := p.do(ctx, "listing the releases", p.lookAtOthers); err != nil {
 		return err
@@ -270,7 +273,10 @@ func (p *Publisher) publishNew(ctx context.Context) error {
 	if err := p.checkComplete(ctx, slices.Concat(p.layout.assets, lists)); err != nil {
 		return err
 	}
-	return p.finish(ctx)
+	if p.Draft || p.isPublic() {
+		return nil
+	}
+	return p.makePublic(ctx)
 }
 
 func (p *Publisher) lookAtOthers(ctx context.Context) (err error) {
