@@ -159,6 +159,15 @@ func TestLinesForCmd(t *testing.T) {
 	}
 }
 
+func TestLinesForBatchFiles(t *testing.T) {
+	line, err := batchLine(`C:\my tools\prep.bat`, []string{"plain", "R&D.txt", "a=b", ""})
+	if want := `/d /s /c ""C:\my tools\prep.bat" plain "R&D.txt" "a=b" """`; err != nil || line != want {
+		t.Errorf("got %s, %v", line, err)
+	}
+	_, err = batchLine("prep.bat", []string{"%PATH%.txt"})
+	testtree.Refused(t, err, "%PATH%.txt", "rename")
+}
+
 func TestABareNameIsFoundInTheProject(t *testing.T) {
 	name, script := "prep.sh", "#!/bin/sh\necho prepared\n"
 	if runtime.GOOS == "windows" {

@@ -12,6 +12,7 @@ import (
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/unpack"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/formats/r3patch"
 	"github.com/r3build/r3build/formats/rdar"
@@ -36,44 +37,46 @@ func (a *Archive) Verify(ctx context.Context, task work.Task) (Checked, error) {
 	if patch, ok := a.Archive.(*r3patch.Reader); ok {
 		return checkedPatch(patch), nil
 	}
-	files := a.Files(task)
-	var readable, unchecked []*content.File
-	skipped := 0
-	for _, f := range files {
-		reason := f.Unreadable()
+	a.PassOnWarnings(task)
+	var checked Checked
+	var readable []int
+	var unchecked []formats.Entry
+	for i, e := range a.Entries() {
 		switch {
-		case reason == nil:
-			readable = append(readable, f)
-		case errors.Is(reason, rdar.ErrNoKraken):
-			skipped++
+		case e.Unreadable == nil:
+			readable = append(readable, i)
+			checked.Files++
+			checked.Bytes += e.Size
+		case errors.Is(e.Unreadable, rdar.ErrNoKraken):
+			checked.Skipped++
 		default:
-			unchecked = append(unchecked, f)
+			unchecked = append(unchecked, e)
 		}
 	}
 	faults := slices.Clone(a.Describe().Faults)
 	if len(unchecked) > 0 {
 		faults = append(faults, fmt.Errorf("%s could not be checked, such as %s: %w",
-			human.Count(len(unchecked), "file"), human.Printable(unchecked[0].Path), unchecked[0].Unreadable()))
+			human.Count(len(unchecked), "file"), human.Printable(unchecked[0].Path), unchecked[0].Unreadable))
 	}
 	if len(faults) == 0 {
-		faults = append(faults, a.checkPaths(ctx, task, files))
+		faults = append(faults, a.checkPaths(ctx, task))
 	}
-	faults = append(faults, decodeAll(ctx, task, readable))
+	faults = append(faults, a.decode(ctx, task, readable, checked.Bytes))
 	if err := errors.Join(faults...); err != nil {
 		return Checked{}, fmt.Errorf("%s: %w", a.File.Name, err)
 	}
-	if skipped > 0 {
-		task.Warn("%s: the content of %s was not checked: %v", a.File.Name, human.Count(skipped, "file"), rdar.ErrNoKraken)
+	if checked.Skipped > 0 {
+		task.Warn("%s: the content of %s was not checked: %v", a.File.Name, human.Count(checked.Skipped, "file"), rdar.ErrNoKraken)
 	}
-	return Checked{Files: len(readable), Bytes: content.TotalSize(readable), Skipped: skipped}, nil
+	return checked, nil
 }
 
-// decodeAll reads files to their ends, which is where a reader checks the hash.
-func decodeAll(ctx context.Context, task work.Task, files []*content.File) error {
-	advance := task.Progress("checking", unpack.ClaimedSize(files))
-	return content.WalkOrigins(ctx, files, task.Jobs, func(same []*content.File, r io.Reader) error {
+// decode reads some entries to their ends, which is where a reader checks the hash.
+func (a *Archive) decode(ctx context.Context, task work.Task, entries []int, totalSize int64) error {
+	advance := task.Progress("checking", totalSize)
+	return a.Walk(ctx, entries, task.Jobs, func(same []int, r io.Reader) error {
 		progress := work.Counter(func(n int64) { advance(n * int64(len(same))) })
-		_, err := buffers.Copy(progress, r)
+		_, err := buffers.Copy(progress, content.WithContext(ctx, r))
 		return err
 	})
 }
@@ -91,11 +94,19 @@ func checkedPatch(patch *r3patch.Reader) (checked Checked) {
 }
 
 // checkPaths checks that the files which the archive stands for can be put in a folder.
-func (a *Archive) checkPaths(ctx context.Context, task work.Task, files []*content.File) error {
+func (a *Archive) checkPaths(ctx context.Context, task work.Task) error {
 	if r, ok := a.Archive.(*r3dt.Reader); ok {
 		return unpack.CheckPaths(delta.Targets(r))
 	}
-	files, err := source.DropRepeats(ctx, task, files)
+	paths := make([]string, len(a.Entries()))
+	for i, e := range a.Entries() {
+		paths[i] = e.Path
+	}
+	if unpack.CheckPaths(paths) == nil {
+		return nil
+	}
+	// The only fault may be a harmless repeat, which takes longer to find out.
+	files, err := source.DropRepeats(ctx, task, content.FromArchive(a.Archive, a.File.Name))
 	if err != nil {
 		return err
 	}
