@@ -27,7 +27,7 @@ import (
 // A description is a host's account of its API. With no router, it checks nothing.
 type description struct{ router routers.Router }
 
-// gitHubDescriptionPath is where .ci/install puts the file from @octokit/openapi.
+// gitHubDescriptionPath is where .ci/openapi puts the file from @octokit/openapi.
 func gitHubDescriptionPath() string {
 	cache, _ := os.UserCacheDir() // without one, the file is not found
 	return filepath.Join(cache, "r3build-tests", "api.github.com.json")

@@ -37,7 +37,7 @@ func expectChecked(t *testing.T, d *description, exchanges []exchange) {
 
 func TestGitHubsDescriptionCatchesMistakes(t *testing.T) {
 	if _, err := os.Stat(gitHubDescriptionPath()); err != nil && (os.Getenv("CI") != "true" || runtime.GOOS != "linux") {
-		t.Skip("GitHub's description is missing; .ci/install fetches it")
+		t.Skip("GitHub's description is missing; .ci/openapi fetches it")
 	}
 	const releases = "/repos/a/b/releases"
 	expectChecked(t, describe(t, gitHubRouter), []exchange{
