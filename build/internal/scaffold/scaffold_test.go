@@ -109,7 +109,7 @@ func TestOwnGitignoreIsLeftAlone(t *testing.T) {
 	if got := testtree.ReadFile(t, dir, ".gitignore"); got != own {
 		t.Errorf("it is now %q", got)
 	}
-	if !mentions(p.Notes, "to it: /releases/ /.r3build-deployed/ /r3build.local.toml") {
+	if !mentions(p.Notes, "to it: /releases/ /.r3build-deployed/ /r3build.local.toml r3build.key") {
 		t.Errorf("the notes are %q", p.Notes)
 	}
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/r3build/r3build/manifest"
 )
 
-var ignored = []string{"/dist/", "/releases/", "/.r3build/", "/.r3build-deployed/", "/" + manifest.LocalFileName}
+var ignored = []string{"/dist/", "/releases/", "/.r3build/", "/.r3build-deployed/", "/" + manifest.LocalFileName, "r3build.key"}
 
 // ConfigPath returns the path of the project's r3build.toml.
 func (p *Project) ConfigPath() string { return filepath.Join(p.listing.Dir, manifest.FileName) }
@@ -22,7 +22,7 @@ func (p *Project) ConfigPath() string { return filepath.Join(p.listing.Dir, mani
 // that exists.
 func (p *Project) Write() (created []string, _ error) {
 	files := p.starterFiles()
-	files[".gitignore"] = "# What r3build makes, and this computer's own paths.\n" + strings.Join(ignored, "\n") + "\n"
+	files[".gitignore"] = "# What r3build makes, this computer's own paths, and your secret key.\n" + strings.Join(ignored, "\n") + "\n"
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		path := filepath.Join(p.listing.Dir, name)
 		switch {
