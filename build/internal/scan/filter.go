@@ -127,10 +127,10 @@ func (v verdict) takes() bool {
 // isWanted reports whether only an exclusion could leave the candidate out.
 func (v verdict) isWanted() bool { return !v.outsideGlob && (v.included || v.isFolder) }
 
-// isNotableLitter reports whether a default rule alone leaves the candidate out.
-// Nobody needs to be told that of a version-control folder.
+// isNotableLitter reports whether a default rule alone leaves the candidate out,
+// and the user may not expect that.
 func (v verdict) isNotableLitter() bool {
-	return v.isLitter && v.isWanted() && v.match(versionControl) == nil
+	return v.isLitter && v.isWanted() && v.match(obviousLitter) == nil
 }
 
 func (v verdict) reason() string {

@@ -128,3 +128,11 @@ func TestDescribeLitterNamesOneOfEachKind(t *testing.T) {
 		t.Errorf("with no litter, got %q", line)
 	}
 }
+
+func TestOwnFilesAreLeftOutInSilence(t *testing.T) {
+	files := tree{"a": "x", "a.r3build-backup": "x", "r3build.toml": "x", "R3build.local.toml": "x", "r3build.key": "x", ".r3build-deployed/a": "x"}
+	taken, litter := newFilter(t, nil, nil).Choose(inMemory(files))
+	if !slices.Equal(content.Paths(taken), []string{"a"}) || !slices.Equal(leftOutPaths(litter), []string{"a.r3build-backup"}) {
+		t.Errorf("took %q, and told of %q", content.Paths(taken), leftOutPaths(litter))
+	}
+}

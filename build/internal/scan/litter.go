@@ -16,13 +16,20 @@ var (
 	// A worktree's or a submodule's .git is a file.
 	versionControl = mustCompile(".git", ".hg/", ".svn/", ".bzr/", ".jj/")
 
-	litterOfAnyKind = slices.Concat(versionControl, mustCompile(
-		".github/", ".idea/", ".vs/", ".vscode/", "__MACOSX/", ".r3build*", "*.r3build-backup",
+	ownRecords  = mustCompile(".r3build*")
+	ownSettings = mustCompile("r3build.toml", "r3build.local.toml", "r3build.key")
+
+	// Nobody needs to be told that these are left out. A backup is not among them, as
+	// it holds someone's file.
+	obviousLitter = slices.Concat(versionControl, ownRecords, ownSettings)
+
+	litterOfAnyKind = slices.Concat(versionControl, ownRecords, mustCompile(
+		".github/", ".idea/", ".vs/", ".vscode/", "__MACOSX/", "*.r3build-backup",
 	))
 
-	litterFiles = mustCompile(
+	litterFiles = slices.Concat(ownSettings, mustCompile(
 		// Tools' own files.
-		".gitignore", ".gitattributes", ".gitmodules", ".gitkeep", ".ninja_*", "r3build.toml", "r3build.local.toml", "r3build.key",
+		".gitignore", ".gitattributes", ".gitmodules", ".gitkeep", ".ninja_*",
 		// What editors leave while saving.
 		"*~", "*.swp", "*.swo", "*.swx", ".#*", `\#*\#`, "~$*", ".~lock.*", "*.tmp", "*.crswap", "*.kate-swp", ".goutputstream-*",
 		"*___jb_tmp___", "*___jb_old___", "*.blend1", "*.blend2", "*.blend@",
@@ -31,7 +38,7 @@ var (
 		// A file's NTFS streams become files of their own when Explorer copies it to
 		// WSL. Seen from Windows, their colon is U+F03A.
 		"*:Zone.Identifier", "*\uf03aZone.Identifier", "*:SmartScreen", "*:com.dropbox.attrs", "*:com.dropbox.attributes",
-	)
+	))
 
 	// Vim makes this file to see whether it may write in a folder.
 	litterIfEmpty = mustCompile("4913")
