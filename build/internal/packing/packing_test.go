@@ -177,3 +177,25 @@ func TestDamageIsNotCopiedIntoANewArchive(t *testing.T) {
 	_, err := pack(t, "b.nx", Options{}, filepath.Join(dir, "damaged.nx"))
 	testtree.Refused(t, err, "damaged.nx", "damaged")
 }
+
+func TestAnArchiveThatASourceLinksToIsNotReplaced(t *testing.T) {
+	inner := testtree.ReadFile(t, zipOf(t, tree{"b": "2"}))
+	for at, target := range map[string]string{"src/in.zip": "../lib/a.zip", "src/a.zip": "../lib/a.zip", "src/lib": "../lib"} {
+		t.Chdir(tree{"src/a": "1", "lib/a.zip": inner}.Temp(t))
+		testtree.Symlink(t, filepath.FromSlash(target), at)
+		_, err := Run(t.Context(), []string{"src"}, "lib/a.zip", Options{Profile: "dev"})
+		if err == nil || testtree.ReadFile(t, "lib/a.zip") != inner {
+			t.Errorf("with a link at %s, the source was replaced: %v", at, err)
+		}
+	}
+}
+
+func TestALinkInTheOutputsPlaceHidesNoSource(t *testing.T) {
+	t.Chdir(tree{"src/a": "1"}.Temp(t))
+	testtree.Symlink(t, filepath.FromSlash("src/a"), "out.zip")
+	result, err := Run(t.Context(), []string{"src"}, "out.zip", Options{Profile: "dev", Force: true})
+	testtree.Check(t, err)
+	if result.Files != 1 || testtree.ReadFile(t, "src/a") != "1" {
+		t.Errorf("packed %d files", result.Files)
+	}
+}

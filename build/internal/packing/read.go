@@ -6,12 +6,14 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/gather"
 	"github.com/r3build/r3build/build/internal/inspect"
 	"github.com/r3build/r3build/build/internal/scan"
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/human"
 )
 
@@ -28,7 +30,11 @@ func (p *packer) prepareSources() error {
 		return work.Misuse("", "%v", err)
 	}
 	p.filter = filter
-	p.sources.Exclude(p.output) // the last run's output may be among the files
+	// The last run's output may be among the files. An archive replaces a link, so
+	// what that leads to is no output.
+	if p.format.Name == catalog.Dir || !filestat.IsLink(p.output) {
+		p.sources.Exclude(p.output)
+	}
 	p.folders = make(map[string]scan.View)
 	for _, location := range p.locations {
 		if source.IsFolder(location) {

@@ -47,6 +47,9 @@ func (s *SourceSet) Exclude(paths ...string) {
 }
 
 func (s *SourceSet) excludes(d *dir, n *node) bool {
+	if n.link != "" && !n.isFolder {
+		return false // the link makes its file a source, which the guard then protects
+	}
 	return slices.ContainsFunc(s.excluded, func(path string) bool {
 		// The name rules out most files without building their paths.
 		return (n.isFolder || strings.HasSuffix(path, n.name)) && path == d.resolve(n)
