@@ -29,14 +29,35 @@ func TempName(dir string) string {
 
 // BackupName returns an unused path at which to keep someone's file that is in the way.
 func BackupName(path string) string {
-	const suffix = ".r3build-backup"
-	name := path + suffix
-	for n := 2; ; n++ {
+	for n := 1; ; n++ {
+		name := nthBackup(path, n)
 		if _, err := os.Lstat(name); err != nil {
 			return name
 		}
-		name = fmt.Sprintf("%s.%d%s", path, n, suffix)
 	}
+}
+
+// Backups returns the backups that there are of a path. It does not list the folder,
+// which may be huge, and so misses those after a long gap in their numbers.
+func Backups(path string) (found []string) {
+	const longGap = 4
+	for n, gap := 1, 0; gap < longGap; n++ {
+		gap++
+		name := nthBackup(path, n)
+		if _, err := os.Lstat(name); err == nil {
+			found = append(found, name)
+			gap = 0
+		}
+	}
+	return found
+}
+
+func nthBackup(path string, n int) string {
+	const suffix = ".r3build-backup"
+	if n == 1 {
+		return path + suffix
+	}
+	return fmt.Sprintf("%s.%d%s", path, n, suffix)
 }
 
 // IsTemp reports whether name came from TempName.

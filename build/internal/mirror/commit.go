@@ -131,6 +131,9 @@ func (p *pass) moveAside(w *write, file string, c *claim) error {
 	if err := p.checkNeighbours(file); err != nil {
 		return err
 	}
+	if old := p.record.find(file); old != nil && p.removeDisplaced(old, disk) != "" {
+		c.Backup = ""
+	}
 	// A store that repairs its game puts the same file back each time.
 	backup := filepath.Join(filepath.Dir(disk), c.Backup)
 	if c.Backup == "" || filestat.IsLink(disk) || !content.SameOnDisk(p.ctx, disk, backup) {

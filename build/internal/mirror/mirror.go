@@ -58,7 +58,7 @@ type Mirror struct {
 // New returns a mirror, and touches nothing.
 func New(config Config) *Mirror {
 	return &Mirror{
-		Config: config, record: record{path: config.Record, destination: config.Label},
+		Config: config, record: record{path: config.Record, destination: config.Label, home: homeOf(config)},
 		swept: make(map[string]bool), handed: make(map[string]uint64),
 	}
 }
@@ -155,6 +155,9 @@ type Changes struct {
 	Left []string
 	// Protected lists the files that are no longer wanted, but are now in a source.
 	Protected []string
+	// Shared lists the files that are no longer wanted, but that were deployed by the
+	// project that this one is a copy of.
+	Shared []string
 	// Held lists the files that another program has open. A later Sync tries again.
 	Held []string
 	// HandedOver lists the held files whose new versions wait in the inbox.
@@ -172,6 +175,7 @@ func (c *Changes) Add(later Changes) {
 	c.Restored = append(c.Restored, later.Restored...)
 	c.Left = append(c.Left, later.Left...)
 	c.Protected = append(c.Protected, later.Protected...)
+	c.Shared = append(c.Shared, later.Shared...)
 	c.Held = later.Held
 	c.HandedOver = later.HandedOver
 }

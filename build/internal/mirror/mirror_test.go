@@ -178,3 +178,62 @@ func TestBackupOfAnOldVersionWaitsUntilTheModLeaves(t *testing.T) {
 	testtree.Check(t, err)
 	g.expect(tree{"mod-1.nx": "installed by hand"})
 }
+
+// rival returns another project's mirror of the same folder.
+func (g *game) rival() *game {
+	other := *g
+	other.config.Record = filepath.Join(g.t.TempDir(), "record.jsonl")
+	return &other
+}
+
+func TestTheGamesFileComesBackAfterProjectsTookTurns(t *testing.T) {
+	for _, theirs := range []tree{{}, {"a": "the game's"}} {
+		// A capital letter deploys that project's file, and a small one takes it out.
+		for _, turns := range []string{"PQpq", "PQqp", "PQPpq", "PQPqp", "PQPQpq", "PQPQqp", "PQRqpr", "PQRPrqp", "PQpPqp"} {
+			g := newGame(t, theirs)
+			projects := map[string]*game{"P": g, "Q": g.rival(), "R": g.rival()}
+			for turn := range strings.SplitSeq(turns, "") {
+				if project, deploys := projects[turn]; deploys {
+					project.sync(delivery(tree{"a": turn}))
+				} else {
+					projects[strings.ToUpper(turn)].sync(delivery(nil))
+				}
+			}
+			if diff := theirs.Diff(testtree.ReadDir(t, g.config.Root)); diff != "" {
+				t.Errorf("after %s: %s", turns, diff)
+			}
+		}
+	}
+}
+
+func TestABackupWithOurBytesIsNotOurs(t *testing.T) {
+	g := newGame(t, tree{"a": "1"})
+	testtree.Age(t, g.config.Root)
+	g.sync(delivery(tree{"a": "2"}))
+	g.sync(delivery(tree{"a": "1"}))
+	tree{"a": "edited"}.Write(t, g.config.Root)
+	g.sync(delivery(nil))
+	g.expect(tree{"a": "edited", "a.r3build-backup": "1"})
+}
+
+func TestACopyOfAProjectLeavesTheOriginalsFiles(t *testing.T) {
+	for isMoved, want := range map[bool]tree{
+		false: {"first": "1", "first.r3build-backup": "the game's"},
+		true:  {"first": "the game's"},
+	} {
+		g := newGame(t, tree{"first": "the game's"})
+		g.config.Label = g.config.Root
+		g.sync(delivery(tree{"first": "1", "both": "1"}))
+		copied := g.rival()
+		testtree.Check(t, os.WriteFile(copied.config.Record, []byte(testtree.ReadFile(t, g.config.Record)), 0o666))
+		if isMoved {
+			testtree.Check(t, os.Remove(g.config.Record))
+		}
+		copied.sync(delivery(tree{"second": "2", "both": "2"}))
+		g.expect(want.With(tree{"second": "2", "both": "2"}))
+		copied.sync(delivery(nil))
+		g.expect(want)
+		g.sync(delivery(nil))
+		g.expect(tree{"first": "the game's"})
+	}
+}

@@ -25,6 +25,8 @@ type pass struct {
 	speller  filestat.Speller
 	// neighbours loads the records of the other projects, which few passes need.
 	neighbours func() map[string]*record
+	// originals loads the records that this one is a copy of.
+	originals func() []*record
 
 	leaving []*claim
 	writes  []*write
@@ -56,6 +58,7 @@ func (m *Mirror) sync(ctx context.Context, d Delivery, isTarget func(string) boo
 	m.generation++
 	p := &pass{Mirror: m, Delivery: d, ctx: ctx, isTarget: isTarget, checker: m.Guard.Checker()}
 	p.neighbours = sync.OnceValue(m.loadNeighbours)
+	p.originals = sync.OnceValue(m.record.loadOriginals)
 	m.sweepOnce(p.stagingFolder())
 	m.sweepOnce(filepath.Dir(m.record.path))
 	err := p.run()

@@ -25,6 +25,8 @@ const recordFormat = 1
 type heading struct {
 	Format      int    `json:"format"`
 	Destination string `json:"destination"`
+	// Homes are the paths that the record has had; see copied.go.
+	Homes []string `json:"homes,omitempty"`
 }
 
 // A claim says that a file, or with a final slash a folder, is ours.
@@ -89,6 +91,9 @@ func withdrawal(path string) *claim { return &claim{Path: path, Removed: true} }
 type record struct {
 	path        string
 	destination string
+	// homes are the paths in the heading. Home is the one to add to them, if any.
+	homes []string
+	home  string
 	// claims are keyed by their folded paths.
 	claims map[string]*claim
 
@@ -116,6 +121,7 @@ func (r *record) load() error {
 		return fmt.Errorf("%s is in format %d, and this r3build reads %d; get a newer r3build", r.path, head.Format, recordFormat)
 	}
 	r.claims = make(map[string]*claim)
+	r.homes = head.Homes
 	r.stamp = stamp
 	r.lines = 0
 	r.torn = head.Format == 0 || !bytes.HasSuffix(data, []byte("\n"))
@@ -152,7 +158,7 @@ func (r *record) add(claims []*claim) error {
 		r.apply(c)
 	}
 	r.lines += len(claims)
-	if r.torn || len(r.claims) == 0 || r.lines > 3*len(r.claims)+100 {
+	if r.torn || r.hasMoved() || len(r.claims) == 0 || r.lines > 3*len(r.claims)+100 {
 		return r.rewrite()
 	}
 	f, err := os.OpenFile(r.path, os.O_WRONLY|os.O_APPEND, 0)
@@ -179,13 +185,16 @@ func (r *record) all() (claims []*claim) {
 }
 
 func (r *record) rewrite() (err error) {
+	if r.hasMoved() {
+		r.homes = append(r.homes, r.home)
+	}
 	claims := r.all()
 	if len(claims) == 0 {
 		err = safefile.Remove(r.path)
 		safefile.RemoveEmptyFolder(filepath.Dir(r.path))
 	} else {
 		err = safefile.Write(r.path, safefile.Quick, func(w io.Writer) error {
-			return writeLines(w, &heading{recordFormat, r.destination}, claims)
+			return writeLines(w, &heading{recordFormat, r.destination, r.homes}, claims)
 		})
 	}
 	r.lines = len(claims)

@@ -65,13 +65,18 @@ func (p *pass) removeFile(c *claim, file string) error {
 		p.settled = append(p.settled, withdrawal(c.Path))
 		return nil
 	}
+	if p.belongsToOriginal(c) {
+		p.changes.Shared = append(p.changes.Shared, disk)
+		p.settled = append(p.settled, withdrawal(c.Path))
+		return nil
+	}
 	if isOurs(p.ctx, c, disk) {
 		if err := safefile.RemoveNow(disk); err != nil {
 			return err
 		}
 		p.changes.Removed = append(p.changes.Removed, disk)
 	} else if filestat.Exists(disk) {
-		p.changes.Left = append(p.changes.Left, disk)
+		p.leave(c, disk)
 	}
 	if c.Backup != "" && c.Target == p.Target && p.Series.includes(path.Base(c.name())) && !filestat.Exists(disk) {
 		return nil // the claim stays, so that the backup comes back when the whole mod leaves
@@ -81,6 +86,15 @@ func (p *pass) removeFile(c *claim, file string) error {
 	}
 	p.settled = append(p.settled, withdrawal(c.Path))
 	return p.removeFoldersAbove(file)
+}
+
+// leave is for a path at which someone else's file has taken the place of ours.
+func (p *pass) leave(c *claim, disk string) {
+	if displaced := p.removeDisplaced(c, disk); displaced != "" {
+		p.changes.Removed = append(p.changes.Removed, displaced)
+	} else {
+		p.changes.Left = append(p.changes.Left, disk)
+	}
 }
 
 // restore puts a claim's backup back, unless something newer has taken its place.

@@ -77,6 +77,9 @@ func warnOf(task work.Task, changes mirror.Changes) {
 	if len(changes.Left) > 0 {
 		task.Warn("no longer in the mod, but changed since r3build wrote it, and so left alone: %s", human.Some(changes.Left, few))
 	}
+	if len(changes.Shared) > 0 {
+		task.Warn("deployed by the project that this one is a copy of, and so left alone: %s; to remove such a file, run r3build clean --deployed there", human.Some(changes.Shared, few))
+	}
 	if len(changes.Protected) > 0 {
 		task.Warn("no longer in the mod, but now inside a source, perhaps through a link, and so left alone: %s", human.Some(changes.Protected, few))
 	}
