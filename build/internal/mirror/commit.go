@@ -131,6 +131,9 @@ func (p *pass) moveAside(w *write, file string, c *claim) error {
 	if err := p.checkNeighbours(file); err != nil {
 		return err
 	}
+	if err := p.checkNotDelivered(file); err != nil {
+		return err
+	}
 	if old := p.record.find(file); old != nil && p.removeDisplaced(old, disk) != "" {
 		c.Backup = ""
 	}

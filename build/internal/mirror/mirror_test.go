@@ -237,3 +237,20 @@ func TestACopyOfAProjectLeavesTheOriginalsFiles(t *testing.T) {
 		g.expect(tree{"first": "the game's"})
 	}
 }
+
+func TestPathsThatALinkJoinsHaveOneOwner(t *testing.T) {
+	g := newGame(t, tree{"real/theirs": "1"})
+	testtree.Symlink(t, filepath.Join(g.config.Root, "real"), filepath.Join(g.config.Root, "link"))
+	both := delivery(tree{"real/a": "1", "link/a": "2"})
+	_, err := New(g.config).Sync(t.Context(), both)
+	testtree.Refused(t, err, "one file")
+
+	g.sync(delivery(tree{"real/a": "1"}))
+	other := delivery(tree{"link/a": "2"})
+	other.Target = "other"
+	for _, d := range []Delivery{both, other} {
+		_, err = New(g.config).Sync(t.Context(), d)
+		testtree.Refused(t, err, "one file")
+	}
+	tree{"theirs": "1", "a": "1"}.Expect(t, testtree.ReadDir(t, filepath.Join(g.config.Root, "real")))
+}

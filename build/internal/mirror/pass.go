@@ -27,6 +27,8 @@ type pass struct {
 	neighbours func() map[string]*record
 	// originals loads the records that this one is a copy of.
 	originals func() []*record
+	// claimsByStamp finds a claim from its file.
+	claimsByStamp func() map[uint64]*claim
 
 	leaving []*claim
 	writes  []*write
@@ -59,6 +61,7 @@ func (m *Mirror) sync(ctx context.Context, d Delivery, isTarget func(string) boo
 	p := &pass{Mirror: m, Delivery: d, ctx: ctx, isTarget: isTarget, checker: m.Guard.Checker()}
 	p.neighbours = sync.OnceValue(m.loadNeighbours)
 	p.originals = sync.OnceValue(m.record.loadOriginals)
+	p.claimsByStamp = sync.OnceValue(m.record.byStamp)
 	m.sweepOnce(p.stagingFolder())
 	m.sweepOnce(filepath.Dir(m.record.path))
 	err := p.run()
@@ -74,6 +77,9 @@ func (m *Mirror) sync(ctx context.Context, d Delivery, isTarget func(string) boo
 
 func (p *pass) run() error {
 	if err := p.survey(); err != nil {
+		return err
+	}
+	if err := p.checkJoined(); err != nil {
 		return err
 	}
 	if err := p.clearInbox(); err != nil {
