@@ -53,10 +53,15 @@ var (
 // ReadJSON decodes a file into value. It allows comments and trailing commas,
 // which files that are edited by hand often have.
 func ReadJSON[T any](path string, value *T) error {
-	text, err := Read(path)
+	data, err := os.ReadFile(path)
 	if err != nil {
 		return err
 	}
-	text = trailingComma.ReplaceAllString(comment.ReplaceAllString(text, "$1"), "$1$2")
+	return DecodeJSON(data, value)
+}
+
+// DecodeJSON is ReadJSON for a file's bytes.
+func DecodeJSON[T any](data []byte, value *T) error {
+	text := trailingComma.ReplaceAllString(comment.ReplaceAllString(Decode(data), "$1"), "$1$2")
 	return json.Unmarshal([]byte(text), value)
 }

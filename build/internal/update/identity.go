@@ -1,8 +1,8 @@
 package update
 
 // A mod is replaced only with that mod. A package is known by its ID. A mod with
-// no package.toml has only its files to be known by, so the new release must have
-// one of them.
+// no package.toml is known by the name in its own metadata, or else by its files: the
+// new release must have one of them, and one that not every mod has.
 
 import (
 	"context"
@@ -15,7 +15,6 @@ import (
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/version"
 	"github.com/r3build/r3build/manifest"
 )
@@ -57,8 +56,8 @@ func (u *updater) checkSameMod(ctx context.Context, want target, files []*conten
 		return fmt.Errorf("%s has no package.toml, so it is not a release of the package in %s; name the mod's package or its releases.json", want.name, u.old.Name)
 	case wanted != "" && id != "" && id != wanted:
 		return u.otherPackage(want.name, id)
-	case u.Replace && wanted == "" && !u.isBlank() && !u.sharesFiles(files):
-		return fmt.Errorf("%s has no file in common with %s, so it seems to be another mod; to take it anyway, use -o NEW", want.name, u.old.Name)
+	case u.Replace && wanted == "" && !u.isBlank():
+		return u.checkLikeness(ctx, want.name, files)
 	}
 	return nil
 }
@@ -89,16 +88,6 @@ func packageID(ctx context.Context, files []*content.File) (string, error) {
 // isBlank reports whether the old release has no file to be known by.
 func (u *updater) isBlank() bool {
 	return !slices.ContainsFunc(u.old.Files, func(f *content.File) bool { return f.Path != r3pk.MetadataPath })
-}
-
-// sharesFiles reports whether any of the files has a path that the old release has.
-func (u *updater) sharesFiles(files []*content.File) bool {
-	oldPaths := make(map[string]bool, len(u.old.Files))
-	for _, f := range u.old.Files {
-		oldPaths[names.Fold(f.Path)] = true
-	}
-	delete(oldPaths, r3pk.MetadataPath) // every package has one
-	return slices.ContainsFunc(files, func(f *content.File) bool { return oldPaths[names.Fold(f.Path)] })
 }
 
 // unwrap returns the mod in an archive that the user named. That is the archive

@@ -104,23 +104,40 @@ func TestAModWithNoMetadataIsKnownByItsFiles(t *testing.T) {
 	}
 }
 
+func reloaded(id string) tree {
+	return tree{"ModConfig.json": "\uFEFF{\"ModId\": \"" + id + "\",}", "Reloaded.Hooks.dll": "library"}
+}
+
+func TestAModWithTheSameNameNeedsNoFileInCommon(t *testing.T) {
+	t.Parallel()
+	p := newPlayer(t, reloaded("one"))
+	next := tree{"ModConfig.json": `{"ModId": "one"}`, "new.dll": "2"}
+	_, err := p.update(Request{}, p.save("download", releasetest.Zip(t, next)))
+	check(t, err)
+	p.expect("old", next)
+}
+
 func TestOnlyTheSameModReplacesAMod(t *testing.T) {
 	t.Parallel()
+	papers := tree{"README.md": "x", "LICENSE": "x", "docs/Changelog.txt": "x", "Preview.png": "x"}
 	other := mod("1.1.0").With(releasetest.Metadata("other", "1.1.0"))
 	for name, c := range map[string]struct {
 		old      tree
 		id, data string
 		says     string
 	}{
-		"no package":       {mod("1.0.0"), "", releasetest.Zip(t, tree{"modfiles/a.bin": "x"}), "no package.toml"},
-		"empty zip":        {mod("1.0.0"), "", releasetest.Zip(t, nil), "no package.toml"},
-		"broken metadata":  {mod("1.0.0"), "", releasetest.Zip(t, tree{"package.toml": "Id = 'other'"}), "cannot be shown"},
-		"other package":    {mod("1.0.0"), "", releasetest.Package(t, other), "another package"},
-		"wrapped other":    {mod("1.0.0"), "", releasetest.Zip(t, other.Under("x")), "another package"},
-		"as a dependency":  {mod("1.0.0"), "", releasetest.Zip(t, other.With(mod("1.1.0").Under("deps")).Under("x")), "another package"},
-		"by --id":          {mod("1.0.0"), "other", releasetest.Package(t, other), "is not replaced"},
-		"unrelated folder": {tree{"letter.doc": "Dear"}, "", releasetest.Package(t, other), "no file in common"},
-		"folder of mods":   {mod("1.0.0").Under("mods/one"), "", releasetest.Package(t, mod("1.1.0")), "has packages in it"},
+		"no package":         {mod("1.0.0"), "", releasetest.Zip(t, tree{"modfiles/a.bin": "x"}), "no package.toml"},
+		"empty zip":          {mod("1.0.0"), "", releasetest.Zip(t, nil), "no package.toml"},
+		"broken metadata":    {mod("1.0.0"), "", releasetest.Zip(t, tree{"package.toml": "Id = 'other'"}), "cannot be shown"},
+		"other package":      {mod("1.0.0"), "", releasetest.Package(t, other), "another package"},
+		"wrapped other":      {mod("1.0.0"), "", releasetest.Zip(t, other.Under("x")), "another package"},
+		"as a dependency":    {mod("1.0.0"), "", releasetest.Zip(t, other.With(mod("1.1.0").Under("deps")).Under("x")), "another package"},
+		"by --id":            {mod("1.0.0"), "other", releasetest.Package(t, other), "is not replaced"},
+		"unrelated folder":   {tree{"letter.doc": "Dear"}, "", releasetest.Package(t, other), "no file in common"},
+		"only papers shared": {papers.With(tree{"a.reds": "a"}), "", releasetest.Zip(t, papers.With(tree{"b.reds": "b"})), "no file in common"},
+		"other ModId":        {reloaded("one"), "", releasetest.Zip(t, reloaded("two")), "is another mod"},
+		"other REDmod":       {tree{"info.json": `{"name": "One"}`, "a": ""}, "", releasetest.Zip(t, tree{"info.json": `{"name": "Two"}`, "a": ""}), "is another mod"},
+		"folder of mods":     {mod("1.0.0").Under("mods/one"), "", releasetest.Package(t, mod("1.1.0")), "has packages in it"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := newPlayer(t, c.old)
