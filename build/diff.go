@@ -143,13 +143,13 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 
 // deltaDestination checks where a delta is to go, before any work is done.
 func deltaDestination(path string, force bool, releases ...string) (*output.Standalone, error) {
-	path, err := filepath.Abs(path)
+	path, err := filestat.Abs(path)
 	if err != nil {
 		return nil, err
 	}
 	var places guard.Places
 	for _, location := range releases {
-		disk, err := filepath.Abs(location)
+		disk, err := filestat.Abs(location)
 		if err != nil || remote.IsURL(location) {
 			continue
 		}

@@ -8,6 +8,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
+	"strings"
 	"syscall"
 
 	"github.com/zeebo/xxh3"
@@ -66,6 +68,21 @@ func Exists(path string) bool {
 func IsLink(path string) bool {
 	_, err := os.Readlink(path)
 	return err == nil
+}
+
+// Abs is filepath.Abs, except that it agrees with the system on a path that starts
+// with "..". In a working folder that was entered through a link, Unix goes up from
+// where the link leads, and filepath.Abs from the link.
+func Abs(path string) (string, error) {
+	first, _, _ := strings.Cut(filepath.Clean(path), string(filepath.Separator))
+	if first != ".." || runtime.GOOS == "windows" {
+		return filepath.Abs(path)
+	}
+	here, err := os.Getwd()
+	if err != nil {
+		return "", err
+	}
+	return filepath.Join(Resolve(here), path), nil
 }
 
 // Resolve returns the one spelling of an absolute path that has no links in

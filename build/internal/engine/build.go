@@ -159,7 +159,7 @@ func (s *Session) writeDepfile(ctx context.Context, results []Result) error {
 	for _, result := range results {
 		outputs = append(outputs, result.Artifact.Path)
 	}
-	path, err := filepath.Abs(s.opts.Depfile)
+	path, err := filestat.Abs(s.opts.Depfile)
 	if err != nil {
 		return err
 	}

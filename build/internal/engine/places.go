@@ -139,7 +139,7 @@ func (s *Session) destinationsOf(writes area) ([]guard.Destination, error) {
 	if s.opts.Depfile == "" {
 		return all, nil
 	}
-	path, err := filepath.Abs(s.opts.Depfile)
+	path, err := filestat.Abs(s.opts.Depfile)
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/unpack"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/human"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/pattern"
@@ -63,7 +63,7 @@ func (a *Archive) extract(ctx context.Context, task work.Task, dir string, opts 
 		task.Warn("%s is a delta, so these are its patches and added files; r3build apply makes the release", a.File.Name)
 	}
 	request := unpack.Request{Stage: "extracting", Force: opts.Force, EmptyFolders: emptyFolders}
-	request.Dir, err = filepath.Abs(dir)
+	request.Dir, err = filestat.Abs(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +79,7 @@ func (a *Archive) newGuard() (*guard.Guard, error) {
 	if a.File.Remote != nil {
 		return guard.New(guard.Places{})
 	}
-	path, err := filepath.Abs(a.File.Name)
+	path, err := filestat.Abs(a.File.Name)
 	if err != nil {
 		return nil, err
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/r3build/r3build/build/internal/scan"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/human"
 )
 
@@ -69,7 +70,7 @@ type packer struct {
 // path, the later one wins.
 func Run(ctx context.Context, locations []string, output string, opts Options) (result *Result, err error) {
 	p := &packer{Options: opts, locations: locations}
-	p.output, err = filepath.Abs(output)
+	p.output, err = filestat.Abs(output)
 	if err != nil {
 		return nil, err
 	}
@@ -123,7 +124,7 @@ func (p *packer) chooseFormat() (err error) {
 func (p *packer) checkPlaces() (err error) {
 	places := guard.Places{Links: p.sources.Links}
 	for _, location := range p.locations {
-		if path, err := filepath.Abs(location); err == nil && !remote.IsURL(location) {
+		if path, err := filestat.Abs(location); err == nil && !remote.IsURL(location) {
 			places.Inputs = append(places.Inputs, guard.Input{Path: path, Role: "a source"})
 		}
 	}

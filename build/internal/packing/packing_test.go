@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"io"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -197,5 +198,22 @@ func TestALinkInTheOutputsPlaceHidesNoSource(t *testing.T) {
 	testtree.Check(t, err)
 	if result.Files != 1 || testtree.ReadFile(t, "src/a") != "1" {
 		t.Errorf("packed %d files", result.Files)
+	}
+}
+
+func TestPathsAboveAWorkingFolderThatIsALink(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows goes up from the link itself")
+	}
+	inner := testtree.ReadFile(t, zipOf(t, tree{"b": "2"}))
+	dir := tree{"real/src/in.zip": inner, "real/here/a": "1"}.Temp(t)
+	testtree.Symlink(t, filepath.Join(dir, "real/here"), filepath.Join(dir, "link"))
+	t.Chdir(filepath.Join(dir, "link"))
+	_, err := Run(t.Context(), []string{"../src"}, filepath.Join(dir, "real/src/in.zip"), Options{Profile: "dev"})
+	testtree.Refused(t, err, "one of the source files")
+	_, err = Run(t.Context(), []string{"../src"}, "../out.zip", Options{Profile: "dev"})
+	testtree.Check(t, err)
+	if testtree.ReadFile(t, dir, "real/out.zip") == "" {
+		t.Error("the archive is empty")
 	}
 }

@@ -49,7 +49,7 @@ func (e *entry) follow(disk string) {
 	e.Stamp, e.err = filestat.Stat(disk)
 	switch {
 	case e.err == nil:
-		absolute, _ := filepath.Abs(disk) // it is known to work for the tree's root
+		absolute, _ := filestat.Abs(disk) // it is known to work for the tree's root
 		e.link = filestat.Resolve(absolute)
 	case errors.Is(e.err, syscall.ELOOP):
 		e.err = fmt.Errorf("%s is part of a loop of symbolic links; remove it, or exclude it", disk)

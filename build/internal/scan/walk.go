@@ -83,7 +83,7 @@ func (t *Tree) refresh(ctx context.Context, jobs int) error {
 }
 
 func (w *walk) visitRoot(trusted trust) {
-	absolute, _ := filepath.Abs(w.Root) // if that fails, so does Stat
+	absolute, _ := filestat.Abs(w.Root) // if that fails, so does Stat
 	resolved := filestat.Resolve(absolute)
 	// The folder above tells when the root is replaced.
 	w.sources.watch(filepath.Dir(resolved), false)

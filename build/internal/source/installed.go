@@ -27,7 +27,7 @@ type Installed struct {
 
 // ListInstalled lists a player's folder without reading its files.
 func ListInstalled(ctx context.Context, dir string) (*Installed, error) {
-	absolute, err := filepath.Abs(dir)
+	absolute, err := filestat.Abs(dir)
 	if err != nil {
 		return nil, err
 	}

@@ -44,7 +44,7 @@ func findDestination(ctx context.Context, request Request, location string) (*de
 }
 
 func newDestination(path string) (*destination, error) {
-	named, err := filepath.Abs(path)
+	named, err := filestat.Abs(path)
 	return &destination{named: named, path: realPath(path)}, err
 }
 
