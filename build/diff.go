@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
 	"path/filepath"
 	"strings"
 
@@ -122,6 +123,9 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 	if err != nil {
 		return nil, err
 	}
+	if err := checkNotLinked(dest.Path, sides[:]); err != nil {
+		return nil, err
+	}
 	compact := strings.EqualFold(filepath.Ext(dest.Path), r3patch.Extension)
 	if err := nameSides(sides[0], sides[1], opts, !compact); err != nil {
 		return nil, err
@@ -168,6 +172,25 @@ func deltaDestination(path string, force bool, releases ...string) (*output.Stan
 		return nil, err
 	}
 	return dest, nil
+}
+
+// checkNotLinked refuses to replace a file that a link makes a part of a release.
+func checkNotLinked(path string, releases []*source.Release) error {
+	existing, err := os.Stat(path)
+	if err != nil {
+		return nil //nolint:nilerr // there is no file to lose
+	}
+	for _, release := range releases {
+		for _, f := range release.Files {
+			if f.Size != existing.Size() {
+				continue
+			}
+			if info, err := os.Stat(f.Disk); err == nil && os.SameFile(info, existing) {
+				return work.Misuse("write the delta somewhere else", "%s would change the release %s, where a link leads to it", path, release.Name)
+			}
+		}
+	}
+	return nil
 }
 
 // makeDelta returns the delta in a temporary file, and its description but for its size.

@@ -121,3 +121,17 @@ func (p *project) link(target, at string) {
 	}
 	testtree.Symlink(p.t, p.path(target), p.path(at))
 }
+
+func TestDiffDoesNotReplaceAFileThatAReleaseLinksTo(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "", tree{"a": "1"})
+	_, err := Pack(t.Context(), []string{p.path("mod")}, p.path("linked.nx"), PackOptions{})
+	check(t, err)
+	before := p.read("linked.nx")
+	p.link("linked.nx", "new/inner.nx")
+	_, err = Diff(t.Context(), p.path("mod"), p.path("new"), p.path("linked.nx"), DiffOptions{ID: "mod", OldVersion: "1.0.0", NewVersion: "1.1.0"})
+	testtree.Refused(t, err, "would change the release")
+	if p.read("linked.nx") != before {
+		t.Error("the linked file was replaced")
+	}
+}
