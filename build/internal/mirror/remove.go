@@ -63,7 +63,7 @@ func (p *pass) removeFile(c *claim, file string) error {
 		// This path has become a part of a source, so it is ours no longer.
 		p.changes.Protected = append(p.changes.Protected, disk)
 		p.settled = append(p.settled, withdrawal(c.Path))
-		return nil
+		return nil //nolint:nilerr // the refusal is reported in the changes
 	}
 	if p.belongsToOriginal(c) {
 		p.changes.Shared = append(p.changes.Shared, disk)
@@ -117,7 +117,7 @@ func (p *pass) removeFoldersAbove(file string) error {
 	for dir := path.Dir(file); dir != "."; dir = path.Dir(dir) {
 		disk, c := p.Disk(dir), p.record.find(dir+"/")
 		if c == nil && !p.Private || p.checker.Write(disk) != nil || !safefile.RemoveEmptyFolder(disk) {
-			return nil
+			return nil //nolint:nilerr // a folder that has become a source simply stays
 		}
 		if c == nil {
 			continue
