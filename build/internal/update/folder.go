@@ -116,6 +116,7 @@ func (u *updater) fromFolderTarget(ctx context.Context, site *index.Site, name s
 
 	if installed := u.recognize(site, name); installed != nil {
 		u.old.Package.Version = installed.version
+		want.recognized = len(installed.files) > 0
 		if u.Version == "" && version.Compare(installed.version, chosen.Version) > 0 {
 			return u.keepNewer(ctx, want)
 		}

@@ -56,7 +56,7 @@ func (u *updater) checkSameMod(ctx context.Context, want target, files []*conten
 		return fmt.Errorf("%s has no package.toml, so it is not a release of the package in %s; name the mod's package or its releases.json", want.name, u.old.Name)
 	case wanted != "" && id != "" && id != wanted:
 		return u.otherPackage(want.name, id)
-	case u.Replace && wanted == "" && !u.isBlank():
+	case u.Replace && wanted == "" && !want.recognized && !u.isBlank():
 		return u.checkLikeness(ctx, want.name, files)
 	}
 	return nil

@@ -178,4 +178,6 @@ type target struct {
 	fullSize int64
 	// sha256 is what the index says of the release's files; see [index.ContentsSHA256].
 	sha256 string
+	// recognized is set if the old files are known to be a release of the same mod.
+	recognized bool
 }
