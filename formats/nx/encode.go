@@ -19,7 +19,7 @@ type encoder struct {
 func newEncoder(opts formats.Options) *encoder {
 	switch opts.Compression {
 	case formats.Zstd:
-		recipe := fmt.Sprintf("nx 2, %s, level %d", codec.ZstdName(), opts.Level)
+		recipe := fmt.Sprintf("nx 3, %s, level %d", codec.ZstdName(), opts.Level)
 		return &encoder{method: methodZstd, level: opts.Level, recipe: recipe}
 	case formats.LZ4:
 		recipe := fmt.Sprintf("nx 1, %s, level %d", codec.LZ4Name(), opts.Level)
@@ -62,6 +62,9 @@ func (e *encoder) block(pieces []formats.Piece) formats.Block {
 // quickLevel is the highest zstd level that needs little time and memory.
 const quickLevel = 12
 
+// slowLevel is the first at which a large block takes several seconds.
+const slowLevel = 19
+
 func (e *encoder) compress(room, plain []byte) ([]byte, error) {
 	switch e.method {
 	case methodZstd:
@@ -72,6 +75,10 @@ func (e *encoder) compress(room, plain []byte) ([]byte, error) {
 			if err != nil || len(quick) > len(plain)-len(plain)/32 {
 				return quick, err
 			}
+		}
+		// After one edit there is one block to make, and it would leave a core idle for seconds.
+		if e.level >= slowLevel && len(plain) > 8<<20 {
+			return codec.ZstdInHalves(room, plain, e.level)
 		}
 		return codec.Zstd(room, plain, e.level)
 	case methodLZ4:

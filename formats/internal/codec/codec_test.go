@@ -3,6 +3,7 @@ package codec
 import (
 	"bytes"
 	"io"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -56,5 +57,25 @@ func TestPatchSpendsLittleOnUnchangedBlocks(t *testing.T) {
 	testtree.Check(t, err)
 	if limit := 20 * len(edited) / (128 << 10); len(patch) > limit {
 		t.Errorf("the patch has %d bytes, want at most %d", len(patch), limit)
+	}
+}
+
+func TestHalvesGiveTheSameBytesOnOneCoreAndTwo(t *testing.T) {
+	repeated := testtree.Noise(1, 300_000)
+	plain := repeated + testtree.Text(1, 1<<20) + repeated
+	var frames []string
+	for _, cores := range []int{1, 2} {
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
+		frame, err := ZstdInHalves(make([]byte, Bound(len(plain))), []byte(plain), 19)
+		testtree.Check(t, err)
+		frames = append(frames, string(frame))
+	}
+	got, err := Unzstd(make([]byte, 0, len(plain)+64), []byte(frames[0]))
+	if err != nil || string(got) != plain || frames[0] != frames[1] {
+		t.Fatalf("the frames have %d and %d bytes, and decode to %d: %v", len(frames[0]), len(frames[1]), len(got), err)
+	}
+	whole, err := Zstd(make([]byte, Bound(len(plain))), []byte(plain), 19)
+	if err != nil || len(frames[0]) > len(whole)+len(repeated)/2 {
+		t.Errorf("the second half missed a repeat of the first: %d bytes against %d: %v", len(frames[0]), len(whole), err)
 	}
 }

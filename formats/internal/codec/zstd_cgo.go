@@ -29,11 +29,14 @@ const char *ZSTD_versionString(void);
 enum {
 	reset_all = 3,
 	c_level = 100, c_window_log = 101, c_hash_log = 102, c_chain_log = 103, c_search_log = 104,
-	c_target_length = 106, c_long_matching = 160, c_checksum = 201,
+	c_target_length = 106, c_long_matching = 160, c_long_hash_log = 161, c_long_min_match = 162,
+	c_long_bucket_log = 163, c_long_rate_log = 164,
+	c_checksum = 201, c_workers = 400, c_job_size = 401, c_overlap_log = 402,
 	// Without this, the result depends on whether the prefix happens to lie
 	// just before the input in memory.
 	c_deterministic_prefix = 1012,
 	c_block_splitter = 1017, never_split = 1,
+	sixteenth_of_window = 5,
 };
 
 // High levels jump about in tables of hundreds of megabytes, and with small pages
@@ -59,7 +62,7 @@ static ZSTD_CCtx *r3_create(void) {
 // One call does it all, so that C keeps no pointer into Go's memory.
 static size_t r3_compress(ZSTD_CCtx *c, void *dst, size_t room, const void *src, size_t size,
                           const void *prefix, size_t prefix_size, int level, int far_window,
-                          int checksum, int table_log, int shallow) {
+                          int checksum, int table_log, int shallow, int workers) {
 	ZSTD_CCtx_setParameter(c, c_level, level);
 	ZSTD_CCtx_setParameter(c, c_checksum, checksum);
 	if (table_log) {
@@ -69,7 +72,19 @@ static size_t r3_compress(ZSTD_CCtx *c, void *dst, size_t room, const void *src,
 	if (far_window) {
 		ZSTD_CCtx_setParameter(c, c_window_log, far_window);
 		ZSTD_CCtx_setParameter(c, c_long_matching, 1);
-	} else if (level > 20) {
+	}
+	if (workers) {
+		ZSTD_CCtx_setParameter(c, c_workers, workers);
+		ZSTD_CCtx_setParameter(c, c_job_size, (size + 1) / 2);
+		ZSTD_CCtx_setParameter(c, c_overlap_log, sixteenth_of_window);
+		// High levels look for distant matches so closely that it costs a third more
+		// time. These are the settings of the low levels, and find nearly as much.
+		ZSTD_CCtx_setParameter(c, c_long_hash_log, 17);
+		ZSTD_CCtx_setParameter(c, c_long_min_match, 64);
+		ZSTD_CCtx_setParameter(c, c_long_bucket_log, 3);
+		ZSTD_CCtx_setParameter(c, c_long_rate_log, 7);
+	}
+	if (level > 20 && (workers || !far_window)) {
 		// Weighing matches of up to 999 bytes takes half as long again on models,
 		// and saves three parts in ten thousand.
 		ZSTD_CCtx_setParameter(c, c_target_length, 256);
@@ -95,6 +110,8 @@ import "C"
 import (
 	"errors"
 	"math/bits"
+	"runtime"
+	"sync/atomic"
 	"unsafe"
 
 	_ "github.com/DataDog/zstd" // for its C code
@@ -115,6 +132,21 @@ const quickLevel = 5
 // frame that states its content size.
 func Zstd(dst, src []byte, level int) ([]byte, error) {
 	return compress(dst, src, nil, settings{level: level})
+}
+
+// halving counts the calls of ZstdInHalves that are running.
+var halving atomic.Int64
+
+// ZstdInHalves is like Zstd, for a large src at a high level. It compresses the two
+// halves at once if a core is idle, and gives the same bytes if none is. The second
+// half finds only long matches in the first, which costs a few parts in a thousand.
+func ZstdInHalves(dst, src []byte, level int) ([]byte, error) {
+	s := settings{level: level, farWindow: windowFor(len(src) - 1), tableLog: windowFor(len(src) / 2), workers: 1}
+	if 2*halving.Add(1) <= int64(runtime.GOMAXPROCS(0)) {
+		s.workers = 2
+	}
+	defer halving.Add(-1)
+	return compress(dst, src, nil, s)
 }
 
 // Probe is Zstd at a quick level that still finds repeats anywhere in src.
@@ -155,7 +187,7 @@ const treeLevel = 16
 
 // settings are libzstd's. It chooses for itself those that are 0.
 type settings struct {
-	level, farWindow, checksum, tableLog, shallow int
+	level, farWindow, checksum, tableLog, shallow, workers int
 }
 
 func compress(dst, src, prefix []byte, s settings) ([]byte, error) {
@@ -174,7 +206,7 @@ func compress(dst, src, prefix []byte, s settings) ([]byte, error) {
 	}
 	start := func(b []byte) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(b)) }
 	n := C.r3_compress(context, start(dst), C.size_t(len(dst)), start(src), C.size_t(len(src)),
-		start(prefix), C.size_t(len(prefix)), C.int(s.level), C.int(s.farWindow), C.int(s.checksum), C.int(s.tableLog), C.int(s.shallow))
+		start(prefix), C.size_t(len(prefix)), C.int(s.level), C.int(s.farWindow), C.int(s.checksum), C.int(s.tableLog), C.int(s.shallow), C.int(s.workers))
 	select {
 	case pool <- context:
 	default:

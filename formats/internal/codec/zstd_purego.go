@@ -40,6 +40,9 @@ func Zstd(dst, src []byte, level int) ([]byte, error) {
 	return encoder.EncodeAll(src, dst[:0]), nil
 }
 
+// ZstdInHalves is Zstd, as this encoder has no level slow enough to need two cores.
+func ZstdInHalves(dst, src []byte, level int) ([]byte, error) { return Zstd(dst, src, level) }
+
 // Probe is Zstd at a quick level.
 func Probe(dst, src []byte) ([]byte, error) { return Zstd(dst, src, 7) }
 
