@@ -16,7 +16,7 @@ import (
 // while events keep coming, and maxWait keeps a steady stream of them from putting off
 // the build for ever.
 const (
-	minQuiet = 25 * time.Millisecond
+	minQuiet = 10 * time.Millisecond
 	maxQuiet = 100 * time.Millisecond
 	// minQuietUnseen applies on systems that cannot tell when a file is being written.
 	minQuietUnseen = 75 * time.Millisecond
