@@ -46,7 +46,7 @@ func (b *bench) innerArchive() {
 	check(os.WriteFile(filepath.Join(p.dir, "r3build.toml"), []byte(innerConfig), 0o666))
 	p.build("--profile", "release")
 	built := filepath.Join(p.dir, "dist", "release")
-	sizeRow("Inner archive, size", b.faction, size(built, "vfs.nx"), "on its own", size(built, "alone.nx"), innerGrowth)
+	b.size(outputSize, "An inner archive, "+p.name, size(built, "vfs.nx"), "the same on its own", size(built, "alone.nx")).aimAt(innerGrowth)
 
 	model, sound := p.medianFile(".g3d"), p.medianFile(".wav")
 	changes := []struct {
@@ -64,7 +64,7 @@ func (b *bench) innerArchive() {
 		from, to := fmt.Sprintf("1.%d.0", i), fmt.Sprintf("1.%d.0", i+1)
 		measure(p.dir, p.program, "release", "out", "--version", to)
 		delta := size(p.dir, "releases", "bench-"+to+"-update-from-"+from+".nx")
-		sizeRow("Inner archive, delta after "+change.name, b.faction, delta, "limit", innerDeltaSize, 1)
+		b.limit(updateSize, "A delta after "+change.name+" in an inner archive", delta, innerDeltaSize)
 	}
 }
 

@@ -1,16 +1,16 @@
 //go:build linux
 
 // Command bench times r3build and its peers in turn, on the same trees, and
-// prints medians and ratios as a Markdown table. docs/performance.md explains it.
+// prints medians and ratios as Markdown tables. docs/performance.md explains it.
 package main
 
 import (
 	"flag"
-	"fmt"
 	"log"
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 )
 
 // A bench is one run of the benchmark.
@@ -25,7 +25,28 @@ type bench struct {
 	// pairFolders hold the pairs to patch, and huge adds one of 5 GiB.
 	pairFolders []string
 	huge        bool
-	patchRows   []string
+	report
+}
+
+// A group is some rows that share their set-up.
+type group struct {
+	name string
+	run  func(*bench)
+}
+
+var groups = []group{
+	{"watch", (*bench).smallSaves}, {"texture", (*bench).textureSaves}, {"scale", (*bench).savesInLargerMods},
+	{"noop", (*bench).noOp}, {"edit", (*bench).oneEdit}, {"cold", (*bench).cold}, {"archivers", (*bench).archivers},
+	{"release", (*bench).release}, {"patch", (*bench).patches}, {"inner", (*bench).innerArchive}, {"huge", (*bench).hugePatch},
+	{"diff", (*bench).diff}, {"extract", (*bench).extract}, {"idle", (*bench).idle}, {"memory", (*bench).halfMillion},
+}
+
+func groupNames() string {
+	var names []string
+	for _, g := range groups {
+		names = append(names, g.name)
+	}
+	return strings.Join(names, ", ")
 }
 
 func main() {
@@ -34,7 +55,8 @@ func main() {
 	corpus := flag.String("corpus", "", "a `folder` that holds megapack, many, faction and the pairs big, exe and pack")
 	pairs := flag.String("pairs", "", "a `folder` with further pairs to patch, each as NAME-old and NAME-new")
 	tree := flag.String("tree", "", "a `folder` of your own, in place of the corpus")
-	only := flag.String("only", "", "run the groups that match this `pattern`: watch, scale, formats, noop, edit, cold, release, diff, extract, idle, inner, patch, huge")
+	only := flag.String("only", "", "run the groups that match this `pattern`: "+groupNames())
+	chart := flag.String("chart", "", "draw the headline figures in this SVG `file`")
 	flag.StringVar(&b.baseline, "baseline", "", "the `path` of nx_baseline.py")
 	flag.StringVar(&b.program, "r3build", "", "the `program` to time (default: build ./cmd/r3build)")
 	flag.IntVar(&b.runs, "runs", 5, "how often to run each quick command")
@@ -60,6 +82,10 @@ func main() {
 	wanted, err := regexp.Compile(*only)
 	if err == nil {
 		err = b.run(wanted)
+	}
+	b.print(os.Stdout)
+	if err == nil && *chart != "" {
+		err = os.WriteFile(*chart, b.drawChart(), 0o666)
 	}
 	if err != nil {
 		log.Fatal(err)
@@ -101,19 +127,10 @@ func (b *bench) run(wanted *regexp.Regexp) (err error) {
 		measure(".", "go", "build", "-o", b.program, "./cmd/r3build")
 	}
 	b.program = absolute(b.program)
-	fmt.Println("| Work | Tree | r3build | Peer | Ratio | Goal |\n|---|---|---|---|---|---|")
-	for _, group := range []struct {
-		name string
-		run  func()
-	}{
-		{"watch", b.watchOne}, {"scale", b.watchTenfold}, {"formats", b.watchFormats}, {"noop", b.noOp}, {"edit", b.oneEdit},
-		{"cold", b.cold}, {"release", b.release}, {"diff", b.diff}, {"extract", b.extract}, {"idle", b.idle},
-		{"inner", b.innerArchive}, {"patch", b.patches}, {"huge", b.hugePatch},
-	} {
-		if wanted.MatchString(group.name) {
-			group.run()
+	for _, g := range groups {
+		if wanted.MatchString(g.name) {
+			g.run(b)
 		}
 	}
-	b.printPatchTable()
 	return nil
 }

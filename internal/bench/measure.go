@@ -5,24 +5,19 @@ package main
 import (
 	"fmt"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
 	"time"
-
-	"github.com/r3build/r3build/internal/human"
 )
 
 // A sample is what one run took.
 type sample struct {
-	// cpu is the time on all cores together, which other work on the machine affects less.
-	time, cpu time.Duration
-	memory    int64
+	time time.Duration
+	// ready is, for a save, the time until the watch can take the next one.
+	ready  time.Duration
+	memory int64
 }
-
-// cpuOnly returns the sample with its CPU time as its time.
-func (s sample) cpuOnly() sample { return sample{time: s.cpu} }
 
 // measure runs a command once, after what earlier ones wrote has reached the disk.
 func measure(dir string, args ...string) sample {
@@ -35,7 +30,7 @@ func measure(dir string, args ...string) sample {
 	if err != nil {
 		check(fmt.Errorf("%s: %w\n%s", strings.Join(args, " "), err, output))
 	}
-	return sample{time: took, cpu: cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(), memory: peakMemory(cmd)}
+	return sample{time: took, memory: peakMemory(cmd)}
 }
 
 func peakMemory(cmd *exec.Cmd) int64 {
@@ -64,49 +59,17 @@ func inTurn(runs int, contenders ...func() sample) []sample {
 }
 
 func summarize(samples []sample) sample {
-	var times, cpuTimes []time.Duration
+	var times, readyTimes []time.Duration
 	var memory int64
 	for _, s := range samples {
 		times = append(times, s.time)
-		cpuTimes = append(cpuTimes, s.cpu)
+		readyTimes = append(readyTimes, s.ready)
 		memory = max(memory, s.memory)
 	}
-	return sample{time: median(times), cpu: median(cpuTimes), memory: memory}
+	return sample{time: median(times), ready: median(readyTimes), memory: memory}
 }
 
 func median(times []time.Duration) time.Duration {
 	slices.Sort(times)
 	return times[len(times)/2]
-}
-
-// row prints one line of the table. A goal of 0 means that there is none.
-func row(work, tree, ours, peer string, ratio, goal float64) {
-	verdict := ""
-	switch {
-	case goal == 0:
-	case ratio > goal:
-		verdict = fmt.Sprintf("%g, **missed**", goal)
-	default:
-		verdict = fmt.Sprintf("%g, met", goal)
-	}
-	fmt.Printf("| %s | %s | %s | %s | %.3f | %s |\n", work, filepath.Base(tree), ours, peer, ratio, verdict)
-}
-
-func timeRow(work, tree string, ours sample, peerName string, peer sample, goal float64) {
-	row(work, tree, showTime(ours.time), peerName+": "+showTime(peer.time), float64(ours.time)/float64(peer.time), goal)
-}
-
-func showTime(d time.Duration) string {
-	if d < time.Second {
-		return human.Duration(d)
-	}
-	return fmt.Sprintf("%.2f s", d.Seconds())
-}
-
-func sizeRow(work, tree string, ours int64, peerName string, peer int64, goal float64) {
-	row(work, tree, fmt.Sprint(ours, " B"), fmt.Sprint(peerName, ": ", peer, " B"), float64(ours)/float64(peer), goal)
-}
-
-func memoryRow(work, tree string, ours, limit int64) {
-	row(work, tree, human.Bytes(ours), "limit: "+human.Bytes(limit), float64(ours)/float64(limit), 1)
 }

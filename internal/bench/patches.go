@@ -93,7 +93,7 @@ func (b *bench) comparePatchers(folders pair) map[string]patchResult {
 		}
 		r := b.runPatcher(tool, input)
 		results[tool.name] = r
-		b.patchRows = append(b.patchRows, fmt.Sprintf("| %s | %s | %d | %s | %s |", folders.name, tool.name, r.size, r.make.cells(), r.apply.cells()))
+		b.addPatchRow(folders.name, tool.name, r)
 	}
 	return results
 }
@@ -137,24 +137,23 @@ func (b *bench) runPatcher(tool patcher, p pair) patchResult {
 
 func (b *bench) patchGoals(name string, results map[string]patchResult) {
 	ours := results[compactName]
-	sizeRow("Compact patch, size", name, ours.size, "R3DT", results[r3dtName].size, 1)
+	b.size(updateSize, "A compact patch, "+name, ours.size, "our R3DT delta", results[r3dtName].size).aimAt(1)
 	if limit := patchSizeGoals[name]; limit > 0 {
-		sizeRow("Compact patch, size", name, ours.size, "limit", limit, 1)
+		b.limit(updateSize, "A compact patch, "+name, ours.size, limit)
 	}
 	if bsdiff, ran := results[bsdiffName]; ran && name == "exe" {
-		timeRow("Making a compact patch", name, ours.make, bsdiffName, bsdiff.make, makeTime)
-		timeRow("Applying it", name, ours.apply, bsdiffName, bsdiff.make, applyTime)
-		timeRow("Making a compact patch, CPU time", name, ours.make.cpuOnly(), bsdiffName, bsdiff.make.cpuOnly(), makeTime)
-		timeRow("Applying it, CPU time", name, ours.apply.cpuOnly(), bsdiffName, bsdiff.make.cpuOnly(), applyTime)
+		b.size(updateSize, "A compact patch, "+name, ours.size, bsdiffName, bsdiff.size).chart("The size of an update to a program")
+		b.time(updateTime, "Making a compact patch, "+name, ours.make, bsdiffName, bsdiff.make).aimAt(makeTime)
+		b.time(updateTime, "Applying it", ours.apply, "`bsdiff` making its patch", bsdiff.make).aimAt(applyTime)
 	}
 	if name == "big" {
-		patchMemoryRows(name, ours)
+		b.patchMemoryRows(name, ours)
 	}
 }
 
-func patchMemoryRows(name string, r patchResult) {
-	memoryRow("Peak memory, making a compact patch", name, r.make.memory, makeMemory)
-	memoryRow("Peak memory, applying it", name, r.apply.memory, applyMemory)
+func (b *bench) patchMemoryRows(name string, r patchResult) {
+	b.limit(footprint, "Memory for making a compact patch, "+name, r.make.memory, makeMemory)
+	b.limit(footprint, "Memory for applying it", r.apply.memory, applyMemory)
 }
 
 // hugePatch patches a file of 5 GiB, which no peer here can. It is made of copies of
@@ -173,19 +172,15 @@ func (b *bench) hugePatch() {
 	shell(b.work, script, b.old, p.old, fmt.Sprint(copies))
 	shell(b.work, script, b.latest, p.latest, fmt.Sprint(copies))
 	r := b.runPatcher(patchers[0], p)
-	patchMemoryRows(p.name, r)
-	b.patchRows = append(b.patchRows, fmt.Sprintf("| %s | %s | %d | %s | %s |", p.name, compactName, r.size, r.make.cells(), r.apply.cells()))
+	b.patchMemoryRows(p.name, r)
+	b.addPatchRow(p.name, compactName, r)
 }
 
-func (b *bench) printPatchTable() {
-	if len(b.patchRows) == 0 {
-		return
-	}
-	fmt.Println("\n| Pair | Tool | Bytes | To make | CPU | Memory | To apply | CPU | Memory |\n|---|---|---|---|---|---|---|---|---|")
-	fmt.Println(strings.Join(b.patchRows, "\n"))
+func (b *bench) addPatchRow(pair, tool string, r patchResult) {
+	line := fmt.Sprintf("| %s | %s | %s | %s | %s |", pair, tool, showSize(r.size), r.make.cells(), r.apply.cells())
+	log.Print(line)
+	b.patchRows = append(b.patchRows, line)
 }
 
-// cells returns the sample as three cells of a table.
-func (s sample) cells() string {
-	return showTime(s.time) + " | " + showTime(s.cpu) + " | " + human.Bytes(s.memory)
-}
+// cells returns the sample as two cells of a table.
+func (s sample) cells() string { return showTime(s.time) + " | " + human.Bytes(s.memory) }

@@ -3,27 +3,22 @@
 package main
 
 import (
-	"bufio"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"syscall"
 	"time"
-
-	"github.com/r3build/r3build/build"
 )
 
 // A project has a copy of a tree, so that it can be edited.
 type project struct {
 	*bench
+	name        string
 	dir, source string
-	// small holds the files that edit chooses from.
-	small []string
-	edits int
+	// files are those of the first copy, and small the ones that edit chooses from.
+	files, small []string
+	edits        int
 }
 
 // newProject copies a tree several times. Each further copy has all its bytes
@@ -31,7 +26,7 @@ type project struct {
 func (b *bench) newProject(tree string, copies int) *project {
 	dir, err := os.MkdirTemp(b.work, "")
 	check(err)
-	p := &project{bench: b, dir: dir, source: filepath.Join(dir, "src")}
+	p := &project{bench: b, name: filepath.Base(tree), dir: dir, source: filepath.Join(dir, "src")}
 	past := time.Now().Add(-time.Hour)
 	for n := range copies {
 		check(fs.WalkDir(os.DirFS(tree), ".", func(path string, entry fs.DirEntry, err error) error {
@@ -45,7 +40,10 @@ func (b *bench) newProject(tree string, copies int) *project {
 				for i := range data {
 					data[i] += byte(n)
 				}
-			} else if len(data) > 200 && len(data) < 16<<10 {
+			} else {
+				p.files = append(p.files, disk)
+			}
+			if n == 0 && len(data) > 200 && len(data) < 16<<10 {
 				p.small = append(p.small, disk)
 			}
 			return errors.Join(err, os.MkdirAll(filepath.Dir(disk), 0o777), os.WriteFile(disk, data, 0o666), os.Chtimes(disk, past, past))
@@ -79,9 +77,10 @@ func (p *project) build(args ...string) sample {
 }
 
 // edit adds a line to a small file. It takes another file each time.
-func (p *project) edit() {
+func (p *project) edit() { p.appendLine(p.small[(p.edits+1)*7919%len(p.small)]) }
+
+func (p *project) appendLine(path string) {
 	p.edits++
-	path := p.small[p.edits*7919%len(p.small)]
 	data, err := os.ReadFile(path)
 	check(errors.Join(err, os.WriteFile(path, fmt.Appendf(data, "edit %d\n", p.edits), 0o666)))
 }
@@ -92,69 +91,8 @@ func size(path ...string) int64 {
 	return info.Size()
 }
 
-// tar packs the tree in the fastest way there is, which the table calls T.
+// tar packs the tree in the fastest way there is.
 func (p *project) tar() sample {
 	check(os.RemoveAll(filepath.Join(p.dir, "t.tzst")))
 	return shell(p.source, "tar c . | zstd -q -3 -T0 -o ../t.tzst")
-}
-
-// A watch is a running r3build watch.
-type watch struct {
-	*project
-	cmd    *exec.Cmd
-	events *bufio.Reader
-}
-
-func (p *project) watch() *watch {
-	cmd := exec.Command(p.program, "watch", "--json")
-	cmd.Dir = p.dir
-	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGINT}
-	output, err := cmd.StdoutPipe()
-	check(errors.Join(err, cmd.Start()))
-	w := &watch{p, cmd, bufio.NewReader(output)}
-	w.await(build.Idle)
-	syscall.Sync()
-	return w
-}
-
-func (w *watch) await(kind build.EventKind) {
-	for {
-		var e struct {
-			Event   build.EventKind
-			Message string
-		}
-		line, err := w.events.ReadBytes('\n')
-		check(errors.Join(err, json.Unmarshal(line, &e)))
-		switch e.Event {
-		case build.Failed:
-			check(errors.New(e.Message))
-		case kind:
-			return
-		}
-	}
-}
-
-// save times an edit, from before it is written until the output is in place.
-func (w *watch) save() sample {
-	time.Sleep(300 * time.Millisecond) // Nobody saves more often than this.
-	start := time.Now()
-	w.edit()
-	w.await(build.Built)
-	took := time.Since(start)
-	w.await(build.Idle)
-	return sample{time: took}
-}
-
-// stop returns the watch's peak memory.
-func (w *watch) stop() int64 {
-	check(errors.Join(w.cmd.Process.Signal(os.Interrupt), w.cmd.Wait()))
-	return peakMemory(w.cmd)
-}
-
-// saves returns the median of many saves, and the peak memory.
-func (p *project) saves() sample {
-	w := p.watch()
-	result := inTurn(3*p.runs, w.save)[0]
-	result.memory = w.stop()
-	return result
 }

@@ -1,0 +1,144 @@
+//go:build linux
+
+package main
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"image"
+	"image/draw"
+	"image/png"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/r3build/r3build/build"
+)
+
+// A watch is a running r3build watch.
+type watch struct {
+	*project
+	cmd    *exec.Cmd
+	events *bufio.Reader
+}
+
+func (p *project) watch() *watch {
+	cmd := exec.Command(p.program, "watch", "--json")
+	cmd.Dir = p.dir
+	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGINT}
+	output, err := cmd.StdoutPipe()
+	check(errors.Join(err, cmd.Start()))
+	w := &watch{p, cmd, bufio.NewReader(output)}
+	w.await(build.Idle)
+	syscall.Sync()
+	return w
+}
+
+func (w *watch) await(kind build.EventKind) {
+	for {
+		var e struct {
+			Event   build.EventKind
+			Message string
+		}
+		line, err := w.events.ReadBytes('\n')
+		check(errors.Join(err, json.Unmarshal(line, &e)))
+		switch e.Event {
+		case build.Failed:
+			check(errors.New(e.Message))
+		case kind:
+			return
+		}
+	}
+}
+
+// timeSave times a save, from before the file is written until the output is in
+// place, and until the watch is ready for the next.
+func (w *watch) timeSave(save func()) sample {
+	time.Sleep(300 * time.Millisecond) // as no one saves faster
+	start := time.Now()
+	save()
+	w.await(build.Built)
+	took := time.Since(start)
+	w.await(build.Idle)
+	return sample{time: took, ready: time.Since(start)}
+}
+
+// stop returns the watch's peak memory.
+func (w *watch) stop() int64 {
+	check(errors.Join(w.cmd.Process.Signal(os.Interrupt), w.cmd.Wait()))
+	return peakMemory(w.cmd)
+}
+
+// smallSaves returns the median of many saves of small files, and the peak memory.
+func (p *project) smallSaves() sample {
+	w := p.watch()
+	result := inTurn(3*p.runs, func() sample { return w.timeSave(p.edit) })[0]
+	result.memory = w.stop()
+	return result
+}
+
+const textureSize = 16 << 20
+
+// textureSaves returns the median of many saves of a large texture. Every byte differs
+// from one save to the next, so that nothing comes from the cache.
+func (p *project) textureSaves() sample {
+	pixels, path := p.texture(), filepath.Join(p.source, "large texture.xbm")
+	save := func() { check(os.WriteFile(path, pixels, 0o666)) }
+	save()
+	defer os.Remove(path)
+	w := p.watch()
+	defer w.stop()
+	return inTurn(3*p.runs, func() sample {
+		for i := range pixels {
+			pixels[i]++
+		}
+		return w.timeSave(save)
+	})[0]
+}
+
+// texture returns the raw pixels of the tree's PNG files or, if those are too few, the
+// bytes of all its files, over and over.
+func (p *project) texture() (data []byte) {
+	for _, path := range p.files {
+		if len(data) < textureSize && strings.HasSuffix(path, ".png") {
+			data = append(data, decodePixels(path)...)
+		}
+	}
+	for i := 0; len(data) < textureSize; i++ {
+		more, err := os.ReadFile(p.files[i%len(p.files)])
+		check(err)
+		data = append(data, more...)
+	}
+	return data[:textureSize]
+}
+
+// decodePixels returns nothing for a file that is no PNG after all.
+func decodePixels(path string) []byte {
+	f, err := os.Open(path)
+	check(err)
+	defer f.Close()
+	picture, err := png.Decode(f)
+	if err != nil {
+		return nil
+	}
+	raw := image.NewRGBA(picture.Bounds())
+	draw.Draw(raw, raw.Rect, picture, raw.Rect.Min, draw.Src)
+	return raw.Pix
+}
+
+// cpuTime returns what the watch has used so far.
+func (w *watch) cpuTime() time.Duration {
+	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", w.cmd.Process.Pid))
+	check(err)
+	// The 12th and 13th fields after the program's name are its CPU times, in hundredths of a second.
+	_, fields, _ := strings.Cut(string(stat), ") ")
+	var user, system int64
+	_, err = fmt.Sscan(strings.Join(strings.Fields(fields)[11:13], " "), &user, &system)
+	check(err)
+	return time.Duration(user+system) * 10 * time.Millisecond
+}
