@@ -69,7 +69,7 @@ func (c *Config) readVersionFrom(t table) string {
 	case errors.Is(err, fs.ErrNotExist):
 		t.fail("version_from", "if it was moved or renamed, change this line", "%s does not exist", c.VersionFrom)
 	case err != nil:
-		t.fail("version_from", `mend that file, or replace this line with version = "1.0.0"`, "the version in %s cannot be read: %v", c.VersionFrom, err)
+		t.fail("version_from", `fix that file, or replace this line with version = "1.0.0"`, "the version in %s cannot be read: %v", c.VersionFrom, err)
 	case found == "" && !t.has("version"):
 		t.fail("version_from", `give it one, or add a line with version = "1.0.0" here`, "%s has no version", c.VersionFrom)
 	}

@@ -13,8 +13,11 @@ import (
 func (a *app) applyCommand() *cobra.Command {
 	var opts build.UpdateOptions
 	command := &cobra.Command{
-		Use:     "apply DELTA OLD -o NEW",
-		Short:   "Make the new release's folder from a delta or patch and the old one",
+		Use:   "apply DELTA OLD -o NEW",
+		Short: "Apply a delta or patch that you have downloaded",
+		Long: "Make the new version of a mod from the old one and a delta or patch, which holds\n" +
+			"what has changed. OLD is the old version's folder or package. It is not changed,\n" +
+			"unless you use --replace.",
 		Example: "  r3build apply update.nx mod -o mod-new\n  r3build apply update.r3patch mod --replace",
 		Args:    arguments(0, "DELTA", "OLD"),
 		RunE: func(command *cobra.Command, args []string) error {

@@ -15,8 +15,10 @@ func (a *app) buildCommand() *cobra.Command {
 	var opts build.Options
 	var explain bool
 	command := &cobra.Command{
-		Use:               "build [TARGET...]",
-		Short:             "Build the targets into dist/<profile>",
+		Use:   "build [TARGET...]",
+		Short: "Build the mod once, into the dist folder",
+		Long: "Build the mod once, into the folder dist/dev. Add --deploy to copy it into the game.\n" +
+			"A TARGET is one of the things that r3build.toml lists. Without any, all are built.",
 		Example:           "  r3build build\n  r3build build mod --deploy\n  r3build build --dry-run",
 		ValidArgsFunction: a.completeTargets,
 		RunE: func(command *cobra.Command, args []string) error {
@@ -49,10 +51,10 @@ func (a *app) buildCommand() *cobra.Command {
 	}
 	profileFlag(command, &opts.Profile, "dev")
 	flags := command.Flags()
-	flags.BoolVar(&opts.Deploy, "deploy", false, "also copy each output to its deploy folder")
+	flags.BoolVar(&opts.Deploy, "deploy", false, "also copy the mod into the game")
 	flags.BoolVar(&explain, "explain", false, "say what changed and what was redone")
 	flags.BoolVar(&opts.DryRun, "dry-run", false, "list what would be packed and what is left out, and write nothing")
-	flags.BoolVar(&opts.Rehash, "rehash", false, "read every source file, whatever the cache says of it")
+	flags.BoolVar(&opts.Rehash, "rehash", false, "read every source file, even those that look unchanged")
 	flags.StringVar(&opts.Depfile, "depfile", "", "write the outputs' inputs to this `FILE`, for Make or Ninja")
 	return command
 }

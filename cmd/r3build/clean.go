@@ -11,10 +11,10 @@ func (a *app) cleanCommand() *cobra.Command {
 	var deployed bool
 	command := &cobra.Command{
 		Use:   "clean",
-		Short: "Remove what r3build wrote in dist, and the cache",
-		Long: "Remove what r3build wrote in dist, and the cache. Releases and your own files stay.\n" +
-			"With --deployed, it also takes the mod out of every place that it was deployed to,\n" +
-			"and puts back the files that the mod had replaced.",
+		Short: "Remove the cache and what was built",
+		Long: "Remove the cache, and what r3build wrote in the dist folder. Your own files and your\n" +
+			"releases stay. With --deployed, it also takes the mod out of the game, and puts back\n" +
+			"the files that the mod had replaced.",
 		Example: "  r3build clean\n  r3build clean --deployed",
 		Args:    arguments(0),
 		RunE: func(command *cobra.Command, _ []string) error {

@@ -18,7 +18,7 @@ func enableCodes(f *os.File) bool {
 		windows.SetConsoleMode(console, mode|windows.ENABLE_VIRTUAL_TERMINAL_PROCESSING) == nil
 }
 
-const greeting = `r3build packs game mods, and packs them again each time you save.
+const greeting = `r3build puts your mod into the game each time you save, and makes its download.
 It is run from a terminal:
 
   1. Put r3build.exe in your mod's folder, and open that folder in Explorer.

@@ -14,10 +14,10 @@ func (a *app) diffCommand() *cobra.Command {
 	var output string
 	command := &cobra.Command{
 		Use:   "diff OLD NEW -o DELTA",
-		Short: "Write the delta between two packages, zips or folders",
-		Long: "Write a file that turns one release into another. If its name ends in .r3patch, it is a\n" +
-			"compact patch, which is smaller and which only r3build can apply. Otherwise it is\n" +
-			"a delta in Reloaded3's format.",
+		Short: "Write what has changed between two versions of a mod",
+		Long: "Write a small file that turns the OLD version into the NEW one. Each may be a package,\n" +
+			"a zip or a folder. If the file's name ends in .r3patch, it is a compact patch, which\n" +
+			"is smaller and which only r3build can apply. Otherwise it is a delta for Reloaded3.",
 		Example: "  r3build diff old new -o update.r3patch\n" +
 			"  r3build diff mod-1.0.0.nx mod-1.1.0.nx -o update.nx\n" +
 			"  r3build diff old new -o update.nx --id my.mod --old-version 1.0.0 --new-version 1.1.0",
@@ -42,7 +42,7 @@ func (a *app) diffCommand() *cobra.Command {
 	flags.StringVar(&opts.ID, "id", "", "the package's `ID`, where there is no package.toml")
 	flags.StringVar(&opts.OldVersion, "old-version", "", "the old version `V`, where there is no package.toml")
 	flags.StringVar(&opts.NewVersion, "new-version", "", "the new version `V`, where there is no package.toml")
-	flags.BoolVar(&opts.Force, "force", false, "replace a released file or one that is no archive, and keep it as a backup")
+	flags.BoolVar(&opts.Force, "force", false, "replace a released file or one that is not an archive, and keep it as a backup")
 	return a.withEncodingFlag(command)
 }
 

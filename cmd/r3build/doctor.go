@@ -17,7 +17,7 @@ func (a *app) doctorCommand() *cobra.Command {
 		Short: "Find out why the mod does not show up in the game",
 		Long: "Check the game's folder, Kraken, whether the deployed files are current, the\n" +
 			"frameworks that the mod needs, and whether another mod overrides its files.\n" +
-			"It says how to mend what it finds, and changes nothing in the game.",
+			"It says how to fix what it finds, and changes nothing in the game.",
 		Example: "  r3build doctor",
 		Args:    arguments(0),
 		RunE: func(command *cobra.Command, _ []string) error {

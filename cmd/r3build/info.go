@@ -12,8 +12,10 @@ import (
 
 func (a *app) infoCommand() *cobra.Command {
 	return a.withEncodingFlag(&cobra.Command{
-		Use:     "info FILE",
-		Short:   "Describe an archive: its header, its package and its size by file type",
+		Use:   "info FILE",
+		Short: "Describe an archive",
+		Long: "Describe an archive: its format, the package in it, and its size by type of file.\n" +
+			"FILE may be a web address.",
 		Example: "  r3build info mod.nx",
 		Args:    arguments(0, "FILE"),
 		RunE: func(command *cobra.Command, args []string) error {

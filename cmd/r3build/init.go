@@ -15,10 +15,10 @@ func (a *app) initCommand() *cobra.Command {
 	var withWorkflow bool
 	command := &cobra.Command{
 		Use:   "init [DIR]",
-		Short: "Write an r3build.toml that fits what is in the folder",
-		Long: "Look through the folder, and write an r3build.toml and a .gitignore for the mod\n" +
-			"in it. It knows mods for Cyberpunk 2077, Renegade, Reloaded-II and Reloaded3,\n" +
-			"and starts a small one in an empty folder. It never overwrites a file.",
+		Short: "Set up the mod in this folder",
+		Long: "Look through the folder, and write the settings for the mod in it to r3build.toml.\n" +
+			"r3build knows mods for Cyberpunk 2077, Renegade, Reloaded-II and Reloaded3, and\n" +
+			"starts a small one in an empty folder. It never overwrites a file.",
 		Example: "  r3build init\n  r3build init my-map --game renegade\n  r3build init --ci",
 		Args:    arguments(1),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -52,7 +52,7 @@ func (a *app) initCommand() *cobra.Command {
 		},
 	}
 	choiceFlag(command, &opts.Game, "game", "", "the `GAME` that the mod is for: "+strings.Join(build.Games(), ", "), build.Games()...)
-	choiceFlag(command, &opts.Format, "format", "", "the `FORMAT` to build, not the guess: "+strings.Join(build.Formats(), ", "), build.Formats()...)
+	choiceFlag(command, &opts.Format, "format", "", "the `FORMAT` to build, in place of the guess: "+strings.Join(build.Formats(), ", "), build.Formats()...)
 	command.Flags().BoolVar(&withWorkflow, "ci", false, "also write a workflow for GitHub Actions that publishes on a tag")
 	return command
 }

@@ -19,9 +19,9 @@ func (a *app) packCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "pack SOURCE... -o FILE",
 		Short: "Write one archive from folders or other archives",
-		Long: "Write one archive from folders or other archives, with no configuration and no\n" +
-			"cache. Where two sources hold the same path, the later one wins. A SOURCE may hold\n" +
-			"* and ?. Litter, such as Thumbs.db and __MACOSX, is left out of every source.",
+		Long: "Write one archive from folders or other archives. This needs no r3build.toml. If two\n" +
+			"sources hold the same path, the later one wins. A SOURCE may hold * and ?. Files that\n" +
+			"systems leave behind, such as Thumbs.db and __MACOSX, are left out.",
 		Example: "  r3build pack mod -o mod.nx\n  r3build pack a.nx b.nx overrides -o all.nx\n  r3build pack map.zip -o map.mix",
 		Args:    arguments(many, "SOURCE"),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -53,7 +53,7 @@ func (a *app) packCommand() *cobra.Command {
 	flags.StringArrayVar(&opts.Include, "include", nil, "take only what matches `PATTERN`; may be repeated")
 	flags.StringArrayVar(&opts.Exclude, "exclude", nil, "leave out what matches `PATTERN`; may be repeated")
 	flags.BoolVar(&opts.Recompress, "recompress", false, "compress again what could be copied from an archive as it is")
-	flags.BoolVar(&opts.Force, "force", false, "replace a source, a release or a file that is no archive, keeping a backup; with --format dir, overwrite files")
+	flags.BoolVar(&opts.Force, "force", false, "replace a source, a release or a file that is not an archive, keeping a backup; with --format dir, overwrite files")
 	return a.withEncodingFlag(command)
 }
 

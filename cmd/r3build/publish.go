@@ -59,9 +59,9 @@ func (a *app) publishCommand() *cobra.Command {
 	flags.BoolVar(&opts.DryRun, "dry-run", false, "say what would be uploaded, and change nothing")
 	flags.BoolVar(&opts.Draft, "draft", false, "leave a draft on GitHub, which players do not see")
 	a.signFlag(command, &opts.Signing)
-	flags.BoolVar(&opts.Unsigned, "unsigned", false, "publish with no signature, though releases were signed")
-	flags.BoolVar(&opts.NewKey, "new-key", false, "sign, though earlier releases were signed with another key")
-	flags.BoolVar(&opts.ResendNotes, "resend-notes", false, "send the notes to Nexus Mods, though they may be there")
+	flags.BoolVar(&opts.Unsigned, "unsigned", false, "publish with no signature, even though earlier releases were signed")
+	flags.BoolVar(&opts.NewKey, "new-key", false, "sign even though earlier releases were signed with another key")
+	flags.BoolVar(&opts.ResendNotes, "resend-notes", false, "send the notes to Nexus Mods, even if they may be there already")
 	return command
 }
 

@@ -13,8 +13,11 @@ import (
 func (a *app) releaseCommand() *cobra.Command {
 	var opts build.ReleaseOptions
 	command := &cobra.Command{
-		Use:               "release [TARGET...]",
-		Short:             "Build a version into releases, with deltas and an index",
+		Use:   "release [TARGET...]",
+		Short: "Make the download for a new version",
+		Long: "Build the mod as small as it can be into the releases folder, and say which file to\n" +
+			"upload. Where it can, it also makes small updates from the earlier versions there.\n" +
+			"A version that has been released is not replaced, unless you use --force.",
 		Example:           "  r3build release\n  r3build release --version v1.2.0 --from https://example.com/mod/releases.json\n  r3build release --from github:owner/name --sign r3build.key",
 		ValidArgsFunction: a.completeTargets,
 		RunE: func(command *cobra.Command, args []string) error {
@@ -33,8 +36,8 @@ func (a *app) releaseCommand() *cobra.Command {
 	flags := command.Flags()
 	flags.StringVar(&opts.Version, "version", "", "release as `V`, a version or a tag such as v1.2.0")
 	flags.StringArrayVar(&opts.From, "from", nil, "make deltas from `OLD`: a package, a glob, a releases.json or github:owner/name; may be repeated")
-	flags.BoolVar(&opts.Force, "force", false, "replace a version that was released with other bytes")
-	flags.BoolVar(&opts.Rehash, "rehash", false, "read every source file, whatever the cache says of it")
+	flags.BoolVar(&opts.Force, "force", false, "replace a version that was released with different content")
+	flags.BoolVar(&opts.Rehash, "rehash", false, "read every source file, even those that look unchanged")
 	a.signFlag(command, &opts.Signing)
 	return command
 }

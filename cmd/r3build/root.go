@@ -46,7 +46,7 @@ func (a *app) rootCommand() *cobra.Command {
 	cobra.EnableCommandSorting, cobra.MousetrapHelpText = false, ""
 	root := &cobra.Command{
 		Use:     "r3build",
-		Short:   "r3build packs game mods, and packs them again each time you save.",
+		Short:   "r3build puts your mod into the game each time you save, and makes its download.",
 		Example: "  r3build init      # once, in the mod's folder\n  r3build watch     # while you work\n  r3build release   # for each new version\n  r3build publish   # to upload it",
 		Version: versionText(), SilenceErrors: true, SilenceUsage: true,
 		PersistentPreRunE: a.start,
@@ -82,7 +82,10 @@ func (a *app) start(command *cobra.Command, _ []string) error {
 		return err
 	}
 	if a.jobs < 0 || a.jobs > 4096 {
-		return fmt.Errorf("--jobs cannot be %d", a.jobs)
+		return fmt.Errorf("--jobs cannot be %d; give a number of cores, such as 2", a.jobs)
+	}
+	if a.jobs > 0 && a.jobs < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(a.jobs) // the compressor goes by this when it looks for an idle core
 	}
 	if a.dir != "" {
 		if err := os.Chdir(a.dir); err != nil {
@@ -145,7 +148,7 @@ func choiceFlag(command *cobra.Command, value *string, name, initial, usage stri
 }
 
 func profileFlag(command *cobra.Command, value *string, initial string) {
-	choiceFlag(command, value, "profile", initial, "how hard to compress: dev, release or another `NAME`", "dev", "release")
+	choiceFlag(command, value, "profile", initial, "the `NAME` of a profile: dev is fast, and release is small", "dev", "release")
 }
 
 func (a *app) completeTargets(*cobra.Command, []string, string) (names []string, _ cobra.ShellCompDirective) {

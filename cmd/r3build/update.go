@@ -13,12 +13,12 @@ func (a *app) updateCommand() *cobra.Command {
 	var opts build.UpdateOptions
 	command := &cobra.Command{
 		Use:   "update OLD [SOURCE] -o NEW",
-		Short: "Make the newest release's folder, fetching as little as possible",
-		Long: "Make the newest release's folder. SOURCE is the URL or path of a releases.json\n" +
-			"or of a package, or github:owner/name. Without it, the source is the one that\n" +
-			"OLD's package.toml names. It uses deltas if they fit, else fetches the files\n" +
-			"that OLD lacks.\n\n" +
-			"For github:, GH_TOKEN or GITHUB_TOKEN opens a private repository, and\n" +
+		Short: "Update an installed mod, downloading as little as possible",
+		Long: "Make the newest version of the mod that is installed in the folder OLD. r3build\n" +
+			"downloads a patch or delta if one fits, and otherwise the files that OLD lacks.\n\n" +
+			"SOURCE is github:owner/name, or the web address or path of a releases.json or a\n" +
+			"package. Without it, r3build uses the one that the mod's package.toml names.\n\n" +
+			"For a private repository on GitHub, put a token in GH_TOKEN or GITHUB_TOKEN.\n" +
 			"GITHUB_API_URL and GITHUB_SERVER_URL replace GitHub's addresses.",
 		Example: "  r3build update mod https://example.com/mod/releases.json --replace\n" +
 			"  r3build update mod github:owner/name --replace --public-key author.pub",

@@ -18,8 +18,10 @@ func (a *app) verifyCommand() *cobra.Command {
 		Error string `json:"error,omitempty"`
 	}
 	return a.withEncodingFlag(&cobra.Command{
-		Use:     "verify FILE...",
-		Short:   "Decode archives, and check every hash that they have",
+		Use:   "verify FILE...",
+		Short: "Check archives for damage",
+		Long: "Decompress everything in each archive, and check it against the archive's own\n" +
+			"checksums. A FILE may hold * and ?.",
 		Example: "  r3build verify mod.nx map.mix\n  r3build verify *.nx",
 		Args:    arguments(many, "FILE"),
 		RunE: func(command *cobra.Command, args []string) error {

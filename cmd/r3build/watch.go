@@ -17,8 +17,11 @@ import (
 func (a *app) watchCommand() *cobra.Command {
 	var opts build.Options
 	command := &cobra.Command{
-		Use:               "watch [TARGET...]",
-		Short:             "Build and deploy, and do so again after every change",
+		Use:   "watch [TARGET...]",
+		Short: "Put the mod into the game, and again each time you save",
+		Long: "Build the mod and copy it into the game, and do that again each time you save a\n" +
+			"file. Leave it running while you work, and press Ctrl+C to stop it.\n" +
+			"A TARGET is one of the things that r3build.toml lists. Without any, all are built.",
 		Example:           "  r3build watch\n  r3build watch mod --poll",
 		ValidArgsFunction: a.completeTargets,
 		RunE: func(command *cobra.Command, args []string) error {
@@ -32,8 +35,8 @@ func (a *app) watchCommand() *cobra.Command {
 		},
 	}
 	profileFlag(command, &opts.Profile, "dev")
-	command.Flags().BoolVar(&opts.Poll, "poll", false, "look for changes, for a network drive or the like that does not tell of them")
-	command.Flags().BoolVar(&opts.Rehash, "rehash", false, "read every source file at the start")
+	command.Flags().BoolVar(&opts.Poll, "poll", false, "keep looking for changes, for a network drive or WSL, which do not announce them")
+	command.Flags().BoolVar(&opts.Rehash, "rehash", false, "read every source file at the start, even those that look unchanged")
 	return command
 }
 

@@ -37,7 +37,7 @@ func asARM64(file string) string {
 func TestThePageReadsScripts(t *testing.T) {
 	t.Parallel()
 	var code strings.Builder
-	page := testtree.ReadFile(t, testtree.Repository("docs/r3patch.md"))
+	page := testtree.ReadFile(t, testtree.Repository("docs/internals/r3patch.md"))
 	for _, block := range regexp.MustCompile("(?s)```python\r?\n(.*?)```").FindAllStringSubmatch(page, -1) {
 		code.WriteString(block[1])
 	}

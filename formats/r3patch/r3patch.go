@@ -1,5 +1,5 @@
 // Package r3patch reads and writes compact patches, which turn one folder of files
-// into another. docs/r3patch.md describes the format.
+// into another. docs/internals/r3patch.md describes the format.
 //
 // A patch has a row only for each file that changes. The new content of all those
 // is one stream, which is cut into windows, and each window is coded against the

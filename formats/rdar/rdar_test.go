@@ -10,7 +10,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -120,24 +119,11 @@ func TestWarnings(t *testing.T) {
 	}
 }
 
-// standIn builds the stand-in library. Under Wine, .ci/run has built it.
-func standIn(t *testing.T, functions string) string {
-	if dir := os.Getenv("R3BUILD_TEST_LIBRARIES"); dir != "" {
-		return filepath.Join(dir, functions+".dll")
-	}
-	if runtime.GOOS == "windows" {
-		t.Skip("a loaded library cannot be removed; see R3BUILD_TEST_LIBRARIES in .ci/run")
-	}
-	path := filepath.Join(t.TempDir(), "standin.so")
-	testtree.Run(t, "", "cc", "-shared", "-fPIC", "-D"+functions, "-o", path, "testdata/standin.c")
-	return path
-}
-
 func TestKraken(t *testing.T) {
 	shrinks := strings.Repeat("a", 4096)
 	tree := testtree.Tree{"a.mesh": resource(4096, shrinks), "b.json": shrinks, "c.wem": shrinks, "d.json": shrinks[:255], "e.json": testtree.Noise(1, 999)}
 	for _, functions := range []string{"OODLE", "KRAKEN"} {
-		opts := formats.Options{Settings: map[string]string{SettingKraken: standIn(t, functions)}}
+		opts := formats.Options{Settings: map[string]string{SettingKraken: testtree.Kraken(t, functions)}}
 		data := formattest.Write(t, Format(), tree, opts)
 		formattest.Expect(t, open(t, data, opts), tree)
 
@@ -157,7 +143,7 @@ func TestKraken(t *testing.T) {
 
 func TestOnlyReleasesCompressHard(t *testing.T) {
 	tree := testtree.Tree{"a.json": strings.Repeat("a", 255*64)}
-	settings := map[string]string{SettingKraken: standIn(t, "KRAKEN")}
+	settings := map[string]string{SettingKraken: testtree.Kraken(t, "KRAKEN")}
 	for runs, opts := range map[uint32]formats.Options{255: {Level: 2, Settings: settings}, 64: {Level: 22, Smallest: true, Settings: settings}} {
 		r := open(t, formattest.Write(t, Format(), tree, opts), opts)
 		if got := r.records[0].segments[0].stored; got != karkSize+2*runs {

@@ -137,7 +137,7 @@ func (s *cyberpunkSurvey) addWolvenKits(kits []wolvenKit) {
 	for _, kit := range kits {
 		name := s.archiveName(kit)
 		if kit.err != nil {
-			s.mod.warn("%s cannot be read (%v), so the archive is called %s.archive; mend that name if it is wrong", kit.file, kit.err, name)
+			s.mod.warn("%s cannot be read (%v), so the archive is called %s.archive; change that name if it is wrong", kit.file, kit.err, name)
 			if s.mod.VersionFrom == kit.file {
 				s.mod.VersionFrom = ""
 			}

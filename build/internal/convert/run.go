@@ -98,11 +98,11 @@ func findResult(out string, toldName bool) (string, error) {
 	}
 	switch {
 	case toldName && len(all) == 0:
-		return "", errors.New("it ended well, but wrote no file at {out}")
+		return "", errors.New("it reported success, but wrote no file at {out}")
 	case toldName:
-		return "", fmt.Errorf("it ended well, but wrote no file at {out}, only %s; for a tool that chooses the name itself, use {outdir}", human.Some(all, 3))
+		return "", fmt.Errorf("it reported success, but wrote no file at {out}, only %s; for a tool that chooses the name itself, use {outdir}", human.Some(all, 3))
 	case len(candidates) == 0:
-		return "", errors.New("it ended well, but wrote no result in {outdir}")
+		return "", errors.New("it reported success, but wrote no result in {outdir}")
 	case len(candidates) > 1:
 		return "", fmt.Errorf("it wrote %s in {outdir}, and must write one file there", human.Some(candidates, 3))
 	}

@@ -178,7 +178,7 @@ func (a *applier) visit(ctx context.Context, entries []int, stored io.Reader) er
 	a.patching.Lock()
 	defer a.patching.Unlock()
 	if size > alwaysFits && size > sysmem.Available()/6 {
-		return fmt.Errorf("a patch of %s is more than there is memory for", human.Bytes(size))
+		return fmt.Errorf("there is not enough memory for a patch of %s", human.Bytes(size))
 	}
 	patch, err := io.ReadAll(stored)
 	if err != nil {

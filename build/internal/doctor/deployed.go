@@ -27,7 +27,7 @@ func (e *exam) checkDeployed(deployed []engine.Rehearsal) {
 	for _, r := range deployed {
 		switch {
 		case r.Err != nil:
-			const fix = "run r3build build, which also runs the hooks, and mend what it reports"
+			const fix = "run r3build build, which also runs the hooks, and fix what it reports"
 			e.fail(deployedCheck, fmt.Sprintf("target %s cannot be built: ", r.Name), r.Err, fix)
 		case r.FolderErr != nil && isGameMissing:
 			// The game's own finding has said why.

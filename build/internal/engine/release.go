@@ -144,7 +144,7 @@ func releaseStamp(config *manifest.Config, tag string) (stamp manifest.Stamp, er
 	if epoch := os.Getenv("SOURCE_DATE_EPOCH"); epoch != "" {
 		seconds, err := strconv.ParseUint(epoch, 10, 37) // up to the year 6325
 		if err != nil {
-			return stamp, work.Misuse("unset it, or give seconds since 1970", "SOURCE_DATE_EPOCH is %q, which is no time", epoch)
+			return stamp, work.Misuse("unset it, or give seconds since 1970", "SOURCE_DATE_EPOCH is %q, which is not a time", epoch)
 		}
 		stamp.Published = time.Unix(int64(seconds), 0)
 	}

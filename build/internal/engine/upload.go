@@ -64,7 +64,7 @@ func warnIfUncompressed(t *Target) {
 	case in.Options.Settings[rdar.SettingKraken] != "":
 		return
 	}
-	t.Task.Warn("%s is uncompressed, unlike published mods, and that the game loads it so is not confirmed; %s", in.Name.Path, advice)
+	t.Task.Warn("%s is uncompressed, unlike published mods, and the game may not load it; %s", in.Name.Path, advice)
 }
 
 // warnIfUnpublishable tells what a package's metadata lacks for being published.

@@ -9,7 +9,7 @@ import (
 	"github.com/r3build/r3build/internal/testtree"
 )
 
-// The value is from Python's hashlib, by the rule in docs/releasing.md.
+// The value is from Python's hashlib, by the rule in docs/internals/releases-json.md.
 func TestContentsSHA256NeverChanges(t *testing.T) {
 	const want = "838fcda26c5312dab85edbcdd79ef1d1f73f5d286664dd47534b5318dbe0f448"
 	tree := testtree.Tree{"b/c": "two", "a": "one", "empty": ""}

@@ -1,5 +1,5 @@
 // Package index reads and writes releases.json, the list of a project's
-// releases and deltas. docs/releasing.md describes the format.
+// releases and deltas. docs/internals/releases-json.md describes the format.
 package index
 
 import (
@@ -122,7 +122,7 @@ func Parse(data []byte) (*Index, error) {
 	var head struct{ Format int }
 	data = trim(data)
 	if bytes.Count(data, []byte(",")) > 10*maxObjects || bytes.Count(data, []byte("{")) > maxObjects {
-		return nil, errors.New("it lists more than any index of releases does")
+		return nil, errors.New("it has too many entries to be an index of releases")
 	}
 	if err := json.Unmarshal(data, &head); err != nil {
 		return nil, fmt.Errorf("it is not a valid index of releases: %w", err)

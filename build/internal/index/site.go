@@ -97,7 +97,7 @@ func Read(client *remote.Client, location string, file *source.File) (*Site, err
 
 func readAll(file *source.File, limit int64) ([]byte, error) {
 	if file.Size > limit {
-		return nil, fmt.Errorf("%s is too large to be what it should; check the address", file.Name)
+		return nil, fmt.Errorf("%s is too large to be the expected file; check the address", file.Name)
 	}
 	var data bytes.Buffer
 	err := file.CopyTo(&data)

@@ -112,22 +112,22 @@ func TestOtherBytesAreRefused(t *testing.T) {
 	a.publish(Request{})
 	a.log.Expect(t, "the draft had another "+firstPackage)
 
-	a.checkOut().release("1.0.0").expectRefusal(Request{}, "other bytes", firstPackage)
+	a.checkOut().release("1.0.0").expectRefusal(Request{}, "different content", firstPackage)
 	a.checkOut().releaseOutputs(other(), zipOutput(t, "1.0.0", mod("1.0.0")))
-	a.expectRefusal(Request{}, "other bytes", "mod-1.0.0.zip")
+	a.expectRefusal(Request{}, "different content", "mod-1.0.0.zip")
 
 	a.checkOut().releaseOutputs(other())
 	a.github.Latest.Remove(firstPackage)
 	expectEqual(t, "the files put back", len(a.publish(Request{}).Uploads), 1)
 	a.github.Latest.Find(firstPackage).Data = "replaced by hand"
-	a.expectRefusal(Request{}, "other bytes")
+	a.expectRefusal(Request{}, "different content")
 }
 
 func TestAReleaseThatWasMadeOnTheSiteGetsItsFiles(t *testing.T) {
 	t.Parallel()
 	a := newAuthor(t, onGitHub).release("1.0.0")
 	made := a.github.Add(&hosttest.Release{Tag: "1.0.0", Assets: []*hosttest.Asset{{Name: "shot.png", Data: "x"}, {Name: firstPackage, Data: "other"}}})
-	a.expectRefusal(Request{}, "other bytes")
+	a.expectRefusal(Request{}, "different content")
 	made.Remove(firstPackage)
 	a.expectRefusal(Request{Draft: true}, "public already")
 	a.github.Immutable = true

@@ -82,7 +82,7 @@ func TestAVersionIsOnNexusOnce(t *testing.T) {
 	a.expectNoChanges()
 
 	a.releaseOutputs(zipOutput(t, "1.0.0", tree{"other": "bytes"}))
-	a.expectRefusal(Request{}, "other bytes")
+	a.expectRefusal(Request{}, "different content")
 	a.nexus.Files[0].Versions[0].Category = "removed"
 	expectEqual(t, "the uploads after a removal", len(a.publish(Request{}).Uploads), 1)
 

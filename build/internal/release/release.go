@@ -213,7 +213,7 @@ func (p *Publisher) checkEarlier(out *Output, files []index.File) error {
 		return nil
 	}
 	if !p.Force {
-		return fmt.Errorf("version %s of target %s is released already, with other bytes or files; raise the version, or replace it with --force", out.Version, out.Target)
+		return fmt.Errorf("version %s of target %s is released already, with different content or files; raise the version, or replace it with --force", out.Version, out.Target)
 	}
 	for _, f := range earlier {
 		p.markReplaced(&f.Download)

@@ -72,7 +72,7 @@ func (p *Project) warnOfGarbledNames() {
 		names = append(names, placement.To)
 	}
 	if at := slices.IndexFunc(names, func(name string) bool { return strings.ContainsRune(name, utf8.RuneError) }); at >= 0 {
-		p.warn("a letter of %s cannot be read, because the file that names the mod is not in UTF-8; save that as UTF-8, and mend the name in %s", names[at], manifest.FileName)
+		p.warn("a letter of %s cannot be read, because the file that names the mod is not in UTF-8; save that as UTF-8, and correct the name in %s", names[at], manifest.FileName)
 	}
 }
 

@@ -54,7 +54,7 @@ func (e *entry) follow(disk string) {
 	case errors.Is(e.err, syscall.ELOOP):
 		e.err = fmt.Errorf("%s is part of a loop of symbolic links; remove it, or exclude it", disk)
 	case filestat.Absent(e.err):
-		e.err = fmt.Errorf("%s is a link to something that does not exist; mend it, remove it or exclude it", disk)
+		e.err = fmt.Errorf("%s is a link to something that does not exist; fix it, remove it or exclude it", disk)
 	}
 }
 

@@ -30,7 +30,7 @@ type destination struct {
 // findDestination checks the request before anything is written.
 func findDestination(ctx context.Context, request Request, location string) (*destination, error) {
 	if request.Replace == (request.Output != "") {
-		return nil, work.Misuse("use -o NEW for a new folder, or --replace", "say where the new release goes, in one way")
+		return nil, work.Misuse("use -o NEW for a new folder, or --replace", "the new release needs exactly one place to go")
 	}
 	if !remote.IsURL(request.Old) {
 		if err := unpack.Recover(realPath(request.Old)); err != nil {

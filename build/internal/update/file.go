@@ -49,7 +49,7 @@ func (u *updater) fromSource(ctx context.Context, location string) (*checked, er
 }
 
 func errOnlyIndexesAreSigned(location string) error {
-	return work.Misuse("name the "+index.FileName+" that lists it", "%s is no index, and only an index has a signature to check", remote.Show(location))
+	return work.Misuse("name the "+index.FileName+" that lists it", "%s is not a releases.json, and only an index has a signature to check", remote.Show(location))
 }
 
 func (u *updater) fromDeltaAt(ctx context.Context, location string) (*checked, error) {

@@ -25,7 +25,7 @@ func (u *updater) checkOld() error {
 	switch {
 	case !u.Replace:
 	case isFolderOfPackages(u.old.Files):
-		return work.Misuse("name the package's own folder", "%s is no package, but has packages in it", u.Old)
+		return work.Misuse("name the package's own folder", "%s is not a package, but has packages in it", u.Old)
 	case u.ID != "" && installed != "" && u.ID != installed:
 		return work.Misuse("leave out --id, or use -o NEW", "%s is the package %s, and is not replaced with %s", u.Old, installed, u.ID)
 	}

@@ -185,7 +185,7 @@ func (p *Publisher) checkStillThere(address string, d *index.Download) error {
 }
 
 func (p *Publisher) errOtherBytes(name string) error {
-	return fmt.Errorf("version %s is published already, with other bytes or files (%s differs); raise the version, since players may have that one", p.Release.Version, name)
+	return fmt.Errorf("version %s is published already, with different content or files (%s differs); raise the version, since players may have that one", p.Release.Version, name)
 }
 
 // checkReplaceable refuses to replace what players may have downloaded.

@@ -74,7 +74,7 @@ func (p *Publisher) Prepare(ctx context.Context) (*host.Outcome, error) {
 		return nil, err
 	}
 	if sent := p.journal.uploaded(); p.hasVersion() && sent != "" && sent != p.zip.SHA256 {
-		return nil, fmt.Errorf("version %s is published already, with other bytes; raise the version, since players may have that one", p.version)
+		return nil, fmt.Errorf("version %s is published already, with different content; raise the version, since players may have that one", p.version)
 	}
 	return p.outcome(), nil
 }
