@@ -188,7 +188,8 @@ func layout(members []member, stored []formats.Stored) ([]formats.Extent, error)
 	}
 	align()
 
-	index := append(records.Data, segments.Data...)
+	records.Bytes(segments.Data)
+	index := records.Data
 	indexAt := end
 	indexSize := len(index)
 	if max(indexSize, len(names)) > maxTable {

@@ -70,7 +70,8 @@ func (s *cyberpunkSurvey) luaNameAsPublished(name string) string {
 		}
 		others = append(others, path.Base(folder))
 	}
-	if others = withoutRepeats(others); len(others) == 1 {
+	others = withoutRepeats(others)
+	if len(others) == 1 {
 		s.mod.Notes = append(s.mod.Notes, fmt.Sprintf("an earlier build has a Cyber Engine Tweaks mod called %s; if that is this one, "+
 			"put that name in place of %s in r3build.toml, or players who update will have both", others[0], name))
 	}

@@ -113,7 +113,7 @@ func NamedFiles(dir string, rule *manifest.Convert) (files []string) {
 // in such forms as --palette=FILE, /config:FILE, -IFILE and @FILE.
 func possibleNames(arg string) []string {
 	candidates := []string{arg}
-	if at := strings.IndexAny(arg, "=:@ \t\n"); at >= 0 && strings.Contains("=:@", arg[at:at+1]) {
+	if at := strings.IndexAny(arg, "=:@ \t\n"); at >= 0 && strings.ContainsAny(arg[at:at+1], "=:@") {
 		candidates = append(candidates, arg[at+1:])
 	}
 	if len(arg) > 2 && arg[0] == '-' && arg[1] != '-' {
