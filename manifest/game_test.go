@@ -81,10 +81,45 @@ func TestWhatPeoplePasteIsAccepted(t *testing.T) {
 	}
 }
 
+func TestWhatTerminalsWriteForADroppedFolderIsAccepted(t *testing.T) {
+	m := gametest.NewMachine(t)
+	folder := gametest.Cyberpunk.Write(t, m.Path("Tom's Games (x86)/Cyberpunk 2077"))
+	slashed := filepath.ToSlash(folder)
+	for _, dropped := range []string{
+		"& '" + strings.ReplaceAll(folder, "'", "''") + "'",
+		"'" + strings.ReplaceAll(slashed, "'", `'\''`) + "' ",
+		strings.NewReplacer(" ", `\ `, "'", `\'`, "(", `\(`, ")", `\)`).Replace(slashed) + " ",
+		`~/Tom\'s\ Games\ \(x86\)/Cyberpunk\ 2077`,
+	} {
+		t.Setenv("GAME", dropped)
+		if got, err := expandGame(t, cyberpunkMod, nil); got != folder {
+			t.Errorf("the variable %s gives %s (%v)", dropped, got, err)
+		}
+		t.Setenv("GAME", "")
+		lines := []string{"GAME = '" + dropped + "'", "GAME = '" + dropped + "' # mine\r"}
+		if dropped[0] != '\'' {
+			lines = append(lines, "GAME = "+dropped, `GAME = "`+dropped+`"`)
+		}
+		for _, line := range lines {
+			if got, err := expandGame(t, cyberpunkMod, local(line)); got != folder {
+				t.Errorf("%s gives %s (%v)", line, got, err)
+			}
+		}
+	}
+}
+
+func TestABackslashBeforeAFolderThatExistsIsNoEscape(t *testing.T) {
+	folder := gametest.Cyberpunk.Write(t, gametest.NewMachine(t).Path("games/(old)"))
+	if got, err := expandGame(t, cyberpunkMod, local(`GAME = '~/games\(old)'`)); got != folder {
+		t.Errorf("got %s (%v)", got, err)
+	}
+}
+
 func TestCopyAsPathKeepsItsBackslashes(t *testing.T) {
 	for line, want := range map[string]string{
 		`GAME = "C:\new\Tom's games\"  # mine`: `C:\new\Tom's games\`,
 		`GAME = "\\server\games"`:              `\\server\games`,
+		`GAME = "& 'C:\new games'"`:            `& 'C:\new games'`,
 		`GAME = "C:\\new\\games"`:              `C:\new\games`,
 		`GAME = "\\\\server\\games"`:           `\\server\games`,
 	} {

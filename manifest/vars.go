@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -17,10 +16,6 @@ import (
 	"github.com/r3build/r3build/internal/textfile"
 )
 
-// pastedPath matches a line whose value came from Explorer's "Copy as path". TOML
-// would take its single backslashes for escapes.
-var pastedPath = regexp.MustCompile(`(?m)^(\s*\w+\s*=\s*)"+(\x{202A}?(?:[A-Za-z]:|%[\w()]+%|\\\\[^\\"]+)\\[^\\"][^"\n]*)"+`)
-
 func (c *Config) readVars() error {
 	path := filepath.Join(c.Dir(), LocalFileName)
 	text, err := textfile.Read(path)
@@ -30,7 +25,7 @@ func (c *Config) readVars() error {
 	if err != nil {
 		return err
 	}
-	doc, err := parse(path, []byte(pastedPath.ReplaceAllString(text, `$1'''$2'''`)))
+	doc, err := parse(path, []byte(quotePasted(text)))
 	if err != nil {
 		return err
 	}
@@ -115,7 +110,7 @@ func (c *Config) variable(name, text string, outer []string) (string, error) {
 	}
 	g := game.Named(c.Game)
 	isGames := g != nil && name != "" && g.Variable == name
-	value := unwrap(c.setting(name))
+	value := c.withoutShellEscapes(unwrap(c.setting(name)))
 	switch {
 	case value == "" && isGames:
 		return c.discover(g)
@@ -138,20 +133,4 @@ func (c *Config) origin(name string) string {
 		return ""
 	}
 	return filepath.Join(c.Dir(), LocalFileName)
-}
-
-// unwrap removes what comes along when a path is copied: quotes, spaces, the
-// invisible mark from a file's properties in Explorer, and file://.
-func unwrap(value string) string {
-	value = strings.Trim(value, " \t\u00a0\u202a\u202c\"“”")
-	if len(value) >= 2 && value[0] == '\'' && value[len(value)-1] == '\'' {
-		value = value[1 : len(value)-1]
-	}
-	if address, err := url.Parse(value); err == nil && address.Scheme == "file" && address.Host == "" {
-		if onDrive := strings.TrimPrefix(address.Path, "/"); drive.MatchString(onDrive) {
-			return onDrive
-		}
-		return address.Path
-	}
-	return value
 }
