@@ -49,6 +49,9 @@ func (p *Project) asideKind(folder string) *asideKind {
 	if slices.Contains(p.submodules, folder) && !p.isLenient {
 		return &otherProjects
 	}
+	if newer, ok := p.newerVersion[folder]; ok {
+		return &asideKind{why: "an earlier version of what is in " + newer}
+	}
 	for i := range asideKinds {
 		kind := &asideKinds[i]
 		isWaived := p.isLenient && (kind.isGuess || kind.isLastResort)

@@ -101,7 +101,6 @@ func (s *cyberpunkSurvey) isStaged(root string) bool {
 }
 
 func (s *cyberpunkSurvey) addLayouts() {
-	var roots []string
 	for _, root := range s.layoutRoots() {
 		folders := s.layoutIn(root)
 		if s.isStaged(root) {
@@ -114,12 +113,31 @@ func (s *cyberpunkSurvey) addLayouts() {
 			s.addLayoutFolder(folder)
 		}
 		if len(folders) > 0 {
-			roots = append(roots, root)
+			s.roots = append(s.roots, root)
 		}
 	}
-	if len(roots) > 1 {
-		s.mod.warn("several folders are laid out like the game's, and all go into one download: %s; "+
-			"if they are separate mods, remove r3build.toml and run r3build init in each", human.Some(roots, 4))
+}
+
+// warnOfSeveralLayouts runs once the mod is settled, since a folder whose files all come
+// from another is by then no part of the download.
+func (s *cyberpunkSurvey) warnOfSeveralLayouts() {
+	if len(s.roots) < 2 {
+		return
+	}
+	var packed, repeated []string
+	for _, root := range s.roots {
+		if slices.ContainsFunc(s.mod.Parts, func(part *Part) bool { return part.mayBeCopy && within(part.From, root) }) {
+			packed = append(packed, root)
+		} else {
+			repeated = append(repeated, root)
+		}
+	}
+	const advice = "if they are separate mods, remove r3build.toml and run r3build init in each"
+	if len(packed) > 1 {
+		s.mod.warn("several folders are laid out like the game's, and all go into one download: %s; %s", human.Some(packed, 4), advice)
+	}
+	if len(repeated) > 0 {
+		s.mod.warn("the download leaves out %s, because it gets files of the same names from another folder; %s", human.Some(repeated, 4), advice)
 	}
 }
 

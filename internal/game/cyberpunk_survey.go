@@ -18,6 +18,8 @@ type cyberpunkSurvey struct {
 	found   []string
 	claimed []string
 	reasons map[string]string
+	// roots are the folders that were taken because they are laid out like the game's.
+	roots []string
 }
 
 func recognizeCyberpunk(project *Project) *Mod {
@@ -85,6 +87,7 @@ func newCyberpunkSurvey(project *Project) *cyberpunkSurvey {
 func (s *cyberpunkSurvey) finish() *Mod {
 	s.mod.Found = sentenceList(s.found)
 	s.mod.settle(s.Project, s.reasons)
+	s.warnOfSeveralLayouts()
 	s.warnOfNativeCode()
 	s.warnOfArchivesWithNoSource()
 	return s.mod
@@ -167,7 +170,7 @@ func (s *cyberpunkSurvey) isNamedAfterMod(folder string) bool {
 
 // isGenericName reports whether a folder's name says what it holds, not whose it is.
 func isGenericName(name string) bool {
-	return isNamed(name, ".", "src", "source", "sources", "mod", "main", "code", "lua", "cet", "cet_mod", "cet-mod", "cyber_engine_tweaks",
+	return isOnlyAVersion(name) || isNamed(name, ".", "src", "source", "sources", "mod", "main", "code", "lua", "cet", "cet_mod", "cet-mod", "cyber_engine_tweaks",
 		"script", "scripts", "archive", "archives", "wolvenkit", "wkit", "project", "assets", "resources")
 }
 

@@ -30,6 +30,8 @@ type Project struct {
 	byFold  map[string]string // from the folded form of each path to its spelling
 	// submodules are the folders that are checkouts of other projects.
 	submodules []string
+	// newerVersion maps the folder of an earlier version of the mod to that of the newest.
+	newerVersion map[string]string
 	// gitIgnored is the .gitignore at the top.
 	gitIgnored pattern.List
 	isLenient  bool
@@ -49,6 +51,7 @@ func ListProject(dir string) *Project {
 		}
 		queue = append(queue, p.listFolder(queue[0])...)
 	}
+	p.newerVersion = p.findEarlierVersions()
 	// Without a list that can be read, nothing counts as ignored.
 	gitignore, _ := textfile.Read(p.disk(".gitignore"))
 	p.gitIgnored, _ = pattern.Compile(strings.Split(strings.ReplaceAll(gitignore, "\r", ""), "\n"))

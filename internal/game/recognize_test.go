@@ -52,6 +52,34 @@ func TestShapesOfProjects(t *testing.T) {
 			paths: "crowdin.yml", more: tree{"coat.yaml": tweak, "more/hat.yml": tweak},
 			want: "r6/tweaks/Cool/coat.yaml r6/tweaks/Cool/more/hat.yml",
 		},
+		"the newest version is taken": {
+			paths: "v1.9/r6/scripts/a.reds v1.9/r6/scripts/gone.reds v1.10/r6/scripts/a.reds v1.10/r6/scripts/new.reds v1.10-beta/r6/scripts/a.reds",
+			want:  "r6/scripts/a.reds r6/scripts/new.reds", leftOut: map[string]string{"v1.9/": "earlier version of what is in v1.10"},
+		},
+		"versions may have the mod's name, and be in the names of its files": {
+			paths: "versions/Coat_1.0/archive/pc/mod/Coat1.0.archive versions/Coat_1.1/archive/pc/mod/Coat1.1.archive",
+			want:  "archive/pc/mod/Coat1.1.archive",
+		},
+		"a version does not name a Lua mod": {
+			paths: "v1.0/init.lua v1.1/init.lua v1.1/new.lua",
+			want:  lua + "init.lua " + lua + "new.lua",
+		},
+		"versions of a Reloaded-II mod": {
+			game: reloaded2, paths: "1.1/new.dds", more: tree{"1.0/ModConfig.json": `{"ModId": "a"}`, "1.1/ModConfig.json": `{"ModId": "a"}`},
+			want: "ModConfig.json new.dds",
+		},
+		"a mod keeps the versions that are inside it": {
+			paths: "init.lua v1/api.lua v2/api.lua",
+			want:  lua + "init.lua " + lua + "v1/api.lua " + lua + "v2/api.lua",
+		},
+		"different mods are not versions of each other": {
+			paths: "v1.0/r6/scripts/a.reds v2.0/r6/scripts/b.reds",
+			want:  "r6/scripts/a.reds r6/scripts/b.reds", warning: "all go into one download",
+		},
+		"a variant with the same files is said to be left out": {
+			paths: "blue/r6/scripts/a.reds red/r6/scripts/a.reds",
+			want:  "r6/scripts/a.reds", warning: "the download leaves out red,",
+		},
 		"key bindings": {
 			paths: "src/a.reds src/input/other.xml", more: tree{"src/input/keys.xml": "<bindings>", "notes/stock.xml": "<bindings>"},
 			want: "r6/input/keys.xml r6/scripts/Cool/a.reds",

@@ -1,0 +1,91 @@
+package game
+
+// People who do not use Git keep each version of a mod in a folder of its own.
+
+import (
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/version"
+)
+
+// endsInVersion matches v2, 1.0 and Coat v1.1-beta. A bare number, as in Color 2, is no version.
+var endsInVersion = regexp.MustCompile(`(?i)^(|.*?[ _-])(?:(?:v|version)[ ._]?(\d+(?:\.\d+)*)|(\d+(?:\.\d+)+))([a-z]|-(?:alpha|beta|rc)[.\d]*)?$`)
+
+// A versionFolder is a folder whose name ends in a version.
+type versionFolder struct{ path, title, version string }
+
+func parseVersionFolder(folder string) (versionFolder, bool) {
+	match := endsInVersion.FindStringSubmatch(path.Base(folder))
+	if match == nil {
+		return versionFolder{}, false
+	}
+	return versionFolder{path: folder, title: match[1], version: match[2] + match[3] + match[4]}, true
+}
+
+// isOnlyAVersion reports whether a folder's name is a version and nothing else.
+func isOnlyAVersion(folder string) bool {
+	parsed, ok := parseVersionFolder(folder)
+	return ok && parsed.title == ""
+}
+
+// modStarters are the files that make the folders beside them part of one mod, which may
+// well use both its v1 and its v2.
+var modStarters = compile("*.lua", "*.reds", "*.ldd", "*.lsd", "*.cpmodproj", "*.csproj", "ModConfig.json", "package.toml", "info.json")
+
+// findEarlierVersions maps each folder that holds an earlier version of the mod to the
+// folder of the newest. It looks at the top of the project, and in a folder called versions.
+func (p *Project) findEarlierVersions() map[string]string {
+	if slices.ContainsFunc(p.files, func(file string) bool { return depth(file) == 0 && modStarters.Selects(file) }) {
+		return nil
+	}
+	var folders []versionFolder
+	for _, folder := range p.folders {
+		isNearTop := depth(folder) == 0 || strings.EqualFold(path.Dir(folder), "versions")
+		if parsed, ok := parseVersionFolder(folder); ok && isNearTop {
+			folders = append(folders, parsed)
+		}
+	}
+	slices.SortStableFunc(folders, func(a, b versionFolder) int { return version.Compare(b.version, a.version) })
+	newest := make(map[string]string)
+	for i, older := range folders {
+		at := slices.IndexFunc(folders[:i], func(newer versionFolder) bool { return p.holdSameMod(older, newer) })
+		if at < 0 {
+			continue
+		}
+		newest[older.path] = folders[at].path
+		if later, ok := newest[folders[at].path]; ok {
+			newest[older.path] = later
+		}
+	}
+	return newest
+}
+
+// holdSameMod reports whether at least half of the smaller folder's files are in the other.
+func (p *Project) holdSameMod(a, b versionFolder) bool {
+	if !isSameName(a.title, b.title) {
+		return false
+	}
+	inA, inB := p.unversionedPaths(a), p.unversionedPaths(b)
+	shared := 0
+	for file := range inA {
+		if inB[file] {
+			shared++
+		}
+	}
+	return shared > 0 && 2*shared >= min(len(inA), len(inB))
+}
+
+// unversionedPaths returns the paths in a folder, without the version that they may repeat.
+func (p *Project) unversionedPaths(folder versionFolder) map[string]bool {
+	paths := make(map[string]bool)
+	for _, file := range p.filesBelow(folder.path) {
+		if name := relative(file, folder.path); !isHidden(name) && !isPaperwork(name) {
+			paths[names.Fold(strings.ReplaceAll(name, folder.version, ""))] = true
+		}
+	}
+	return paths
+}
