@@ -113,3 +113,55 @@ func TestReleaseWarnsOfWhatPlayersShouldNotGet(t *testing.T) {
 	p.expectEvent(Warning, "look private: r6/config/id_rsa, r6/config/note.txt;")
 	p.expectEvent(Warning, "Coat.archive is uncompressed")
 }
+
+func TestReleaseWarnsOfAPartThatCameAfterInit(t *testing.T) {
+	const lacks = "the release lacks what looks like a part of the mod: "
+	for name, c := range map[string]struct{ before, added, warning string }{
+		"an archive":             {"r6/scripts/a.reds", "archive/pc/mod/a.archive", lacks + `archive/pc/mod/a.archive; to pack it, give r3build.toml an add such as from = "archive/pc/mod", to = "archive/pc/mod/"`},
+		"tweaks beside scripts":  {"a.reds", "r6/tweaks/a.yaml", lacks + "r6/tweaks/a.yaml;"},
+		"tweaks in a Lua mod":    {"init.lua", "r6/tweaks/a.yaml", "TweakXL reads only what is in r6/tweaks/"},
+		"resources":              {"r6/scripts/a.reds", "source/archive/base/a.mesh", lacks + "source/archive/base/a.mesh;"},
+		"a later version":        {"v1.0/r6/scripts/a.reds v1.1/r6/scripts/a.reds", "v1.2/r6/scripts/a.reds", lacks + "v1.2/r6/scripts/a.reds;"},
+		"the textures of a map":  {"level/a.ldd level/a.lsd", "textures/a.dds notes/a.txt", lacks + "textures/a.dds;"},
+		"what is packed already": {"r6/scripts/a.reds", "r6/tweaks/a.yaml", ""},
+		"what is not the mod's":  {"r6/scripts/a.reds", "examples/r6/scripts/b.reds notes.txt other/r3build.toml other/init.lua", ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			gametest.NewMachine(t)
+			p, _ := initProject(t, files(c.before), InitOptions{})
+			p.write(files(c.added))
+			p.release("1.0")
+			if c.warning != "" {
+				p.expectEvent(Warning, c.warning)
+			} else if p.count(Warning, "") > 0 {
+				t.Errorf("there were warnings: %v", p.events)
+			}
+		})
+	}
+}
+
+func TestAnExcludedPartGetsNoWarning(t *testing.T) {
+	gametest.NewMachine(t)
+	p, _ := initProject(t, files("r6/scripts/a.reds"), InitOptions{})
+	p.write(files("extras/init.lua"))
+	p.write(tree{"r3build.toml": strings.Replace(p.read("r3build.toml"), "exclude = [", `exclude = ["/extras/", `, 1)})
+	p.release("1.0")
+	if p.count(Warning, "") > 0 {
+		t.Errorf("there were warnings: %v", p.events)
+	}
+}
+
+func TestReleaseWarnsWhenWolvenKitNamesTheArchiveOtherwise(t *testing.T) {
+	gametest.NewMachine(t)
+	p := coatProject(t)
+	p.write(tree{"Coat.cpmodproj": cpmodproj("Coat", "!Jacket", "1.0")})
+	p.release("")
+	p.expectEvent(Warning, `the archive is called Coat.archive, and Coat.cpmodproj calls it !Jacket.archive; to rename it, set output = "!Jacket.archive" in [target.archive]`)
+
+	p.events = nil
+	p.write(tree{"r3build.toml": strings.Replace(p.read("r3build.toml"), `"Coat.archive"`, `"!Jacket.archive"`, 1)})
+	p.release("1.1")
+	if p.count(Warning, "calls it") > 0 {
+		t.Errorf("the names agree, and it warns: %v", p.events)
+	}
+}

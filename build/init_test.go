@@ -229,6 +229,9 @@ func TestRealModsNeedNoEdits(t *testing.T) {
 			if upload := p.release("").Upload; !slices.Equal(upload, []string{p.path("releases", mod.zip)}) {
 				t.Errorf("the files to upload are %q", upload)
 			}
+			if p.count(Warning, "the release lacks")+p.count(Warning, "calls it") > 0 {
+				t.Errorf("a project that has not changed since init gets warnings: %v", p.events)
+			}
 			for _, path := range p.folder("releases").Paths() {
 				if _, isOld := mod.source["releases/"+path]; !isOld && !slices.Contains([]string{mod.zip, "releases.json", "SHA256SUMS", "index.html"}, path) {
 					t.Errorf("releases has %s", path)

@@ -139,7 +139,7 @@ func unusedByCyberpunk(file string) string {
 		return "the game loads a mod's archives from " + archiveFolder
 	case hasExtension(file, ".reds") && !strings.HasPrefix(file, redscriptFolder):
 		return "redscript compiles only what is in " + redscriptFolder
-	case hasExtension(file, ".yaml", ".yml", ".tweak") && folder == "./":
+	case hasExtension(file, ".yaml", ".yml", ".tweak") && (folder == "./" || strings.Contains(folder, "/"+tweakFolder)):
 		return "TweakXL reads only what is in " + tweakFolder
 	}
 	return ""

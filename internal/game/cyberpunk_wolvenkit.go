@@ -149,6 +149,9 @@ func (s *cyberpunkSurvey) addWolvenKits(kits []wolvenKit) {
 			continue
 		}
 		s.addArchive(s.archiveFolderOf(kit), name)
+		if kit.err == nil && cmp.Or(kit.ModName, kit.Name) != "" {
+			s.mod.Archives[len(s.mod.Archives)-1].NamedBy = kit.file
+		}
 		s.addResources(s.spell(source, "resources"), name)
 		s.leaveOut(s.find(source, "raw"), "WolvenKit packs only what is imported into source/archive")
 		s.leaveOut(s.find(kit.folder, "packed"), earlierOutput)

@@ -44,6 +44,10 @@ type Game struct {
 	// Start returns a mod for a project in which Recognize finds none.
 	Start func(project *Project) *Mod
 
+	// Assets are the extensions, in lower case, of the files that belong in a mod that is
+	// one archive of one folder.
+	Assets []string
+
 	// ArchiveFormat is the format of the archives that the game loads.
 	ArchiveFormat string
 	// LoadOrder lists what an install loads.

@@ -60,6 +60,8 @@ func StartPackage(project *Project, format string) *Mod {
 type Archive struct {
 	Target, Source, Output string
 	Exclude                []string
+	// NamedBy is the project file that gives Output its name, if one does.
+	NamedBy string
 	// IsEmpty is set if there is nothing to pack yet.
 	IsEmpty bool
 }

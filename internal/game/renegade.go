@@ -22,6 +22,7 @@ var renegade = &Game{
 	ArchiveFormat: "mix",
 	LoadOrder:     renegadeOrder,
 	ArchiveOrder:  mixOrder,
+	Assets:        []string{".ldd", ".lsd", ".ddb", ".w3d", ".dds", ".tga", ".wav", ".mp3"},
 	HowToWin:      "give your files names of their own, since a map cannot replace a stock file, a loose one or an earlier map's",
 }
 

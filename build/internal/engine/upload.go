@@ -21,6 +21,7 @@ import (
 // warnBeforeUpload tells of what players should not get, and of what they will not
 // get, in all that is published.
 func (s *Session) warnBeforeUpload(ctx context.Context, published []*Target) error {
+	s.warnIfOutgrown()
 	var litter []scan.LeftOut
 	for _, t := range withInnerTargets(published) {
 		warnIfUncompressed(t)

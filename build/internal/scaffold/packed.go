@@ -6,9 +6,9 @@ import (
 	"github.com/r3build/r3build/internal/filestat"
 )
 
-// isPackedFrom reports whether most of the files in a Cyberpunk archive have these paths.
+// IsPackedFrom reports whether most of the files in a Cyberpunk archive have these paths.
 // An archive that cannot be read is evidence of nothing.
-func isPackedFrom(archive string, paths []string) bool {
+func IsPackedFrom(archive string, paths []string) bool {
 	file, err := filestat.Open(archive)
 	if err != nil {
 		return false

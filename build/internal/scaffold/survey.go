@@ -50,7 +50,7 @@ func Survey(dir string, opts Options) (*Project, error) {
 		}
 	}
 	listing := game.ListProject(dir)
-	listing.IsPackedFrom = isPackedFrom
+	listing.IsPackedFrom = IsPackedFrom
 	p, err := decide(listing, opts)
 	if err != nil {
 		return nil, err
