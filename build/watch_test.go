@@ -334,6 +334,26 @@ func TestLargeArchiveIsAmendedUnderWatch(t *testing.T) {
 	p.folder("dist/dev").Expect(t, p.folder("game"))
 }
 
+func TestLargeSaveIsDraftedUnderWatchAlone(t *testing.T) {
+	t.Parallel()
+	source := tree{"large": testtree.Noise(1, 9<<20), "small": "0"}
+	p := newProject(t, nxTarget, source)
+	stop := p.watch(notify.Open)
+	source["texture"] = testtree.Text(2, 5<<20)
+	p.save("texture", source["texture"])
+	p.awaitPacked(source)
+	// The archive becomes too small to be amended, and still holds the drafts.
+	delete(source, "large")
+	p.remove("mod/large")
+	p.awaitPacked(source)
+	drafted := len(p.read("dist/dev/mod.nx"))
+	stop()
+	if clean := p.build(Options{}); !clean.Written || int(clean.Size) >= drafted {
+		t.Errorf("an archive of %d bytes was followed by %+v", drafted, clean)
+	}
+	p.expectClean("dev")
+}
+
 func TestWatchBesideBuild(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, everyFormat, packageTOML("1.0.0"))

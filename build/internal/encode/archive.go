@@ -30,7 +30,46 @@ func Archive(ctx context.Context, job Job, format formats.Format, opts formats.O
 			return nil, err
 		}
 	}
-	return run(ctx, job, plan)
+	blocks, err := find(ctx, job, plan)
+	if err == nil && job.MayDraft && opts.Compression == formats.Zstd && blocks.missingSize() > minDraft {
+		opts.Level = draftLevel
+		blocks, err = blocks.withDrafts(ctx, format, opts)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return blocks, blocks.complete(ctx)
+}
+
+const (
+	// minDraft is the size from which compressing is most of a save's time.
+	minDraft   = 4 << 20
+	draftLevel = -7
+)
+
+// withDrafts replaces the missing blocks with those that quicker options give. A draft
+// has a recipe of its own, so the cache never gives it to a clean build.
+func (b *Blocks) withDrafts(ctx context.Context, format formats.Format, quick formats.Options) (*Blocks, error) {
+	draft, err := format.Plan(content.ForPlan(b.job.Files), quick)
+	if err != nil {
+		return nil, err
+	}
+	samePieces := func(x, y formats.Block) bool { return slices.Equal(x.Pieces, y.Pieces) }
+	if !slices.EqualFunc(b.Plan.Blocks, draft.Blocks, samePieces) {
+		return b, nil
+	}
+	isMissing := make([]bool, len(b.Keys))
+	for _, i := range b.Made {
+		isMissing[i] = true
+	}
+	for i, key := range b.Keys {
+		if !isMissing[b.first[key]] {
+			draft.Blocks[i] = b.Plan.Blocks[i]
+		}
+	}
+	drafted, err := find(ctx, b.job, draft)
+	drafted.Drafted = true
+	return drafted, err
 }
 
 // Canonical returns the image that a clean build gives.

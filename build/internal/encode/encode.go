@@ -39,6 +39,8 @@ type Job struct {
 	work.Task
 	// Known, if set, holds blocks that need not be looked up.
 	Known map[cache.Key]formats.Stored
+	// MayDraft lets many missing blocks be made quickly, and so larger than usual.
+	MayDraft bool
 }
 
 // Blocks are the blocks of a plan, ready to be written.
@@ -48,19 +50,24 @@ type Blocks struct {
 	Keys   []cache.Key
 	// Made lists the blocks that were not in the cache.
 	Made []int
+	// Drafted is set if some blocks are not those of a clean build.
+	Drafted bool
 	// CacheErr is why some could not be kept there. They are made again to be written.
 	CacheErr error
 
-	job   Job
+	job Job
+	// first holds the first block with each key, as equal blocks are made once.
+	first map[cache.Key]int
 	bySum map[uint64]int
 	mu    sync.Mutex
 }
 
-// run makes the blocks that the cache lacks.
-func run(ctx context.Context, job Job, plan *formats.Plan) (*Blocks, error) {
+// find looks for a plan's blocks in the cache, and lists the others in Made.
+func find(ctx context.Context, job Job, plan *formats.Plan) (*Blocks, error) {
 	blocks := plan.Blocks
 	b := &Blocks{Plan: plan, job: job, Stored: make([]formats.Stored, len(blocks)), Keys: make([]cache.Key, len(blocks))}
-	first := make(map[cache.Key]int, len(blocks)) // equal blocks are made once
+	first := make(map[cache.Key]int, len(blocks))
+	b.first = first
 	var unknown []int
 	var scratch []byte
 	for i := range blocks {
@@ -75,18 +82,27 @@ func run(ctx context.Context, job Job, plan *formats.Plan) (*Blocks, error) {
 			unknown = append(unknown, i)
 		}
 	}
-	if err := b.lookUp(ctx, unknown); err != nil {
-		return nil, err
-	}
+	return b, b.lookUp(ctx, unknown)
+}
+
+// complete makes the blocks that find did not find.
+func (b *Blocks) complete(ctx context.Context) error {
 	if err := b.makeMissing(ctx); err != nil {
-		return nil, err
+		return err
 	}
-	b.bySum = make(map[uint64]int, len(blocks))
-	for i := range blocks {
-		b.Stored[i] = b.Stored[first[b.Keys[i]]]
+	b.bySum = make(map[uint64]int, len(b.Keys))
+	for i, key := range b.Keys {
+		b.Stored[i] = b.Stored[b.first[key]]
 		b.bySum[b.Stored[i].Sum] = i
 	}
-	return b, nil
+	return nil
+}
+
+func (b *Blocks) missingSize() (size int64) {
+	for _, i := range b.Made {
+		size += b.Plan.Blocks[i].Size()
+	}
+	return size
 }
 
 // lookUp finds some blocks in the cache, and adds those that are not there to Made.
@@ -133,15 +149,11 @@ func (b *Blocks) makeMissing(ctx context.Context) error {
 	slices.SortFunc(b.Made, func(i, j int) int {
 		return cmp.Or(cmp.Compare(max(heavyMemory, blocks[j].Memory), max(heavyMemory, blocks[i].Memory)), i-j)
 	})
-	var total int64
-	for _, i := range b.Made {
-		total += blocks[i].Size()
-	}
 	budget := int64(4 * heavyMemory)
 	if blocks[b.Made[0]].Memory > heavyMemory {
 		budget = max(budget, sysmem.Available()/4*3)
 	}
-	memory, advance := semaphore.NewWeighted(budget), b.job.Progress("packing", total)
+	memory, advance := semaphore.NewWeighted(budget), b.job.Progress("packing", b.missingSize())
 	return parallel.Do(ctx, b.job.Jobs, len(b.Made), func(n int) error {
 		i := b.Made[n]
 		need := min(budget, blocks[i].Memory)

@@ -49,8 +49,9 @@ func (c *concatenator) run(texts ...string) (*Blocks, Image) {
 		job.Files = append(job.Files, content.FromBytes(text, []byte(text), ""))
 		plan.Blocks = append(plan.Blocks, formats.Block{Recipe: "concatenate", Pieces: []formats.Piece{{File: i, Size: int64(len(text))}}, Encode: c.encode})
 	}
-	blocks, err := run(c.t.Context(), job, plan)
+	blocks, err := find(c.t.Context(), job, plan)
 	testtree.Check(c.t, err)
+	testtree.Check(c.t, blocks.complete(c.t.Context()))
 	image, err := blocks.Canonical()
 	testtree.Check(c.t, err)
 	return blocks, image

@@ -11,8 +11,6 @@ import (
 	"github.com/r3build/r3build/build/internal/gather"
 	"github.com/r3build/r3build/build/internal/mirror"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/cache"
-	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/nx"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/safefile"
@@ -25,7 +23,7 @@ func (w *archiveWriter) write(ctx context.Context, in gather.Inputs, known archi
 	if w.isInPlace(in, known) {
 		return w.keep(ctx, in, archiveFile{image: encode.WholeFile(known.ID, known.Size)}, known)
 	}
-	blocks, err := w.encode(ctx, in, nil)
+	blocks, err := w.encode(ctx, in, encode.Job{})
 	if err != nil {
 		return written{}, err
 	}
@@ -72,9 +70,10 @@ func (s site) keep(ctx context.Context, in gather.Inputs, file archiveFile, know
 	return result, err
 }
 
-func (s site) encode(ctx context.Context, in gather.Inputs, known map[cache.Key]formats.Stored) (*encode.Blocks, error) {
+// encode fills in the job's task, files and cache, and runs it.
+func (s site) encode(ctx context.Context, in gather.Inputs, job encode.Job) (*encode.Blocks, error) {
 	catalog.NoteWeakEncoder(s.Task, in.Format.Name, in.Options)
-	job := encode.Job{Task: s.Task, Files: in.Files, Cache: s.Workspace.Cache(), Known: known}
+	job.Task, job.Files, job.Cache = s.Task, in.Files, s.Workspace.Cache()
 	blocks, err := encode.Archive(ctx, job, in.Format, in.Options, nil)
 	if err == nil && blocks.CacheErr != nil {
 		s.Workspace.WarnUnwritable(blocks.CacheErr)

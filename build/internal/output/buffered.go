@@ -32,8 +32,8 @@ type bufferedWriter struct {
 
 	// known holds the blocks of last, so that they need not be looked up.
 	known map[cache.Key]formats.Stored
-	// drafts are the blocks that later saves added to the cache.
-	drafts []cache.Key
+	// added are the blocks that later saves put in the cache.
+	added []cache.Key
 }
 
 // An edition is one state of the archive.
@@ -52,7 +52,7 @@ func (w *bufferedWriter) write(ctx context.Context, in gather.Inputs, known arch
 	if w.last != nil && known.ID == w.last.file.image.ID && w.isInPlace(in, known) {
 		return w.keep(ctx, in, w.last.file, known)
 	}
-	blocks, err := w.encode(ctx, in, w.known)
+	blocks, err := w.encode(ctx, in, encode.Job{Known: w.known, MayDraft: w.last != nil && w.last.amendable})
 	if err != nil {
 		return written{}, err
 	}
@@ -70,7 +70,7 @@ func (w *bufferedWriter) write(ctx context.Context, in gather.Inputs, known arch
 	}
 	result, err := w.place(ctx, in, e.file, item)
 	result.describe(image, blocks)
-	result.summary.Amended = e.amended
+	result.summary.Amended = e.amended || blocks.Drafted
 	if errors.Is(err, encode.ErrUnstable) {
 		w.known = nil
 	}
@@ -114,7 +114,7 @@ func (w *bufferedWriter) layOut(blocks *encode.Blocks) (e *edition, err error) {
 func (w *bufferedWriter) published(e *edition) {
 	if w.last != nil {
 		for _, i := range e.blocks.Made {
-			w.drafts = append(w.drafts, e.blocks.Keys[i])
+			w.added = append(w.added, e.blocks.Keys[i])
 		}
 	}
 	w.last = e
@@ -123,15 +123,15 @@ func (w *bufferedWriter) published(e *edition) {
 	for i, key := range e.blocks.Keys {
 		w.known[key] = e.blocks.Stored[i]
 	}
-	kept := w.drafts[:0]
-	for _, key := range w.drafts {
+	kept := w.added[:0]
+	for _, key := range w.added {
 		if _, used := w.known[key]; used {
 			kept = append(kept, key)
 		} else {
 			w.Workspace.Cache().Remove(key)
 		}
 	}
-	w.drafts = kept
+	w.added = kept
 }
 
 func (w *bufferedWriter) prepare(ctx context.Context) *archiveFile {
