@@ -36,7 +36,7 @@ func TestRefusals(t *testing.T) {
 		{`"format": 1`, `"format": 2`, "newer r3build"}, {`"format": 1,`, "", "no format"},
 		{"a3.nx", "%2e%2e/a", "outside"}, {"a3.nx", "/a", "outside"}, {"a3.nx", "file:///a", "outside"},
 		{`"3.0.0"`, `"../3"`, "../3"}, {`"version": "2.0.0"`, `"version": "1.0.0"`, "twice"}, {`"from": "2.0.0"`, `"from": "3.0.0"`, "not earlier"},
-		{`"releases": [`, `"releases": [` + strings.Repeat("{},", maxObjects), "more than any"},
+		{`"releases": [`, `"releases": [` + strings.Repeat("{},", maxObjects), "too many entries"},
 	} {
 		_, err := Parse([]byte(strings.Replace(sample, c[0], c[1], 1)))
 		testtree.Refused(t, err, c[2])
