@@ -4,6 +4,7 @@ package main
 
 import (
 	"fmt"
+	"os"
 	"os/exec"
 	"slices"
 	"strings"
@@ -22,7 +23,12 @@ type sample struct {
 // measure runs a command once, after what earlier ones wrote has reached the disk.
 func measure(dir string, args ...string) sample {
 	syscall.Sync()
-	cmd := exec.Command(args[0], args[1:]...)
+	// A child's peak memory starts at its parent's, so a small program must be the parent.
+	peak, err := os.CreateTemp("", "r3build-peak-")
+	check(err)
+	defer os.Remove(peak.Name())
+	defer peak.Close()
+	cmd := exec.Command("time", append([]string{"--format=%M", "--output=" + peak.Name()}, args...)...)
 	cmd.Dir = dir
 	start := time.Now()
 	output, err := cmd.CombinedOutput()
@@ -30,11 +36,10 @@ func measure(dir string, args ...string) sample {
 	if err != nil {
 		check(fmt.Errorf("%s: %w\n%s", strings.Join(args, " "), err, output))
 	}
-	return sample{time: took, memory: peakMemory(cmd)}
-}
-
-func peakMemory(cmd *exec.Cmd) int64 {
-	return cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss << 10
+	var kibibytes int64
+	_, err = fmt.Fscan(peak, &kibibytes)
+	check(err)
+	return sample{time: took, memory: kibibytes << 10}
 }
 
 // shell runs a bash script, whose parameters $1, $2 and so on are args.

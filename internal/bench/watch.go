@@ -70,8 +70,13 @@ func (w *watch) timeSave(save func()) sample {
 
 // stop returns the watch's peak memory.
 func (w *watch) stop() int64 {
-	check(errors.Join(w.cmd.Process.Signal(os.Interrupt), w.cmd.Wait()))
-	return peakMemory(w.cmd)
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", w.cmd.Process.Pid))
+	check(errors.Join(err, w.cmd.Process.Signal(os.Interrupt), w.cmd.Wait()))
+	_, peak, _ := strings.Cut(string(status), "VmHWM:")
+	var kibibytes int64
+	_, err = fmt.Sscan(peak, &kibibytes)
+	check(err)
+	return kibibytes << 10
 }
 
 // smallSaves returns the median of many saves of small files, and the peak memory.
