@@ -117,11 +117,12 @@ func TestABackslashBeforeAFolderThatExistsIsNoEscape(t *testing.T) {
 
 func TestCopyAsPathKeepsItsBackslashes(t *testing.T) {
 	for line, want := range map[string]string{
-		`GAME = "C:\new\Tom's games\"  # mine`: `C:\new\Tom's games\`,
-		`GAME = "\\server\games"`:              `\\server\games`,
-		`GAME = "& 'C:\new games'"`:            `& 'C:\new games'`,
-		`GAME = "C:\\new\\games"`:              `C:\new\games`,
-		`GAME = "\\\\server\\games"`:           `\\server\games`,
+		`GAME = "C:\new\Tom's games\"  # mine`:  `C:\new\Tom's games\`,
+		`GAME = "\\server\games"`:               `\\server\games`,
+		`GAME = '"C:\Tom's games"' # it's mine`: `"C:\Tom's games"`,
+		`GAME = "& 'C:\new games'"`:             `& 'C:\new games'`,
+		`GAME = "C:\\new\\games"`:               `C:\new\games`,
+		`GAME = "\\\\server\\games"`:            `\\server\games`,
 	} {
 		c, err := load(t, local(line).Temp(t), least)
 		testtree.Check(t, err)

@@ -15,9 +15,11 @@ var (
 	// fromExplorer matches a line whose value came from Explorer's "Copy as path". TOML
 	// would take its single backslashes for escapes.
 	fromExplorer = regexp.MustCompile(`(?m)^(\s*\w+\s*=\s*)"+(\x{202A}?(?:[A-Za-z]:|%[\w()]+%|\\\\[^\\"]+)\\[^\\"][^"\n]*)"+`)
-	// fromTerminal matches lines whose values came from a terminal, and are not TOML. The
-	// groups are what comes before the value, and the value without the user's own quotes.
-	fromTerminal = []*regexp.Regexp{
+	// pastedLines match values that are not TOML, because they have an apostrophe or came from
+	// a terminal. The groups are what comes before the value, and the value without the
+	// user's own quotes.
+	pastedLines = []*regexp.Regexp{
+		pastedLine(`'("?[A-Za-z]:\\[^#]*)'`),
 		pastedLine(`(&\s*'.*')`),
 		pastedLine(`'\s*(&\s*'.*')\s*'`),
 		pastedLine(`"\s*(&\s*'(?:[A-Za-z]:\\[^\\]|\\\\[^\\]).*')\s*"`),
@@ -42,7 +44,7 @@ func pastedLine(value string) *regexp.Regexp {
 func quotePasted(text string) string {
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
-		for _, pasted := range fromTerminal {
+		for _, pasted := range pastedLines {
 			if match := pasted.FindStringSubmatch(line); match != nil {
 				lines[i] = match[1] + strconv.Quote(match[2])
 				break
