@@ -125,3 +125,15 @@ func TestDoctorWithoutTheGameKey(t *testing.T) {
 	p.build(Options{Deploy: true})
 	p.expectProblems(Common{})
 }
+
+func TestDoctorNeverAdvisesRemovingAStockArchive(t *testing.T) {
+	gametest.NewMachine(t).InstallRenegade(t) // its Always.dat is no archive
+	p, _ := initProject(t, files("a.ldd a.lsd"), InitOptions{})
+	p.build(Options{Deploy: true})
+	findings := p.expectProblems(Common{})
+	if !slices.ContainsFunc(findings, func(f Finding) bool {
+		return strings.Contains(f.Message, "Always.dat is skipped") && strings.Contains(f.Fix, "the game's own files, so keep it")
+	}) {
+		t.Errorf("the findings are %+v", findings)
+	}
+}

@@ -84,8 +84,12 @@ func (e *exam) checkOverrides(paths []string) {
 		return cmp.Or(path, disk)
 	}
 	for _, skipped := range report.Skipped {
+		fix := "install that mod again, or remove it"
+		if slices.ContainsFunc(providers, func(p game.Provider) bool { return p.IsStock && p.Path == skipped.Path }) {
+			fix = "it is one of the game's own files, so keep it; if the game does not start, repair or reinstall the game"
+		}
 		e.add(Finding{
-			Check: overridesCheck, Status: Warning, Fix: "install that mod again, or remove it",
+			Check: overridesCheck, Status: Warning, Fix: fix,
 			Message: fmt.Sprintf("%s is skipped: %v", show(skipped.Path), skipped.Err),
 		})
 	}
