@@ -117,7 +117,7 @@ func TestReleaseWarnsOfWhatPlayersShouldNotGet(t *testing.T) {
 func TestReleaseWarnsOfAPartThatCameAfterInit(t *testing.T) {
 	const lacks = "the release lacks what looks like a part of the mod: "
 	for name, c := range map[string]struct{ before, added, warning string }{
-		"an archive":             {"r6/scripts/a.reds", "archive/pc/mod/a.archive", lacks + `archive/pc/mod/a.archive; to pack it, give r3build.toml an add such as from = "archive/pc/mod", to = "archive/pc/mod/"`},
+		"an archive":             {"r6/scripts/a.reds", "archive/pc/mod/a.archive", lacks + `archive/pc/mod/a.archive; to pack it, end r3build.toml with a [[target.NAME.add]] table that has from = "archive/pc/mod" and to = "archive/pc/mod/"`},
 		"tweaks beside scripts":  {"a.reds", "r6/tweaks/a.yaml", lacks + "r6/tweaks/a.yaml;"},
 		"tweaks in a Lua mod":    {"init.lua", "r6/tweaks/a.yaml", "TweakXL reads only what is in r6/tweaks/"},
 		"resources":              {"r6/scripts/a.reds", "source/archive/base/a.mesh", lacks + "source/archive/base/a.mesh;"},

@@ -62,7 +62,7 @@ func (s *Session) warnOfUnpacked(expected []game.ExpectedFile) {
 	}
 	fix := "add it to " + manifest.FileName
 	if first := unpacked[0]; first.To != "" {
-		fix = fmt.Sprintf("give %s an add such as from = %q, to = %q", manifest.FileName, path.Dir(first.From), path.Dir(first.To)+"/")
+		fix = fmt.Sprintf("end %s with a [[target.NAME.add]] table that has from = %q and to = %q", manifest.FileName, path.Dir(first.From), path.Dir(first.To)+"/")
 	}
 	s.task.Warn("the release lacks what looks like a part of the mod: %s; to pack it, %s; to leave it out, name it in a target's exclude",
 		human.Some(paths, 3), fix)

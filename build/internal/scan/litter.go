@@ -20,8 +20,8 @@ var (
 	ownSettings = mustCompile("r3build.toml", "r3build.local.toml", "r3build.key")
 
 	// Nobody needs to be told that these are left out. A backup is not among them, as
-	// it holds someone's file.
-	obviousLitter = slices.Concat(versionControl, ownRecords, ownSettings)
+	// it holds someone's file. Init writes a .gitignore, so every project has one.
+	obviousLitter = slices.Concat(versionControl, ownRecords, ownSettings, mustCompile(".gitignore"))
 
 	litterOfAnyKind = slices.Concat(versionControl, ownRecords, mustCompile(
 		".github/", ".idea/", ".vs/", ".vscode/", "__MACOSX/", "*.r3build-backup",
