@@ -88,19 +88,23 @@ func TestWatchPutsBackALooseOutputAtTheNextSave(t *testing.T) {
 
 func TestWatchTrustsNoLargeArchiveOrSpareThatWasChanged(t *testing.T) {
 	t.Parallel()
-	for name, isVictim := range map[string]func(name string) bool{
-		"spares":  safefile.IsTemp,
-		"outputs": func(name string) bool { return name == "mod.zip" },
+	for name, test := range map[string]struct {
+		isVictim func(name string) bool
+		saves    []string
+	}{
+		"spares": {safefile.IsTemp, []string{"1", "2", "3"}},
+		// A save that changes nothing is when a changed output could become the spare.
+		"outputs": {func(name string) bool { return name == "mod.zip" }, []string{"1", "1", "2", "3"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			source := tree{"large": testtree.Noise(1, 9<<20), "small": "0"}
 			p := newProject(t, strings.Replace(nxTarget, "nx", "zip", 1)+"deploy = 'game'", source)
 			p.watch(notify.Open)
-			for _, text := range []string{"1", "1", "2", "3"} {
+			for _, text := range test.saves {
 				if text == "1" {
-					scribble(t, p.path("dist/dev"), isVictim)
-					scribble(t, p.path("game"), isVictim)
+					scribble(t, p.path("dist/dev"), test.isVictim)
+					scribble(t, p.path("game"), test.isVictim)
 				}
 				source["small"] = text
 				p.save("small", text)

@@ -90,7 +90,7 @@ func (r *reader) act(verb string, args []string) {
 		remove(r.t, r.path(args[0]))
 	case "run":
 		if output, err := r.command(args).CombinedOutput(); err != nil {
-			r.t.Fatalf("r3build %s: %s", args, output)
+			r.t.Fatalf("r3build %s: %v: %s", args, err, output)
 		}
 	default:
 		r.t.Fatalf("the page has the unknown step %q", verb)
