@@ -19,7 +19,7 @@ type encoder struct {
 func newEncoder(opts formats.Options) *encoder {
 	switch opts.Compression {
 	case formats.Zstd:
-		recipe := fmt.Sprintf("nx 3, %s, level %d", codec.ZstdName(), opts.Level)
+		recipe := fmt.Sprintf("nx 4, %s, level %d", codec.ZstdName(), opts.Level)
 		return &encoder{method: methodZstd, level: opts.Level, recipe: recipe}
 	case formats.LZ4:
 		recipe := fmt.Sprintf("nx 1, %s, level %d", codec.LZ4Name(), opts.Level)
@@ -68,22 +68,30 @@ const slowLevel = 19
 func (e *encoder) compress(room, plain []byte) ([]byte, error) {
 	switch e.method {
 	case methodZstd:
-		// On data that is compressed already, such as Ogg or PNG, the highest levels
-		// take seconds and save a few parts in a thousand. A quick trial finds that out.
-		if e.level > quickLevel && len(plain) > 1<<20 {
-			quick, err := codec.Probe(room, plain)
-			if err != nil || len(quick) > len(plain)-len(plain)/32 {
-				return quick, err
-			}
-		}
-		// After one edit there is one block to make, and it would leave a core idle for seconds.
-		if e.level >= slowLevel && len(plain) > 8<<20 {
-			return codec.ZstdInHalves(room, plain, e.level)
-		}
-		return codec.Zstd(room, plain, e.level)
+		return e.compressZstd(room, plain)
 	case methodLZ4:
 		return codec.LZ4(room, plain, e.level)
 	default:
 		return plain, nil
 	}
+}
+
+// compressZstd lets a quick trial decide how much work a large block deserves.
+func (e *encoder) compressZstd(room, plain []byte) ([]byte, error) {
+	if e.level <= quickLevel || len(plain) <= 1<<20 {
+		return codec.Zstd(room, plain, e.level)
+	}
+	// On data that is compressed already, such as Ogg or PNG, the highest levels
+	// take seconds and save a few parts in a thousand.
+	quick, err := codec.Probe(room, plain)
+	if err != nil || len(quick) > len(plain)-len(plain)/32 {
+		return quick, err
+	}
+	// After one edit there is one block to make, and it would leave a core idle for
+	// seconds. Sounds and the like lose little by being split. Text and programs
+	// shrink far more, by matches that a split would cut off, so they stay whole.
+	if e.level >= slowLevel && len(plain) > 8<<20 && len(quick) > len(plain)/2 {
+		return codec.ZstdInHalves(room, plain, e.level)
+	}
+	return codec.Zstd(room, plain, e.level)
 }

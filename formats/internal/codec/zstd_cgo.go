@@ -77,6 +77,8 @@ static size_t r3_compress(ZSTD_CCtx *c, void *dst, size_t room, const void *src,
 		ZSTD_CCtx_setParameter(c, c_workers, workers);
 		ZSTD_CCtx_setParameter(c, c_job_size, (size + 1) / 2);
 		ZSTD_CCtx_setParameter(c, c_overlap_log, sixteenth_of_window);
+		// Data with few repeats fills a hash table evenly, so a larger one keeps the trees short.
+		ZSTD_CCtx_setParameter(c, c_hash_log, table_log);
 		// High levels look for distant matches so closely that it costs a third more
 		// time. These are the settings of the low levels, and find nearly as much.
 		ZSTD_CCtx_setParameter(c, c_long_hash_log, 17);
@@ -139,7 +141,8 @@ var halving atomic.Int64
 
 // ZstdInHalves is like Zstd, for a large src at a high level. It compresses the two
 // halves at once if a core is idle, and gives the same bytes if none is. The second
-// half finds only long matches in the first, which costs a few parts in a thousand.
+// half finds only long matches in the first. That costs a few parts in a thousand on
+// sounds, but a few in a hundred on text and programs.
 func ZstdInHalves(dst, src []byte, level int) ([]byte, error) {
 	s := settings{level: level, farWindow: windowFor(len(src) - 1), tableLog: windowFor(len(src) / 2), workers: 1}
 	if 2*halving.Add(1) <= int64(runtime.GOMAXPROCS(0)) {
