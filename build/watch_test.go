@@ -14,6 +14,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/notify"
 	"github.com/r3build/r3build/build/internal/watch"
+	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/testtree"
 )
 
@@ -348,7 +349,10 @@ func TestLargeSaveIsDraftedUnderWatchAlone(t *testing.T) {
 	p.awaitPacked(source)
 	drafted := len(p.read("dist/dev/mod.nx"))
 	stop()
-	if clean := p.build(Options{}); !clean.Written || int(clean.Size) >= drafted {
+	clean := p.build(Options{})
+	// The pure Go encoder has no level below dev's, so its drafts are the usual bytes.
+	_, draftsDiffer := formats.Encoder()
+	if draftsDiffer && (!clean.Written || int(clean.Size) >= drafted) {
 		t.Errorf("an archive of %d bytes was followed by %+v", drafted, clean)
 	}
 	p.expectClean("dev")

@@ -94,7 +94,11 @@ func follow(t *testing.T, page string) string {
 // variation matches times, and also sizes and blocks, which depend on the compressor.
 var variation = regexp.MustCompile(`\d\d:\d\d:\d\d|\b[\d.]+ (ms|s|B|KiB|MiB)\b|[\d.]+%|\d+ of \d+ blocks?`)
 
+// weakEncoderNote matches a line that a released program never prints.
+var weakEncoderNote = regexp.MustCompile(`note: this r3build was built without cgo.*\n`)
+
 func withoutVariation(output string) string {
+	output = weakEncoderNote.ReplaceAllString(output, "")
 	return variation.ReplaceAllString(strings.ReplaceAll(output, `\`, "/"), "#")
 }
 
