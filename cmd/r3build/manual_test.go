@@ -25,6 +25,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/testtree"
 )
 
@@ -98,7 +99,9 @@ var variation = regexp.MustCompile(`\d\d:\d\d:\d\d|\b[\d.]+ (ms|s|B|KiB|MiB)\b|[
 var weakEncoderNote = regexp.MustCompile(`note: this r3build was built without cgo.*\n`)
 
 func withoutVariation(output string) string {
-	output = weakEncoderNote.ReplaceAllString(output, "")
+	if _, native := formats.Encoder(); !native {
+		output = weakEncoderNote.ReplaceAllString(output, "")
+	}
 	return variation.ReplaceAllString(strings.ReplaceAll(output, `\`, "/"), "#")
 }
 
