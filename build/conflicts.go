@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/r3build/r3build/build/internal/conflict"
+	"github.com/r3build/r3build/build/internal/project/conflict"
 	"github.com/r3build/r3build/internal/game"
 )
 

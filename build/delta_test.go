@@ -16,8 +16,8 @@ import (
 	"github.com/r3build/r3build/internal/testtree"
 )
 
-// pack returns the path of an archive that holds files.
-func pack(t *testing.T, files tree, name string) string {
+// packBytes returns the path of an archive that holds files.
+func mustPack(t *testing.T, files tree, name string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name)
 	_, err := Pack(t.Context(), []string{files.Temp(t)}, path, PackOptions{Profile: "dev"})
@@ -62,7 +62,7 @@ func TestApplyUndoesDiff(t *testing.T) {
 			if form == 0 {
 				return files.Temp(t)
 			}
-			return pack(t, files, []string{"a.nx", "a.zip"}[form-1])
+			return mustPack(t, files, []string{"a.nx", "a.zip"}[form-1])
 		}
 		roundTrip(t, side(a, seed%3), side(b, seed/3%3), b)
 	}
@@ -104,7 +104,7 @@ func TestDiffLeavesOutLitter(t *testing.T) {
 func TestFolderOfModsIsNotReplaced(t *testing.T) {
 	t.Parallel()
 	mods := packageTOML("1.0.0").Under("Mods/one").Temp(t)
-	_, err := Update(t.Context(), filepath.Join(mods, "Mods"), pack(t, packageTOML("2.0.0"), "a.nx"), UpdateOptions{Replace: true})
+	_, err := Update(t.Context(), filepath.Join(mods, "Mods"), mustPack(t, packageTOML("2.0.0"), "a.nx"), UpdateOptions{Replace: true})
 	refused(t, err, "has packages in it")
 }
 

@@ -8,12 +8,12 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/r3build/r3build/build/internal/archive/delta"
+	"github.com/r3build/r3build/build/internal/archive/open"
+	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/catalog"
-	"github.com/r3build/r3build/build/internal/delta"
 	"github.com/r3build/r3build/build/internal/guard"
 	"github.com/r3build/r3build/build/internal/output"
-	"github.com/r3build/r3build/build/internal/remote"
-	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
@@ -105,12 +105,12 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 	}
 	defer scratch.Close()
 	task := newReporter(opts.Common).Task("")
-	loader := source.Loader{
+	loader := open.Loader{
 		Task:   work.Task{Jobs: task.Jobs, OnWarning: task.OnWarning},
 		Client: &remote.Client{}, Spool: scratch.Spool, AsPacked: true, Settings: opts.Settings,
 	}
 	locations := [2]string{oldPath, newPath}
-	var sides [2]*source.Release
+	var sides [2]*open.Release
 	err = parallel.Do(ctx, opts.Jobs, 2, func(i int) (err error) {
 		sides[i], err = loader.Load(ctx, locations[i])
 		return err
@@ -168,14 +168,14 @@ func deltaDestination(path string, force bool, releases ...string) (*output.Stan
 	if err != nil {
 		return nil, err
 	}
-	if err := dest.Objection(); err != nil && (!force || source.IsFolder(path)) {
+	if err := dest.Objection(); err != nil && (!force || open.IsFolder(path)) {
 		return nil, err
 	}
 	return dest, nil
 }
 
 // checkNotLinked refuses to replace a file that a link makes a part of a release.
-func checkNotLinked(path string, releases []*source.Release) error {
+func checkNotLinked(path string, releases []*open.Release) error {
 	existing, err := os.Stat(path)
 	if err != nil {
 		return nil //nolint:nilerr // there is no file to lose
@@ -211,7 +211,7 @@ func makeDelta(ctx context.Context, maker *delta.Maker, dest string, compact boo
 
 // nameSides settles the ID and the two versions. Unless they are required, any of
 // them may stay empty.
-func nameSides(old, latest *source.Release, opts DiffOptions, required bool) error {
+func nameSides(old, latest *open.Release, opts DiffOptions, required bool) error {
 	id := cmp.Or(opts.ID, latest.Package.ID, old.Package.ID)
 	if err := nameSide(old, id, opts.OldVersion, "--old-version", required); err != nil {
 		return err
@@ -226,7 +226,7 @@ func nameSides(old, latest *source.Release, opts DiffOptions, required bool) err
 }
 
 // nameSide gives a release its ID, and the version from a flag unless it has its own.
-func nameSide(side *source.Release, id, tag, flag string, required bool) error {
+func nameSide(side *open.Release, id, tag, flag string, required bool) error {
 	own := side.Package
 	given := version.FromTag(tag)
 	side.Package = formats.Package{ID: id, Version: cmp.Or(own.Version, given)}

@@ -3,7 +3,7 @@ package build
 import (
 	"context"
 
-	"github.com/r3build/r3build/build/internal/doctor"
+	"github.com/r3build/r3build/build/internal/project/doctor"
 )
 
 // A Finding is the outcome of one of [Project.Doctor]'s checks.

@@ -3,8 +3,8 @@ package build
 import (
 	"context"
 
+	"github.com/r3build/r3build/build/internal/archive/inspect"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/inspect"
 )
 
 // ExtractOptions steer [Extract].

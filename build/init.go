@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/build/internal/catalog"
-	"github.com/r3build/r3build/build/internal/scaffold"
+	"github.com/r3build/r3build/build/internal/project/scaffold"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/game"
 )

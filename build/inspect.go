@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/build/internal/inspect"
+	"github.com/r3build/r3build/build/internal/archive/inspect"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/formats/r3patch"

@@ -17,7 +17,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/r3build/r3build/build/internal/watch"
+	"github.com/r3build/r3build/build/internal/engine/watch"
 	"github.com/r3build/r3build/internal/testtree"
 )
 

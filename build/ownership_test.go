@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/r3build/r3build/build/internal/notify"
+	"github.com/r3build/r3build/build/internal/input/notify"
 )
 
 // withoutBackups returns the files that a game would load.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/r3build/r3build/build/internal/packing"
+	"github.com/r3build/r3build/build/internal/standalone/pack"
 )
 
 // PackOptions steer [Pack].
@@ -45,7 +45,7 @@ type Override struct {
 // folder or an archive, and where two hold the same path the later one wins.
 func Pack(ctx context.Context, sources []string, output string, opts PackOptions) (*PackResult, error) {
 	start := time.Now()
-	packed, err := packing.Run(ctx, sources, output, packing.Options{
+	packed, err := pack.Run(ctx, sources, output, pack.Options{
 		Task: newReporter(opts.Common).Task(""), Format: opts.Format, Profile: opts.Profile, Settings: opts.Settings,
 		Include: opts.Include, Exclude: opts.Exclude, Recompress: opts.Recompress, Force: opts.Force,
 	})

@@ -19,7 +19,7 @@ func TestEveryFormatConvertsToEveryOther(t *testing.T) {
 	base := tree{"a.mesh": testtree.Text(1, 3<<20), "b.mesh": "old", "empty.json": ""}
 	override := tree{"b.mesh": "new"}
 	for _, from := range archiveNames {
-		sources := []string{pack(t, base, from), override.Temp(t)}
+		sources := []string{mustPack(t, base, from), override.Temp(t)}
 		for _, to := range archiveNames {
 			dir := t.TempDir()
 			result, err := Pack(t.Context(), sources, filepath.Join(dir, to), PackOptions{Profile: "dev"})
@@ -61,7 +61,7 @@ func TestMergeCopiesStoredBlocks(t *testing.T) {
 func TestExtractOverwritesOnlyWhenForced(t *testing.T) {
 	t.Parallel()
 	files, mine := tree{"a/one.dds": "1", "a/two.txt": "2", "b/three.dds": "3"}, tree{"a/one.dds": "mine", "mine": "mine"}
-	archive, dir := pack(t, files, "a.nx"), mine.Temp(t)
+	archive, dir := mustPack(t, files, "a.nx"), mine.Temp(t)
 	_, err := Extract(t.Context(), archive, dir, ExtractOptions{})
 	refused(t, err, "one.dds", "--force")
 	_, err = Extract(t.Context(), archive, dir, ExtractOptions{Paths: []string{"absent"}})
@@ -113,9 +113,9 @@ func TestLinksInTheDestinationAreNotFollowed(t *testing.T) {
 	elsewhere := outside.Temp(t)
 	testtree.Symlink(t, elsewhere, filepath.Join(dir, "folder"))
 	testtree.Symlink(t, filepath.Join(elsewhere, "file"), filepath.Join(dir, "file"))
-	_, err := Extract(t.Context(), pack(t, tree{"folder/file": "in"}, "a.nx"), dir, ExtractOptions{Force: true})
+	_, err := Extract(t.Context(), mustPack(t, tree{"folder/file": "in"}, "a.nx"), dir, ExtractOptions{Force: true})
 	refused(t, err, "link")
-	_, err = Extract(t.Context(), pack(t, tree{"file": "in"}, "a.nx"), dir, ExtractOptions{Force: true})
+	_, err = Extract(t.Context(), mustPack(t, tree{"file": "in"}, "a.nx"), dir, ExtractOptions{Force: true})
 	check(t, err)
 	outside.Expect(t, testtree.ReadDir(t, elsewhere))
 }

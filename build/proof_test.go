@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/r3build/r3build/build/internal/notify"
+	"github.com/r3build/r3build/build/internal/input/notify"
 	"github.com/r3build/r3build/internal/safefile"
 	"github.com/r3build/r3build/internal/testtree"
 )

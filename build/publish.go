@@ -3,9 +3,9 @@ package build
 import (
 	"context"
 
-	"github.com/r3build/r3build/build/internal/host/github"
-	"github.com/r3build/r3build/build/internal/host/nexus"
 	"github.com/r3build/r3build/build/internal/publish"
+	"github.com/r3build/r3build/build/internal/publish/github"
+	"github.com/r3build/r3build/build/internal/publish/nexus"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/version"
 )

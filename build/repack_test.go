@@ -3,7 +3,7 @@ package build
 import (
 	"testing"
 
-	"github.com/r3build/r3build/build/internal/notify"
+	"github.com/r3build/r3build/build/internal/input/notify"
 	"github.com/r3build/r3build/internal/testtree"
 )
 
@@ -34,7 +34,7 @@ target.mod = {format = "r3pk", source = "mod", add = [{target = "vfs", to = "mod
 	_, err := Extract(t.Context(), latest, p.path("inner"), ExtractOptions{Paths: []string{"modfiles/vfs.nx"}})
 	check(t, err)
 	inner := p.path("inner", "modfiles", "vfs.nx")
-	_, err = Pack(t.Context(), []string{latest, pack(t, unsorted(20), "b.nx")}, p.path("merged.nx"), PackOptions{Exclude: []string{"b.txt"}})
+	_, err = Pack(t.Context(), []string{latest, mustPack(t, unsorted(20), "b.nx")}, p.path("merged.nx"), PackOptions{Exclude: []string{"b.txt"}})
 	check(t, err)
 	for _, path := range []string{latest, delta, inner, p.path("merged.nx")} {
 		testtree.Oracle(t, "nx", path, "--repack")

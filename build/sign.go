@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/r3build/r3build/build/internal/sign"
+	"github.com/r3build/r3build/build/internal/index/sign"
 )
 
 // Signing says which minisign key signs the index of releases.

@@ -3,8 +3,8 @@ package build
 import (
 	"context"
 
-	"github.com/r3build/r3build/build/internal/host/github"
-	"github.com/r3build/r3build/build/internal/sign"
+	"github.com/r3build/r3build/build/internal/index/sign"
+	"github.com/r3build/r3build/build/internal/publish/github"
 	"github.com/r3build/r3build/build/internal/update"
 	"github.com/r3build/r3build/internal/version"
 )

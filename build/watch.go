@@ -3,8 +3,8 @@ package build
 import (
 	"context"
 
-	"github.com/r3build/r3build/build/internal/notify"
-	"github.com/r3build/r3build/build/internal/watch"
+	"github.com/r3build/r3build/build/internal/engine/watch"
+	"github.com/r3build/r3build/build/internal/input/notify"
 )
 
 // Watch builds and deploys, and does so again after every change, until ctx ends;

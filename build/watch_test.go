@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/r3build/r3build/build/internal/notify"
-	"github.com/r3build/r3build/build/internal/watch"
+	"github.com/r3build/r3build/build/internal/engine/watch"
+	"github.com/r3build/r3build/build/internal/input/notify"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/testtree"
 )

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/sys/windows"
 
-	"github.com/r3build/r3build/build/internal/notify"
+	"github.com/r3build/r3build/build/internal/input/notify"
 	"github.com/r3build/r3build/internal/testtree"
 )
 

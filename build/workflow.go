@@ -3,8 +3,8 @@ package build
 import (
 	"path/filepath"
 
+	"github.com/r3build/r3build/build/internal/project/scaffold"
 	"github.com/r3build/r3build/build/internal/publish"
-	"github.com/r3build/r3build/build/internal/scaffold"
 )
 
 // WriteWorkflow writes .github/workflows/release.yml, with which GitHub Actions

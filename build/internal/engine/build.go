@@ -8,9 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/r3build/r3build/build/internal/depfile"
-	"github.com/r3build/r3build/build/internal/mirror"
+	"github.com/r3build/r3build/build/internal/engine/depfile"
 	"github.com/r3build/r3build/build/internal/output"
+	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/manifest"
 )

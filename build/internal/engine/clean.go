@@ -3,8 +3,8 @@ package engine
 import (
 	"context"
 
-	"github.com/r3build/r3build/build/internal/mirror"
 	"github.com/r3build/r3build/build/internal/output"
+	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/manifest"
 )
 

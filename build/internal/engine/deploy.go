@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/gather"
-	"github.com/r3build/r3build/build/internal/mirror"
+	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/output"
-	"github.com/r3build/r3build/build/internal/reload"
+	"github.com/r3build/r3build/build/internal/output/mirror"
+	"github.com/r3build/r3build/build/internal/output/reload"
 )
 
 // openDestinations gives a deployment to each target that has a deploy folder. One

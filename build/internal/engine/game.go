@@ -8,8 +8,8 @@ import (
 
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/gather"
-	"github.com/r3build/r3build/build/internal/scan"
+	"github.com/r3build/r3build/build/internal/input/gather"
+	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/human"
 )

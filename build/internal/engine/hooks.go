@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/r3build/r3build/build/internal/command"
-	"github.com/r3build/r3build/build/internal/gather"
-	"github.com/r3build/r3build/build/internal/scan"
-	"github.com/r3build/r3build/build/internal/workspace"
+	"github.com/r3build/r3build/build/internal/input/gather"
+	"github.com/r3build/r3build/build/internal/input/scan"
+	"github.com/r3build/r3build/build/internal/work/command"
+	"github.com/r3build/r3build/build/internal/work/workspace"
 	"github.com/r3build/r3build/formats"
 )
 

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/build/internal/scaffold"
-	"github.com/r3build/r3build/build/internal/scan"
+	"github.com/r3build/r3build/build/internal/input/scan"
+	"github.com/r3build/r3build/build/internal/project/scaffold"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/human"
 	"github.com/r3build/r3build/internal/names"

@@ -5,13 +5,13 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/r3build/r3build/build/internal/convert"
-	"github.com/r3build/r3build/build/internal/depfile"
+	"github.com/r3build/r3build/build/internal/archive/remote"
+	"github.com/r3build/r3build/build/internal/engine/depfile"
 	"github.com/r3build/r3build/build/internal/guard"
 	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/input/convert"
 	"github.com/r3build/r3build/build/internal/output"
-	"github.com/r3build/r3build/build/internal/remote"
-	"github.com/r3build/r3build/build/internal/workspace"
+	"github.com/r3build/r3build/build/internal/work/workspace"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/manifest"
 )

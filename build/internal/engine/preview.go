@@ -8,9 +8,9 @@ import (
 
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/convert"
-	"github.com/r3build/r3build/build/internal/gather"
-	"github.com/r3build/r3build/build/internal/scan"
+	"github.com/r3build/r3build/build/internal/input/convert"
+	"github.com/r3build/r3build/build/internal/input/gather"
+	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/internal/names"

@@ -16,12 +16,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/r3build/r3build/build/internal/gather"
 	"github.com/r3build/r3build/build/internal/guard"
+	"github.com/r3build/r3build/build/internal/input/gather"
+	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/output"
-	"github.com/r3build/r3build/build/internal/scan"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/build/internal/workspace"
+	"github.com/r3build/r3build/build/internal/work/workspace"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/manifest"
 )

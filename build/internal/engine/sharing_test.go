@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/gather"
+	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/manifest"
 )

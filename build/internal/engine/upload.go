@@ -6,11 +6,11 @@ import (
 	"context"
 	"slices"
 
+	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/lint"
-	"github.com/r3build/r3build/build/internal/scan"
-	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/build/internal/input/scan"
+	"github.com/r3build/r3build/build/internal/release/lint"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/formats/rdar"
@@ -75,7 +75,7 @@ func warnIfUnpublishable(ctx context.Context, t *Target) error {
 	if t.Format.Name != catalog.Package || !found {
 		return nil
 	}
-	data, err := source.ReadMetadata(ctx, files[at])
+	data, err := open.ReadMetadata(ctx, files[at])
 	if err != nil {
 		return err
 	}

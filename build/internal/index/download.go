@@ -8,12 +8,12 @@ import (
 
 	"github.com/zeebo/xxh3"
 
+	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/source"
 )
 
 // Check copies a file to w, and fails unless it is the download.
-func (d *Download) Check(file *source.File, w io.Writer) error {
+func (d *Download) Check(file *open.File, w io.Writer) error {
 	found, err := Describe(file, w)
 	if err == nil && !d.Same(&found) {
 		err = fmt.Errorf("%s does not match its hash in the index: it is damaged or was replaced", file.Name)
@@ -27,13 +27,13 @@ func (d *Download) Same(other *Download) bool {
 }
 
 // Describe copies a file to w, and returns it as a download with no URL.
-func Describe(file *source.File, w io.Writer) (Download, error) {
+func Describe(file *open.File, w io.Writer) (Download, error) {
 	quick, strong := xxh3.New(), sha256.New()
 	err := file.CopyTo(io.MultiWriter(w, quick, strong))
 	return Download{Size: file.Size, XXH3: Hash(quick.Sum64()), SHA256: hex.EncodeToString(strong.Sum(nil))}, err
 }
 
 // Describes reports whether a package has the ID and the files that are listed.
-func (f *File) Describes(r *source.Release) bool {
+func (f *File) Describes(r *open.Release) bool {
 	return r.Package.ID == f.ID && (f.Contents == 0 || f.Contents == Hash(content.Fingerprint(r.Files)))
 }

@@ -9,8 +9,8 @@ import (
 	"io"
 	"slices"
 
+	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/internal/parallel"
 	"github.com/r3build/r3build/internal/sieve"
 )
@@ -88,14 +88,14 @@ func (f *File) IsLoose() bool { return f.Format == "dir" && !f.Zipped }
 
 // A FolderLoader reads the content of a zip or dir target from its downloads.
 type FolderLoader struct {
-	source.Loader
-	Open func(ctx context.Context, d *Download) (*source.File, error)
+	open.Loader
+	Open func(ctx context.Context, d *Download) (*open.File, error)
 	// AtHand holds, by their hashes, files that need not be fetched.
 	AtHand map[uint64]*content.File
 }
 
 // Load returns the content that some downloads have. Name is the output's.
-func (l FolderLoader) Load(ctx context.Context, name string, listed []File) (*source.Release, error) {
+func (l FolderLoader) Load(ctx context.Context, name string, listed []File) (*open.Release, error) {
 	if len(listed) == 0 {
 		return nil, fmt.Errorf("the index lists no download of %s", name)
 	}
@@ -136,7 +136,7 @@ func (l FolderLoader) atHand(listed *File) *content.File {
 	return f
 }
 
-func (l FolderLoader) loadLoose(ctx context.Context, name string, listed []File) (*source.Release, error) {
+func (l FolderLoader) loadLoose(ctx context.Context, name string, listed []File) (*open.Release, error) {
 	const connections = 4
 	files := make([]*content.File, len(listed))
 	advance := l.Progress("fetching", l.Lacking(listed))

@@ -13,8 +13,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/r3build/r3build/build/internal/remote"
-	"github.com/r3build/r3build/build/internal/sign"
+	"github.com/r3build/r3build/build/internal/archive/remote"
+	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/version"
 )

@@ -18,9 +18,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/build/internal/remote"
-	"github.com/r3build/r3build/build/internal/sign"
-	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/build/internal/archive/open"
+	"github.com/r3build/r3build/build/internal/archive/remote"
+	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/safefile"
 )
@@ -50,7 +50,7 @@ func Locate(location string) string {
 		if u.Path == "" || strings.HasSuffix(u.Path, "/") {
 			return u.JoinPath(FileName).String()
 		}
-	} else if inside := filepath.Join(location, FileName); source.IsFolder(location) {
+	} else if inside := filepath.Join(location, FileName); open.IsFolder(location) {
 		if _, err := os.Stat(inside); err == nil {
 			return inside
 		}
@@ -60,7 +60,7 @@ func Locate(location string) string {
 
 // Open reads the index at a location.
 func Open(ctx context.Context, client *remote.Client, location string) (*Site, error) {
-	file, err := source.Open(ctx, client, location)
+	file, err := open.Open(ctx, client, location)
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +69,7 @@ func Open(ctx context.Context, client *remote.Client, location string) (*Site, e
 }
 
 // Read reads the index in a file that was opened from location.
-func Read(client *remote.Client, location string, file *source.File) (*Site, error) {
+func Read(client *remote.Client, location string, file *open.File) (*Site, error) {
 	head := make([]byte, min(file.Size, 64))
 	if n, err := file.ReadAt(head, 0); n < len(head) {
 		return nil, err
@@ -95,7 +95,7 @@ func Read(client *remote.Client, location string, file *source.File) (*Site, err
 	return s, err
 }
 
-func readAll(file *source.File, limit int64) ([]byte, error) {
+func readAll(file *open.File, limit int64) ([]byte, error) {
 	if file.Size > limit {
 		return nil, fmt.Errorf("%s is too large to be the expected file; check the address", file.Name)
 	}
@@ -158,10 +158,10 @@ func (s *Site) withCredentials(u *url.URL) string {
 }
 
 // openAny opens the first of the locations that has the file.
-func (s *Site) openAny(ctx context.Context, locations []string) (*source.File, error) {
+func (s *Site) openAny(ctx context.Context, locations []string) (*open.File, error) {
 	var firstErr error
 	for _, location := range locations {
-		file, err := source.Open(ctx, s.client, location)
+		file, err := open.Open(ctx, s.client, location)
 		if err == nil {
 			return file, nil
 		}
@@ -174,7 +174,7 @@ func (s *Site) openAny(ctx context.Context, locations []string) (*source.File, e
 }
 
 // Open opens a download, and checks its size.
-func (s *Site) Open(ctx context.Context, d *Download) (*source.File, error) {
+func (s *Site) Open(ctx context.Context, d *Download) (*open.File, error) {
 	file, err := s.openAny(ctx, s.Locations(d))
 	if err != nil || file.Size == d.Size {
 		return file, err
@@ -202,7 +202,7 @@ func (s *Site) Fetch(ctx context.Context, task work.Task, d *Download, dest stri
 // list. It makes one attempt, since the caller can do without the file.
 func (s *Site) ReadOptional(ctx context.Context, path string) ([]byte, error) {
 	location := s.Locations(&Download{URL: URLFor(path)})[0]
-	file, err := source.Open(remote.WithoutRetries(ctx), s.client, location)
+	file, err := open.Open(remote.WithoutRetries(ctx), s.client, location)
 	if err != nil {
 		return nil, err
 	}

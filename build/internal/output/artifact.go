@@ -14,8 +14,8 @@ import (
 	"os"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/encode"
-	"github.com/r3build/r3build/build/internal/gather"
+	"github.com/r3build/r3build/build/internal/input/gather"
+	"github.com/r3build/r3build/build/internal/output/encode"
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/internal/filestat"
 )

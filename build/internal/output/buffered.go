@@ -6,8 +6,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/r3build/r3build/build/internal/encode"
-	"github.com/r3build/r3build/build/internal/gather"
+	"github.com/r3build/r3build/build/internal/input/gather"
+	"github.com/r3build/r3build/build/internal/output/encode"
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/formats"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/mirror"
+	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/human"
 )

@@ -11,8 +11,8 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/guard"
-	"github.com/r3build/r3build/build/internal/mirror"
-	"github.com/r3build/r3build/build/internal/reload"
+	"github.com/r3build/r3build/build/internal/output/mirror"
+	"github.com/r3build/r3build/build/internal/output/reload"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/names"

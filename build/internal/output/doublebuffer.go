@@ -14,8 +14,8 @@ import (
 	"os"
 	"time"
 
-	"github.com/r3build/r3build/build/internal/encode"
-	"github.com/r3build/r3build/build/internal/mirror"
+	"github.com/r3build/r3build/build/internal/output/encode"
+	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/safefile"
 )

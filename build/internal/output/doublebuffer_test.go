@@ -10,8 +10,8 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/encode"
-	"github.com/r3build/r3build/build/internal/mirror"
+	"github.com/r3build/r3build/build/internal/output/encode"
+	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/testtree"
 )

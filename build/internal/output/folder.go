@@ -12,7 +12,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/r3build/r3build/build/internal/guard"
-	"github.com/r3build/r3build/build/internal/mirror"
+	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/names"

@@ -10,8 +10,8 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/gather"
-	"github.com/r3build/r3build/build/internal/workspace"
+	"github.com/r3build/r3build/build/internal/input/gather"
+	"github.com/r3build/r3build/build/internal/work/workspace"
 )
 
 // A summary says which archive some inputs gave. It says nothing of the disk: only

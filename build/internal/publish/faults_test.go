@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/releasetest"
+	"github.com/r3build/r3build/build/internal/release/releasetest"
 	"github.com/r3build/r3build/internal/hosttest"
 	"github.com/r3build/r3build/internal/testtree"
 )

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/build/internal/host"
-	"github.com/r3build/r3build/build/internal/host/github"
-	"github.com/r3build/r3build/build/internal/host/nexus"
+	"github.com/r3build/r3build/build/internal/publish/github"
+	"github.com/r3build/r3build/build/internal/publish/host"
+	"github.com/r3build/r3build/build/internal/publish/nexus"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/human"
 	"github.com/r3build/r3build/manifest"

@@ -8,10 +8,10 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/r3build/r3build/build/internal/host"
+	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/sign"
-	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/build/internal/index/sign"
+	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/human"
@@ -23,7 +23,7 @@ type local struct {
 	host.Release
 	site *index.Site
 	// packages are the release's Reloaded3 packages, and about is what the first says of itself.
-	packages []*source.Release
+	packages []*open.Release
 	about    manifest.About
 }
 
@@ -47,7 +47,7 @@ func openLocal(ctx context.Context, request *Request, scratch *work.Scratch) (*l
 	if err := l.checkFiles(ctx); err != nil {
 		return nil, err
 	}
-	if err := l.openPackages(ctx, source.Loader{Task: request.Task, Spool: scratch.Spool}); err != nil {
+	if err := l.openPackages(ctx, open.Loader{Task: request.Task, Spool: scratch.Spool}); err != nil {
 		l.close()
 		return nil, err
 	}
@@ -96,7 +96,7 @@ func (l *local) checkFiles(ctx context.Context) error {
 }
 
 func (l *local) checkFile(ctx context.Context, d *index.Download, progress io.Writer) error {
-	file, err := source.Open(ctx, nil, l.DiskPath(d))
+	file, err := open.Open(ctx, nil, l.DiskPath(d))
 	if err != nil {
 		return err
 	}
@@ -104,7 +104,7 @@ func (l *local) checkFile(ctx context.Context, d *index.Download, progress io.Wr
 	return d.Check(file, progress)
 }
 
-func (l *local) openPackages(ctx context.Context, loader source.Loader) error {
+func (l *local) openPackages(ctx context.Context, loader open.Loader) error {
 	for _, f := range l.Files {
 		if f.ID == "" || f.Zipped {
 			continue

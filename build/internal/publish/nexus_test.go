@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/r3build/r3build/build/internal/host"
-	"github.com/r3build/r3build/build/internal/releasetest"
+	"github.com/r3build/r3build/build/internal/publish/host"
+	"github.com/r3build/r3build/build/internal/release/releasetest"
 	"github.com/r3build/r3build/internal/hosttest"
 	"github.com/r3build/r3build/internal/testtree"
 )

@@ -6,9 +6,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/notes"
-	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/build/internal/publish/notes"
 )
 
 const changelogName = "CHANGELOG.md"
@@ -65,7 +65,7 @@ func readNotes(path string) (string, error) {
 	return notes.Decode(path, data)
 }
 
-func readPackedNotes(ctx context.Context, pkg *source.Release, path string) (string, error) {
+func readPackedNotes(ctx context.Context, pkg *open.Release, path string) (string, error) {
 	at, found := content.Find(pkg.Files, path)
 	if !found {
 		return "", nil

@@ -13,11 +13,11 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/r3build/r3build/build/internal/host"
-	"github.com/r3build/r3build/build/internal/host/github"
-	"github.com/r3build/r3build/build/internal/host/nexus"
-	"github.com/r3build/r3build/build/internal/retry"
-	"github.com/r3build/r3build/build/internal/sign"
+	"github.com/r3build/r3build/build/internal/archive/retry"
+	"github.com/r3build/r3build/build/internal/index/sign"
+	"github.com/r3build/r3build/build/internal/publish/github"
+	"github.com/r3build/r3build/build/internal/publish/host"
+	"github.com/r3build/r3build/build/internal/publish/nexus"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/safefile"

@@ -11,7 +11,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/r3build/r3build/build/internal/releasetest"
+	"github.com/r3build/r3build/build/internal/release/releasetest"
 	"github.com/r3build/r3build/internal/hosttest"
 	"github.com/r3build/r3build/internal/testtree"
 )

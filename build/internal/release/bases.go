@@ -12,10 +12,10 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
-	"github.com/r3build/r3build/build/internal/host/github"
+	"github.com/r3build/r3build/build/internal/archive/open"
+	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/remote"
-	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/build/internal/publish/github"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/version"
 )
@@ -43,8 +43,8 @@ func earlierReleases(x *index.Index, out *Output) (releases []*index.Release) {
 	return releases
 }
 
-func (p *Publisher) loader() source.Loader {
-	return source.Loader{Task: p.Task, Client: &p.client, Spool: p.Scratch.Spool, AsPacked: true}
+func (p *Publisher) loader() open.Loader {
+	return open.Loader{Task: p.Task, Client: &p.client, Spool: p.Scratch.Spool, AsPacked: true}
 }
 
 // findBases returns the earlier releases of a package, newest first.
@@ -65,7 +65,7 @@ func (p *Publisher) findBases(ctx context.Context, out *Output, all []*Output) (
 		}
 		for _, location := range locations {
 			found, err := p.basesAt(ctx, out, all, location)
-			if isGlob && (errors.Is(err, source.ErrDelta) || errors.Is(err, errOtherPackage) || errors.Is(err, formats.ErrUnknown)) {
+			if isGlob && (errors.Is(err, open.ErrDelta) || errors.Is(err, errOtherPackage) || errors.Is(err, formats.ErrUnknown)) {
 				continue
 			}
 			if err != nil {
@@ -93,7 +93,7 @@ func expandGlob(from string) (locations []string, isGlob bool, err error) {
 	}
 	// The part that exists is no pattern, whatever its name holds.
 	dir := filepath.Dir(from)
-	for !source.IsFolder(dir) && dir != filepath.Dir(dir) {
+	for !open.IsFolder(dir) && dir != filepath.Dir(dir) {
 		dir = filepath.Dir(dir)
 	}
 	pattern, _ := filepath.Rel(dir, from)
@@ -147,7 +147,7 @@ func (p *Publisher) basesAt(ctx context.Context, out *Output, all []*Output, loc
 		return p.basesOnGitHub(ctx, out, location)
 	}
 	location = index.Locate(location)
-	if !source.IsFolder(location) {
+	if !open.IsFolder(location) {
 		site, err := index.Open(ctx, &p.client, location)
 		if err == nil {
 			return p.basesFromSite(ctx, site, out)

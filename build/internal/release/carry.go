@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/remote"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/safefile"
 )

@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/parallel"
@@ -117,7 +117,7 @@ func (p *Publisher) writeHeaders(ctx context.Context) error {
 			if _, err := os.Stat(p.diskPath(headerPath(d, r))); !local || err == nil && p.staged[path] == "" {
 				continue
 			}
-			file, err := source.Open(ctx, nil, p.diskPath(path))
+			file, err := open.Open(ctx, nil, p.diskPath(path))
 			if err != nil {
 				continue // an old delta need not be kept here
 			}

@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/r3build/r3build/build/internal/delta"
+	"github.com/r3build/r3build/build/internal/archive/delta"
+	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/formats/r3patch"
 	"github.com/r3build/r3build/internal/human"
 	"github.com/r3build/r3build/internal/names"
@@ -38,7 +38,7 @@ func (p *Publisher) makeDeltas(ctx context.Context, out *Output, bases []base) (
 }
 
 // makeDeltaAndPatch makes whichever of the two the folder lacks.
-func (p *Publisher) makeDeltaAndPatch(ctx context.Context, out *Output, b base, current *source.Release) (Delta, error) {
+func (p *Publisher) makeDeltaAndPatch(ctx context.Context, out *Output, b base, current *open.Release) (Delta, error) {
 	d := Delta{ID: out.ID, From: b.version, Version: out.Version, Full: current.Size}
 	d.Path, d.Size = p.listedDelta(ctx, d)
 	var patchIsLost bool
@@ -119,11 +119,11 @@ func (p *Publisher) addDelta(ctx context.Context, out *Output, maker *delta.Make
 }
 
 // loadBase opens an earlier release, and checks it against the index that lists it.
-func (p *Publisher) loadBase(ctx context.Context, b base) (*source.Release, error) {
-	if b.listed == nil || source.IsFolder(b.location) {
+func (p *Publisher) loadBase(ctx context.Context, b base) (*open.Release, error) {
+	if b.listed == nil || open.IsFolder(b.location) {
 		return p.loader().Load(ctx, b.location)
 	}
-	file, err := source.Open(ctx, &p.client, b.location)
+	file, err := open.Open(ctx, &p.client, b.location)
 	if err != nil {
 		return nil, err
 	}

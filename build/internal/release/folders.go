@@ -15,10 +15,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/build/internal/archive/delta"
+	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/delta"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3patch"
 	"github.com/r3build/r3build/internal/human"
@@ -51,7 +51,7 @@ func (p *Publisher) releaseFolder(ctx context.Context, out *Output, bases []base
 }
 
 // loadOutput opens the content of a zip or dir output. Its size is that of its download.
-func (p *Publisher) loadOutput(ctx context.Context, out *Output) (*source.Release, error) {
+func (p *Publisher) loadOutput(ctx context.Context, out *Output) (*open.Release, error) {
 	// The folder holds only what was built, so none of it is litter.
 	loader := p.loader()
 	loader.AsPacked = false
@@ -64,7 +64,7 @@ func (p *Publisher) loadOutput(ctx context.Context, out *Output) (*source.Releas
 	return current, nil
 }
 
-func (p *Publisher) listFolder(ctx context.Context, out *Output, current *source.Release) error {
+func (p *Publisher) listFolder(ctx context.Context, out *Output, current *open.Release) error {
 	sum, err := index.ContentsSHA256(ctx, p.Task, current.Files)
 	if err != nil {
 		return err
@@ -103,7 +103,7 @@ func (out *Output) member(f *index.File) (string, bool) {
 	return strings.CutPrefix(listed, out.Prefix+out.Name+"/")
 }
 
-func (p *Publisher) patchFolder(ctx context.Context, out *Output, b base, current *source.Release) (Patch, error) {
+func (p *Publisher) patchFolder(ctx context.Context, out *Output, b base, current *open.Release) (Patch, error) {
 	old, err := p.loadFolderBase(ctx, out, b)
 	if err != nil {
 		return Patch{}, fmt.Errorf("version %s of target %s: %w", b.version, out.Target, err)
@@ -185,13 +185,13 @@ func (p *Publisher) locate(d *index.Download) string {
 }
 
 // loadFolderBase opens an earlier release, and checks it against the index that lists it.
-func (p *Publisher) loadFolderBase(ctx context.Context, out *Output, b base) (*source.Release, error) {
+func (p *Publisher) loadFolderBase(ctx context.Context, out *Output, b base) (*open.Release, error) {
 	if b.downloads == nil {
 		return p.loader().Load(ctx, b.location)
 	}
 	loader := index.FolderLoader{Loader: p.loader()}
-	loader.Open = func(ctx context.Context, d *index.Download) (*source.File, error) {
-		file, err := source.Open(ctx, &p.client, p.locate(d))
+	loader.Open = func(ctx context.Context, d *index.Download) (*open.File, error) {
+		file, err := open.Open(ctx, &p.client, p.locate(d))
 		if err != nil || b.downloads[0].IsLoose() {
 			return file, err
 		}
@@ -223,7 +223,7 @@ func (p *Publisher) folderBaseAt(ctx context.Context, out *Output, all []*Output
 		return nil, nil // it is for another target
 	}
 	name := filepath.Base(old.Name)
-	if !source.IsFolder(location) {
+	if !open.IsFolder(location) {
 		name = strings.TrimSuffix(name, filepath.Ext(name))
 	}
 	match := versionInName.FindStringSubmatch(name)

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/r3build/r3build/build/internal/delta"
+	"github.com/r3build/r3build/build/internal/archive/delta"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/formats/r3patch"
 	"github.com/r3build/r3build/internal/names"

@@ -14,10 +14,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/build/internal/archive/open"
+	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/remote"
-	"github.com/r3build/r3build/build/internal/sign"
-	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/filestat"
@@ -142,7 +142,7 @@ func (p *Publisher) readIndex() (*index.Index, error) {
 }
 
 func (p *Publisher) describeFile(ctx context.Context, disk string) (index.Download, error) {
-	file, err := source.Open(ctx, nil, disk)
+	file, err := open.Open(ctx, nil, disk)
 	if err != nil {
 		return index.Download{}, err
 	}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/sign"
+	"github.com/r3build/r3build/build/internal/index/sign"
 )
 
 // CheckKeyNotPacked refuses to release a file that holds the key, which may be nil.

@@ -6,14 +6,14 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/r3build/r3build/build/internal/archive/open"
+	"github.com/r3build/r3build/build/internal/archive/unpack"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/source"
-	"github.com/r3build/r3build/build/internal/unpack"
 	"github.com/r3build/r3build/formats"
 )
 
 // fromPackage takes from a package, which is in file, what the old release lacks.
-func (u *updater) fromPackage(ctx context.Context, want target, file *source.File, latest *source.Release) (*checked, error) {
+func (u *updater) fromPackage(ctx context.Context, want target, file *open.File, latest *open.Release) (*checked, error) {
 	first := u.assemble(file, latest, u.old.ByHash())
 	if kept, current := u.currentFiles(latest); current {
 		first = u.keep(kept)
@@ -32,7 +32,7 @@ func (u *updater) fromPackage(ctx context.Context, want target, file *source.Fil
 
 // currentFiles returns the old files that make up a release, if all are there. A
 // package of the same version may also hold files of the player's own.
-func (u *updater) currentFiles(latest *source.Release) (kept []*content.File, current bool) {
+func (u *updater) currentFiles(latest *open.Release) (kept []*content.File, current bool) {
 	for _, f := range latest.Files {
 		at, found := content.Find(u.old.Files, f.Path)
 		if !found || !u.old.Files[at].Same(f) {
@@ -61,7 +61,7 @@ func (u *updater) keep(files []*content.File) way {
 
 // assemble is the way that writes a package's files, taking those that it can
 // from the ones at hand.
-func (u *updater) assemble(file *source.File, latest *source.Release, atHand map[uint64]*content.File) way {
+func (u *updater) assemble(file *open.File, latest *open.Release, atHand map[uint64]*content.File) way {
 	return func(ctx context.Context) (*candidate, error) {
 		files := slices.Clone(latest.Files)
 		for i, f := range files {

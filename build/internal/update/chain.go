@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/r3build/r3build/build/internal/archive/open"
+	"github.com/r3build/r3build/build/internal/archive/unpack"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/source"
-	"github.com/r3build/r3build/build/internal/unpack"
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/formats/r3patch"
 	"github.com/r3build/r3build/internal/safefile"
@@ -47,7 +47,7 @@ type chain struct {
 	// route starts at the version of reached.
 	route route
 	// reached is the furthest release so far, which is in made after the first step.
-	reached *source.Release
+	reached *open.Release
 	made    candidate
 	// unfit holds the steps that need files which are not there, and broken the
 	// patches that failed for another reason.
@@ -139,7 +139,7 @@ func (c *chain) fetchAndApply(ctx context.Context, step index.Step) (*unpack.Fol
 	if err := c.site.Fetch(ctx, c.Task, &step.Download, temp); err != nil {
 		return nil, err
 	}
-	file, err := source.Open(ctx, nil, temp)
+	file, err := open.Open(ctx, nil, temp)
 	if err != nil {
 		return nil, err
 	}

@@ -7,9 +7,9 @@ import (
 	"io/fs"
 	"path/filepath"
 
+	"github.com/r3build/r3build/build/internal/archive/unpack"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/unpack"
 )
 
 // A candidate is what one way of updating has made.

@@ -6,9 +6,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/r3build/r3build/build/internal/delta"
-	"github.com/r3build/r3build/build/internal/source"
-	"github.com/r3build/r3build/build/internal/unpack"
+	"github.com/r3build/r3build/build/internal/archive/delta"
+	"github.com/r3build/r3build/build/internal/archive/open"
+	"github.com/r3build/r3build/build/internal/archive/unpack"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/formats/r3patch"
@@ -26,7 +26,7 @@ type openedDelta struct {
 var errNotDelta = errors.New("is not a delta; name the delta first, and then the old release")
 
 // openDelta tells the two formats apart by their signatures.
-func openDelta(file *source.File) (*openedDelta, error) {
+func openDelta(file *open.File) (*openedDelta, error) {
 	d, err := openPatch(file)
 	if errors.Is(err, formats.ErrUnknown) {
 		d, err = openR3DT(file)
@@ -41,7 +41,7 @@ func openDelta(file *source.File) (*openedDelta, error) {
 	return d, nil
 }
 
-func openPatch(file *source.File) (*openedDelta, error) {
+func openPatch(file *open.File) (*openedDelta, error) {
 	r, err := r3patch.NewReader(file, file.Size)
 	if err != nil {
 		return nil, err
@@ -52,7 +52,7 @@ func openPatch(file *source.File) (*openedDelta, error) {
 	return d, nil
 }
 
-func openR3DT(file *source.File) (*openedDelta, error) {
+func openR3DT(file *open.File) (*openedDelta, error) {
 	r, err := r3dt.NewReader(file, file.Size)
 	if err != nil {
 		return nil, err
@@ -66,7 +66,7 @@ func openR3DT(file *source.File) (*openedDelta, error) {
 }
 
 // applyDelta makes the release that a delta leads to.
-func (u *updater) applyDelta(ctx context.Context, d *openedDelta, old *source.Release) (*unpack.Folder, error) {
+func (u *updater) applyDelta(ctx context.Context, d *openedDelta, old *open.Release) (*unpack.Folder, error) {
 	folder, err := unpack.New(u.scratch, u.dest.named)
 	if err != nil {
 		return nil, err
@@ -84,7 +84,7 @@ func (u *updater) applyDelta(ctx context.Context, d *openedDelta, old *source.Re
 }
 
 // fromDelta applies a delta or a patch that the user named.
-func (u *updater) fromDelta(ctx context.Context, file *source.File) (*checked, error) {
+func (u *updater) fromDelta(ctx context.Context, file *open.File) (*checked, error) {
 	d, err := openDelta(file)
 	if err != nil {
 		return nil, err

@@ -10,12 +10,12 @@ import (
 	"path/filepath"
 	"runtime"
 
-	"github.com/r3build/r3build/build/internal/host/github"
+	"github.com/r3build/r3build/build/internal/archive/open"
+	"github.com/r3build/r3build/build/internal/archive/remote"
+	"github.com/r3build/r3build/build/internal/archive/unpack"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/output"
-	"github.com/r3build/r3build/build/internal/remote"
-	"github.com/r3build/r3build/build/internal/source"
-	"github.com/r3build/r3build/build/internal/unpack"
+	"github.com/r3build/r3build/build/internal/publish/github"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/filestat"
 	"github.com/r3build/r3build/internal/names"
@@ -50,7 +50,7 @@ func newDestination(path string) (*destination, error) {
 
 func replacedFolder(old, location string) (*destination, error) {
 	_, err := filestat.Stat(old)
-	if remote.IsURL(old) || err == nil && !source.IsFolder(old) {
+	if remote.IsURL(old) || err == nil && !open.IsFolder(old) {
 		return nil, work.Misuse("use -o NEW", "--replace needs a folder, and %s is none", remote.Show(old))
 	}
 	dest, err := newDestination(old)
@@ -69,8 +69,8 @@ func newFolder(ctx context.Context, path, old, location string) (*destination, e
 		return nil, err
 	}
 	oldPlaces := []string{old}
-	if source.IsFolder(old) {
-		listing, err := source.ListInstalled(ctx, old)
+	if open.IsFolder(old) {
+		listing, err := open.ListInstalled(ctx, old)
 		if err != nil {
 			return nil, err
 		}

@@ -7,8 +7,8 @@ package update
 import (
 	"context"
 
+	"github.com/r3build/r3build/build/internal/archive/unpack"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/unpack"
 	"github.com/r3build/r3build/internal/names"
 )
 

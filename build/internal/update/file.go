@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/r3build/r3build/build/internal/host/github"
+	"github.com/r3build/r3build/build/internal/archive/open"
+	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/remote"
-	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/build/internal/publish/github"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
 )
@@ -26,7 +26,7 @@ func (u *updater) fromSource(ctx context.Context, location string) (*checked, er
 		return u.fromGitHub(ctx, location)
 	}
 	location = index.Locate(location)
-	file, err := source.Open(ctx, u.Client, location)
+	file, err := open.Open(ctx, u.Client, location)
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +53,7 @@ func errOnlyIndexesAreSigned(location string) error {
 }
 
 func (u *updater) fromDeltaAt(ctx context.Context, location string) (*checked, error) {
-	file, err := source.Open(ctx, u.Client, location)
+	file, err := open.Open(ctx, u.Client, location)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +62,7 @@ func (u *updater) fromDeltaAt(ctx context.Context, location string) (*checked, e
 }
 
 // fromArchive updates from a package, or another archive, that the user named.
-func (u *updater) fromArchive(ctx context.Context, file *source.File) (*checked, error) {
+func (u *updater) fromArchive(ctx context.Context, file *open.File) (*checked, error) {
 	archive, err := u.loader.LoadFile(ctx, file)
 	if errors.Is(err, formats.ErrUnknown) {
 		return nil, fmt.Errorf("%w; give the whole address of a %s or of a package", err, index.FileName)

@@ -9,9 +9,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/human"
 	"github.com/r3build/r3build/internal/version"
@@ -105,7 +105,7 @@ func (u *updater) fromFolderTarget(ctx context.Context, site *index.Site, name s
 	}
 	folder, listed := chosen.Folder(name), chosen.FolderFiles(name)
 	loader := index.FolderLoader{Loader: u.loader}
-	loader.Open = func(ctx context.Context, d *index.Download) (*source.File, error) {
+	loader.Open = func(ctx context.Context, d *index.Download) (*open.File, error) {
 		return u.openDownload(ctx, site, d, true)
 	}
 	want := target{name: site.Name, pkg: formats.Package{Version: chosen.Version}, fullSize: loader.Lacking(listed), sha256: folder.ContentsSHA256}

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/internal/human"
@@ -75,7 +75,7 @@ func packageID(ctx context.Context, files []*content.File) (string, error) {
 	if err := files[at].Measure(ctx); err != nil {
 		return "", err
 	}
-	data, err := source.ReadMetadata(ctx, files[at])
+	data, err := open.ReadMetadata(ctx, files[at])
 	if err != nil {
 		return "", err
 	}
@@ -92,7 +92,7 @@ func (u *updater) isBlank() bool {
 
 // unwrap returns the mod in an archive that the user named. That is the archive
 // itself, unless a site or a pipeline has put a folder or a zip around the mod.
-func (u *updater) unwrap(ctx context.Context, archive *source.Release) (*source.Release, error) {
+func (u *updater) unwrap(ctx context.Context, archive *open.Release) (*open.Release, error) {
 	wantsPackage := u.wantedID() != "" || hasMetadata(u.old.Files)
 	if hasMetadata(archive.Files) || !wantsPackage && u.sharesFiles(archive.Files) {
 		return archive, nil
@@ -129,7 +129,7 @@ func wrappingFolders(files []*content.File) (folders []string) {
 	return folders
 }
 
-func (u *updater) chooseWrapped(archive *source.Release, packages []*source.Release) (*source.Release, error) {
+func (u *updater) chooseWrapped(archive *open.Release, packages []*open.Release) (*open.Release, error) {
 	var ids []string
 	for _, p := range packages {
 		ids = append(ids, p.Package.ID)
@@ -138,7 +138,7 @@ func (u *updater) chooseWrapped(archive *source.Release, packages []*source.Rele
 	if err != nil {
 		return nil, err
 	}
-	slices.SortStableFunc(packages, func(a, b *source.Release) int { return version.Compare(b.Package.Version, a.Package.Version) })
+	slices.SortStableFunc(packages, func(a, b *open.Release) int { return version.Compare(b.Package.Version, a.Package.Version) })
 	var versions []string
 	for _, p := range packages {
 		if p.Package.ID != id {

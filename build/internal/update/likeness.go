@@ -8,8 +8,8 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/internal/names"
 	"github.com/r3build/r3build/internal/textfile"
@@ -57,7 +57,7 @@ func readJSON[T any](ctx context.Context, f *content.File, value *T) {
 	if f.Measure(ctx) != nil {
 		return
 	}
-	if data, err := source.ReadMetadata(ctx, f); err == nil {
+	if data, err := open.ReadMetadata(ctx, f); err == nil {
 		_ = textfile.DecodeJSON(data, value)
 	}
 }

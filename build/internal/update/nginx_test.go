@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/r3build/r3build/build/internal/releasetest"
+	"github.com/r3build/r3build/build/internal/release/releasetest"
 	"github.com/r3build/r3build/internal/testtree"
 )
 

@@ -14,7 +14,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/release"
-	"github.com/r3build/r3build/build/internal/releasetest"
+	"github.com/r3build/r3build/build/internal/release/releasetest"
 	"github.com/r3build/r3build/internal/testtree"
 )
 

@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/build/internal/release"
-	"github.com/r3build/r3build/build/internal/releasetest"
-	"github.com/r3build/r3build/build/internal/sign"
+	"github.com/r3build/r3build/build/internal/release/releasetest"
 	"github.com/r3build/r3build/internal/testtree"
 )
 

@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/r3build/r3build/build/internal/archive/open"
+	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/remote"
-	"github.com/r3build/r3build/build/internal/source"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/safefile"
 	"github.com/r3build/r3build/internal/version"
@@ -115,7 +115,7 @@ func (u *updater) chooseRelease(site *index.Site) (id string, chosen *index.Rele
 
 // openListed opens the first of a package's downloads that is there. With whole,
 // it reads all of it, and checks its hashes.
-func (u *updater) openListed(ctx context.Context, site *index.Site, packages []index.File, whole bool) (*source.File, *source.Release, error) {
+func (u *updater) openListed(ctx context.Context, site *index.Site, packages []index.File, whole bool) (*open.File, *open.Release, error) {
 	var firstErr error
 	for _, listed := range packages {
 		file, err := u.openDownload(ctx, site, &listed.Download, whole)
@@ -136,7 +136,7 @@ func (u *updater) openListed(ctx context.Context, site *index.Site, packages []i
 	return nil, nil, firstErr
 }
 
-func (u *updater) openDownload(ctx context.Context, site *index.Site, d *index.Download, whole bool) (*source.File, error) {
+func (u *updater) openDownload(ctx context.Context, site *index.Site, d *index.Download, whole bool) (*open.File, error) {
 	if !whole {
 		return site.Open(ctx, d)
 	}
@@ -144,7 +144,7 @@ func (u *updater) openDownload(ctx context.Context, site *index.Site, d *index.D
 	if err := site.Fetch(ctx, u.Task, d, temp); err != nil {
 		return nil, err
 	}
-	file, err := source.Open(ctx, nil, temp)
+	file, err := open.Open(ctx, nil, temp)
 	if err == nil {
 		file.Name = remote.Show(site.Locations(d)[0])
 	}

@@ -12,10 +12,10 @@ import (
 	"context"
 	"path/filepath"
 
-	"github.com/r3build/r3build/build/internal/host/github"
-	"github.com/r3build/r3build/build/internal/remote"
-	"github.com/r3build/r3build/build/internal/sign"
-	"github.com/r3build/r3build/build/internal/source"
+	"github.com/r3build/r3build/build/internal/archive/open"
+	"github.com/r3build/r3build/build/internal/archive/remote"
+	"github.com/r3build/r3build/build/internal/index/sign"
+	"github.com/r3build/r3build/build/internal/publish/github"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/safefile"
@@ -71,11 +71,11 @@ type Result struct {
 // An updater carries out one request.
 type updater struct {
 	Request
-	loader source.Loader
+	loader open.Loader
 	dest   *destination
 	// scratch is the temporary folder beside the destination.
 	scratch string
-	old     *source.Release
+	old     *open.Release
 	// programs holds the paths of the old files that are executable.
 	programs map[string]bool
 }
@@ -91,7 +91,7 @@ func Apply(ctx context.Context, request Request, location string) (*Result, erro
 	if request.PublicKey != nil {
 		return nil, errOnlyIndexesAreSigned(location)
 	}
-	if source.IsFolder(location) {
+	if open.IsFolder(location) {
 		return nil, work.Misuse("name the delta first, and then the old release", "%s is a folder, not a delta", location)
 	}
 	return run(ctx, request, location, (*updater).fromDeltaAt)
@@ -115,7 +115,7 @@ func run(ctx context.Context, request Request, location string, from func(*updat
 	u := &updater{Request: request, dest: dest, scratch: scratch.Dir}
 	// The old release has a client of its own, so that it does not count as fetched.
 	oldClient := &remote.Client{Policy: request.Client.Policy, TempDir: scratch.Dir}
-	u.loader = source.Loader{Task: request.Task, Client: oldClient, Spool: scratch.Spool, Settings: request.Settings}
+	u.loader = open.Loader{Task: request.Task, Client: oldClient, Spool: scratch.Spool, Settings: request.Settings}
 	u.old, err = u.loader.Load(ctx, request.Old)
 	if err != nil {
 		return nil, err

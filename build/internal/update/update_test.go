@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/r3build/r3build/build/internal/releasetest"
+	"github.com/r3build/r3build/build/internal/release/releasetest"
 	"github.com/r3build/r3build/internal/testtree"
 )
 

@@ -1,0 +1,262 @@
+// Package watch keeps a project's outputs and deployed files up to date.
+//
+// It works in passes. Each pass scans what events have marked, reads the
+// configuration again if that changed, and builds the targets that are due. Events
+// only say where to look, so once changes stop, the outputs are those of a build.
+package watch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/r3build/r3build/build/internal/catalog"
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/build/internal/input/notify"
+	"github.com/r3build/r3build/build/internal/input/scan"
+	"github.com/r3build/r3build/build/internal/output"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/manifest"
+)
+
+// A Reporter is told what a watch does.
+type Reporter interface {
+	engine.Reporter
+	// Failed carries the error of a target or, with no target, of the project.
+	Failed(target string, err error)
+	// Recovered says that the errors reported earlier are all gone.
+	Recovered()
+	// Idle says that a pass is over. Unless always is set, that is worth saying only
+	// if something else has been said since the last time.
+	Idle(always bool)
+	// Warn says something even if it has been said before.
+	Warn(target, message string)
+	// ForgetWarnings lets each warning and note be said once more.
+	ForgetWarnings()
+}
+
+// Options steer [Run].
+type Options struct {
+	Engine   engine.Options
+	Reporter Reporter
+	// Backend tells of changes. If it is nil, the watch polls.
+	Backend notify.Opener
+	// RescanInterval is the least time between the scans that make up for lost
+	// events. Zero means two seconds.
+	RescanInterval time.Duration
+}
+
+// Run builds and deploys, and does so again after every change, until ctx ends.
+func Run(ctx context.Context, config *manifest.Config, opts Options) error {
+	opts.Engine.Reporter, opts.Engine.Deploy = opts.Reporter, true
+	w := &watcher{Options: opts, task: opts.Reporter.Task(""), failures: make(map[string]string)}
+	w.monitor = notify.NewMonitor(opts.Backend, w.task.Warn)
+	defer w.monitor.Close()
+	if err := w.open(config); err != nil {
+		return err
+	}
+	for cause := started; ctx.Err() == nil; cause = w.wait(ctx) {
+		w.pass(ctx, cause)
+	}
+	w.closeSession()
+	return nil
+}
+
+// A watcher is the state of one Run.
+type watcher struct {
+	Options
+	task    work.Task
+	monitor *notify.Monitor
+
+	// session and targets are replaced when the configuration changes.
+	session *engine.Session
+	targets map[*engine.Target]*targetState
+	// stopExplaining ends the session's look-out for saves that are not packed.
+	stopExplaining func()
+	// configSum stands for the configuration files, as last read.
+	configSum uint64
+	// failures holds the error that stands for each target, and under "" the project's.
+	failures map[string]string
+
+	scanTime time.Duration
+	// backoff is the wait before trying again what failed, or 0.
+	backoff time.Duration
+	savedAt time.Time
+}
+
+// A cause is why a pass runs.
+type cause int
+
+const (
+	started cause = iota
+	notified
+	timed
+)
+
+// open replaces the session, unless the options do not fit the configuration.
+func (w *watcher) open(config *manifest.Config) error {
+	s, err := engine.Open(config, w.Engine, output.Amending)
+	if err != nil {
+		return err
+	}
+	if w.session != nil {
+		w.closeSession()
+	}
+	s.Sources.Watch = w.monitor.Add
+	w.session = s
+	w.stopExplaining = explainSaves(s, w.Reporter.Note)
+	w.savedAt = time.Time{}
+	w.targets = make(map[*engine.Target]*targetState)
+	for _, t := range s.Targets {
+		w.targets[t] = &targetState{retry: true}
+	}
+	return nil
+}
+
+func (w *watcher) closeSession() {
+	w.stopExplaining()
+	if _, err := os.Stat(w.session.Config.Cache); err == nil { // else it has been cleaned away
+		w.session.Save()
+	}
+	w.session.Close()
+}
+
+// sum stands for all that some views hold. One that is missing counts as empty.
+func (w *watcher) sum(ctx context.Context, views ...scan.View) (sum uint64) {
+	for _, view := range views {
+		files, _ := view.Files(ctx, w.task)
+		sum = 31*sum + content.Fingerprint(files)
+	}
+	return sum
+}
+
+// sumConfig also has the session watch the configuration files.
+func (w *watcher) sumConfig(ctx context.Context) uint64 {
+	config, sources := w.session.Config, w.session.Sources
+	views := []scan.View{sources.Whole(config.Path), sources.Whole(filepath.Join(config.Dir(), manifest.LocalFileName))}
+	if config.VersionFrom != "" {
+		views = append(views, sources.Whole(config.VersionFrom))
+	}
+	return w.sum(ctx, views...)
+}
+
+// reload reads the configuration again if its files have changed. At the start it
+// always does, as they may have changed since they were loaded.
+func (w *watcher) reload(ctx context.Context, cause cause) {
+	sum := w.sumConfig(ctx)
+	if sum == w.configSum && cause != started || ctx.Err() != nil {
+		return
+	}
+	w.configSum = sum
+	if cause != started {
+		w.Engine.Rehash = false
+	}
+	config, err := catalog.LoadConfig(w.session.Config.Path)
+	if err == nil {
+		err = w.open(config)
+	}
+	if err != nil {
+		w.fail("", err, cause)
+		return
+	}
+	if cause != started {
+		w.Reporter.ForgetWarnings()
+		w.Reporter.Note("read the configuration again")
+	}
+	w.session.SkipUnknownDeployFolders()
+	clear(w.failures)
+	if w.sumConfig(ctx) != sum {
+		w.reload(ctx, cause)
+	}
+}
+
+// pass deals with everything that has changed.
+func (w *watcher) pass(ctx context.Context, cause cause) {
+	wasFailing := len(w.failures) > 0
+	if w.scan(ctx, cause) != nil {
+		return
+	}
+	w.reload(ctx, cause)
+	defer w.session.Unlock()
+	built := w.buildUntilQuiet(ctx, cause)
+	if ctx.Err() != nil {
+		return
+	}
+	if wasFailing && len(w.failures) == 0 {
+		w.Reporter.Recovered()
+	}
+	if built {
+		w.tidy(ctx)
+	}
+	w.session.Unlock()
+	w.Reporter.Idle(cause != timed)
+}
+
+func (w *watcher) scan(ctx context.Context, cause cause) error {
+	if cause != timed {
+		return w.session.Sources.Refresh(ctx, w.task.Jobs)
+	}
+	start, jobs := time.Now(), w.task.Jobs
+	if !w.monitor.Polling() {
+		jobs = 1 // such scans are paced by how long they take, so more cores would mean more of them
+	}
+	err := w.session.Sources.Refresh(ctx, jobs)
+	w.scanTime = time.Since(start)
+	return err
+}
+
+// fail reports an error, unless it only came of trying again.
+func (w *watcher) fail(target string, err error, cause cause) {
+	if errors.Is(err, context.Canceled) || cause == timed && w.failures[target] == err.Error() {
+		return
+	}
+	w.failures[target] = err.Error()
+	w.Reporter.Failed(target, err)
+}
+
+// tidy does what can wait until the outputs are in place.
+func (w *watcher) tidy(ctx context.Context) {
+	w.session.Prepare(ctx)
+	if time.Since(w.savedAt) > time.Minute {
+		w.session.Save()
+		w.savedAt = time.Now()
+	}
+}
+
+// wait returns when a pass is due.
+func (w *watcher) wait(ctx context.Context) cause {
+	if w.monitor.Wait(ctx, w.session.Sources, w.timeToNextPass()) {
+		w.backoff = 0
+		return notified
+	}
+	w.session.Sources.InvalidateAll()
+	return timed
+}
+
+// timeToNextPass returns how long to wait if no event comes.
+func (w *watcher) timeToNextPass() time.Duration {
+	// Events can be lost without a word, so everything is looked at now and then,
+	// though seldom enough to leave the machine idle.
+	limit := max(cmp.Or(w.RescanInterval, 2*time.Second), 800*w.scanTime)
+	if w.monitor.Polling() {
+		limit = max(250*time.Millisecond, 10*w.scanTime)
+	}
+	var failing, held bool
+	for _, state := range w.targets {
+		held = held || state.held != ""
+		failing = failing || state.retry && state.held == ""
+	}
+	if failing {
+		w.backoff = min(limit, max(200*time.Millisecond, 2*w.backoff))
+		return w.backoff
+	}
+	w.backoff = 0
+	if held {
+		return min(limit, max(500*time.Millisecond, 10*w.scanTime))
+	}
+	return limit
+}

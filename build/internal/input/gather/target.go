@@ -1,0 +1,125 @@
+package gather
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/r3build/r3build/build/internal/catalog"
+	"github.com/r3build/r3build/build/internal/input/scan"
+	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/r3pk"
+	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/manifest"
+)
+
+// A Project holds what all the targets of one run share.
+type Project struct {
+	Config  *manifest.Config
+	Profile manifest.Profile
+	// Settings holds values for formats' keys, for the targets that set none.
+	Settings map[string]string
+	// Stamp holds what a release puts in each package.toml.
+	Stamp   manifest.Stamp
+	Sources *scan.SourceSet
+
+	// gameKraken is looked for once, since that means asking the stores.
+	findKraken sync.Once
+	gameKraken string
+}
+
+// A Target knows where a configured target's files come from. It never changes.
+type Target struct {
+	*manifest.Target
+	Format formats.Format
+
+	project *Project
+	parts   []part
+	watched []scan.View
+}
+
+// NewTarget adds a target's sources to the project's set, and reads nothing.
+func (p *Project) NewTarget(spec *manifest.Target) (*Target, error) {
+	format, err := catalog.Named(spec.Format)
+	if err != nil {
+		return nil, err
+	}
+	t := &Target{Target: spec, Format: format, project: p}
+	if spec.Source != "" {
+		source := manifest.Add{From: spec.Source, To: "/", Include: Include(spec.Include, format.Name == catalog.Package), Optional: spec.Optional}
+		if err := t.addPart(source); err != nil {
+			return nil, err
+		}
+	}
+	for _, add := range spec.Add {
+		if err := t.addPart(add); err != nil {
+			return nil, err
+		}
+	}
+	for _, path := range spec.Watch {
+		view, err := p.watchedView(path)
+		if err != nil {
+			return nil, fmt.Errorf("the watch key of target %s: %w", spec.Name, err)
+		}
+		t.watched = append(t.watched, view)
+	}
+	return t, nil
+}
+
+// watchedView takes a path of the watch key, whose last name may be a pattern. That lets
+// a hook follow the new files in a folder that it also writes below.
+func (p *Project) watchedView(path string) (scan.View, error) {
+	name := filepath.Base(path)
+	if !strings.ContainsAny(name, "*?") || filestat.Exists(path) {
+		return p.Sources.Whole(path), nil
+	}
+	filter := new(scan.Filter)
+	if err := filter.Narrow(name, nil); err != nil {
+		return scan.View{}, err
+	}
+	return p.Sources.View(filepath.Dir(path), filter), nil
+}
+
+// Watched returns what the target's watch key names.
+func (t *Target) Watched() []scan.View { return slices.Clone(t.watched) }
+
+func (t *Target) addPart(add manifest.Add) error {
+	p := part{Add: add}
+	if add.Target == "" {
+		// The configuration may go by another name than the usual one.
+		configName := strings.NewReplacer("[", "[[]", "{", "[{]").Replace(filepath.Base(t.project.Config.Path))
+		filter, err := scan.NewFilter(p.folderPrefix(filepath.Base(add.From)), add.Include, t.Exclude, configName)
+		if err != nil {
+			return err
+		}
+		if err := filter.Narrow(add.Pattern, add.Exclude); err != nil {
+			return err
+		}
+		p.view = t.project.Sources.View(add.From, filter)
+	}
+	t.parts = append(t.parts, p)
+	return nil
+}
+
+// metadataPattern is in every package's include, since there is no package without it.
+const metadataPattern = "/" + r3pk.MetadataPath
+
+// Include returns the patterns that choose among the files of a source.
+func Include(patterns []string, isPackage bool) []string {
+	if len(patterns) == 0 || !isPackage {
+		return patterns
+	}
+	return slices.Concat([]string{metadataPattern}, patterns)
+}
+
+// Views returns the target's source, and the files and folders that it adds.
+func (t *Target) Views() (views []scan.View) {
+	for _, p := range t.parts {
+		if p.Target == "" {
+			views = append(views, p.view)
+		}
+	}
+	return views
+}

@@ -1,0 +1,223 @@
+// Package nexus publishes a zip on Nexus Mods, as a new version of a mod's file.
+//
+// The site lists a file's versions, so none is made twice. It gives neither their
+// hashes nor the changelog, so those are kept in a journal beside the project. Where
+// the journal cannot tell whether a changelog has arrived, it is not sent again.
+package nexus
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/publish/host"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/manifest"
+)
+
+// Settings say where the API is, and who calls it.
+type Settings struct{ API, Key string }
+
+// FromEnvironment returns the settings that the environment gives.
+func FromEnvironment() Settings {
+	return Settings{
+		API: cmp.Or(strings.TrimRight(os.Getenv("NEXUSMODS_API_BASE"), "/"), "https://api.nexusmods.com/v3"),
+		Key: strings.TrimSpace(os.Getenv("NEXUSMODS_API_KEY")),
+	}
+}
+
+// A Publisher is the [host.Host] for Nexus Mods.
+type Publisher struct {
+	Release  *host.Release
+	Settings Settings
+	Config   manifest.Nexus
+	// JournalDir is the folder that outlasts a run.
+	JournalDir string
+	// ResendNotes sends the changelog although it may be there.
+	ResendNotes bool
+
+	api *api
+	zip *index.File
+	// version is the release's, as the site can spell it.
+	version string
+	modID   string
+	// file is nil if the mod has none yet.
+	file     *modFile
+	versions []fileVersion
+	journal  *journal
+}
+
+// Prepare implements [host.Host].
+func (p *Publisher) Prepare(ctx context.Context) (*host.Outcome, error) {
+	if err := p.setUp(); err != nil {
+		return nil, err
+	}
+	if p.Settings.Key == "" {
+		p.Release.Warn("NEXUSMODS_API_KEY is not set, so Nexus Mods was not asked what it has")
+		return p.outcome(), nil
+	}
+	err := p.do(ctx, "finding the mod", func() (err error) {
+		p.modID, err = p.api.findMod(ctx, p.Config.Game, p.Config.Mod)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := p.do(ctx, "listing the mod's files", func() error { return p.look(ctx) }); err != nil {
+		return nil, err
+	}
+	if sent := p.journal.uploaded(); p.hasVersion() && sent != "" && sent != p.zip.SHA256 {
+		return nil, fmt.Errorf("version %s is published already, with different content; raise the version, since players may have that one", p.version)
+	}
+	return p.outcome(), nil
+}
+
+// setUp does all that needs no call.
+func (p *Publisher) setUp() (err error) {
+	p.zip, err = chooseZip(p.Release, p.Config.Target)
+	if err != nil {
+		return err
+	}
+	p.version, err = spellVersion(p.Release.Version)
+	if err != nil {
+		return err
+	}
+	if p.version != p.Release.Version {
+		p.Release.Note("on Nexus Mods the version is %s, as the site allows no + or _ in one", p.version)
+	}
+	if p.Settings.Key == "" && !p.Release.DryRun {
+		return work.Misuse("put the key from https://www.nexusmods.com/settings/api-keys in NEXUSMODS_API_KEY", "there is no key for Nexus Mods")
+	}
+	p.api, err = newAPI(p.Settings, p.Release.Policy)
+	if err != nil {
+		return err
+	}
+	p.journal, err = readJournal(filepath.Join(p.JournalDir, fmt.Sprintf("nexus-%s-%s-%s.json", p.Config.Game, p.Config.Mod, p.version)), p.zip.Target)
+	return err
+}
+
+// look reads what the mod has now.
+func (p *Publisher) look(ctx context.Context) error {
+	files, err := p.api.listFiles(ctx, p.modID)
+	if err != nil {
+		return err
+	}
+	p.file, err = chooseFile(files, p.Config.File)
+	if p.file == nil || err != nil {
+		return err
+	}
+	versions, err := p.api.listVersions(ctx, p.file.ID)
+	p.versions = slices.DeleteFunc(versions, func(v fileVersion) bool { return v.Category == "removed" })
+	return err
+}
+
+func (p *Publisher) hasVersion() bool {
+	return slices.ContainsFunc(p.versions, func(v fileVersion) bool { return sameVersion(v.Version, p.version) })
+}
+
+// Publish implements [host.Host].
+func (p *Publisher) Publish(ctx context.Context) (*host.Outcome, error) {
+	outcome := p.outcome()
+	if !p.hasVersion() {
+		if err := p.addVersion(ctx); err != nil {
+			return nil, err
+		}
+	} else if p.journal.uploaded() == "" {
+		p.Release.Warn("Nexus Mods has a version %s that was not uploaded from this folder; the site gives no hash, so its bytes were not compared", p.version)
+	}
+	return outcome, p.addChangelog(ctx)
+}
+
+func (p *Publisher) addVersion(ctx context.Context) error {
+	uploadID, err := p.upload(ctx)
+	if err != nil {
+		return err
+	}
+	recorded := false
+	return p.do(ctx, "adding the version", func() error {
+		// An attempt that seemed to fail may have got there, and so may another run.
+		if err := p.look(ctx); err != nil || p.hasVersion() {
+			return err
+		}
+		if !recorded {
+			if err := p.journal.recordUpload(p.zip.SHA256); err != nil {
+				return err
+			}
+			recorded = true
+		}
+		request := p.describe(uploadID)
+		if p.file == nil {
+			return p.api.addFile(ctx, p.modID, request)
+		}
+		return p.api.addVersion(ctx, p.file.ID, request)
+	})
+}
+
+const resendHint = "look at the changelog on the mod's page and, if it is missing there, run publish with --resend-notes"
+
+func (p *Publisher) addChangelog(ctx context.Context) error {
+	const longest = 65_535
+	notes := []rune(p.Release.Notes)
+	switch state := p.journal.Changelog; {
+	case len(notes) == 0:
+		return nil
+	case p.ResendNotes || state == changelogDue:
+	case state == changelogSent:
+		return nil
+	default:
+		p.Release.Warn("the notes of %s may be on Nexus Mods already, so they are not sent; %s", p.version, resendHint)
+		return nil
+	}
+	if len(notes) > longest {
+		p.Release.Warn("Nexus Mods takes %d characters of notes, so the rest is left out", longest)
+		notes = notes[:longest]
+	}
+	return p.do(ctx, "adding the changelog", func() error {
+		if err := p.journal.recordChangelog(changelogInDoubt); err != nil {
+			return err
+		}
+		err := p.api.addChangelog(ctx, p.modID, p.version, string(notes))
+		switch {
+		case err == nil:
+			return p.journal.recordChangelog(changelogSent)
+		case hadNoEffect(err):
+			return errors.Join(err, p.journal.recordChangelog(changelogDue))
+		}
+		// The error is quoted and not wrapped, so that the call is not repeated.
+		return fmt.Errorf("%s; the file is published, but its notes may not have arrived, so %s", err.Error(), resendHint)
+	})
+}
+
+// do repeats a step while that is worth it, and explains its failure.
+func (p *Publisher) do(ctx context.Context, what string, step func() error) error {
+	err := p.Release.Policy.Do(ctx, "Nexus Mods", step)
+	switch status := statusOf(err); {
+	case err == nil:
+		return nil
+	case status == http.StatusUnauthorized, status == http.StatusForbidden:
+		return fmt.Errorf("%s: %w; check that NEXUSMODS_API_KEY holds the key of one of the mod's authors", what, err)
+	case status == http.StatusNotFound && p.modID == "":
+		return fmt.Errorf("%s: %w; check mod in [publish.nexus], and make the mod's page on the site first", what, err)
+	}
+	return fmt.Errorf("%s: %w", what, err)
+}
+
+func (p *Publisher) zipName() string { return filepath.Base(p.Release.DiskPath(&p.zip.Download)) }
+
+func (p *Publisher) outcome() *host.Outcome {
+	outcome := &host.Outcome{State: host.Published, URL: fmt.Sprintf("https://www.nexusmods.com/%s/mods/%s", p.Config.Game, p.Config.Mod)}
+	notesAreDue := p.Release.Notes != "" && (p.ResendNotes || p.journal.Changelog == changelogDue)
+	if !p.hasVersion() {
+		outcome.Uploads = []host.Upload{{Name: p.zipName(), Size: p.zip.Size}}
+	} else if !notesAreDue {
+		outcome.State = host.Current
+	}
+	return outcome
+}
