@@ -12,8 +12,8 @@ import (
 
 	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/build/internal/output"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // everyFormat has small blocks, so that small files exercise chunks too.

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 const dirTarget = "[target.mod]\nformat = 'dir'\nsource = 'mod'\ndeploy = 'game'\n"

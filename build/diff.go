@@ -18,11 +18,11 @@ import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/formats/r3patch"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/safefile"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/sys/parallel"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // DiffOptions steer [Diff].

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/formats/rdar"
-	"github.com/r3build/r3build/internal/game/gametest"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/gametest"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 var frameworks = files("red4ext/RED4ext.dll red4ext/plugins/ArchiveXL/ArchiveXL.dll engine/tools/scc.exe")

@@ -14,8 +14,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/r3build/r3build/internal/safefile"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // withFault asks fault before each write, sync and rename. That is process-wide,

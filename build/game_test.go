@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/game/gametest"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/test/gametest"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 const hotTools = "red4ext/plugins/RedHotTools/"

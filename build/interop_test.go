@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/formats/r3dt"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 func TestIndependentCheckersAcceptEveryOutput(t *testing.T) {

@@ -18,7 +18,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/r3build/r3build/build/internal/engine/watch"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 var modelSeeds = flag.Int("seeds", 4, "how many seeds the model test tries")

@@ -9,7 +9,7 @@ import (
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/nx"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 var archiveNames = []string{"a.nx", "a.mix", "a.archive", "a.zip"}

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/safefile"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 type tree = testtree.Tree

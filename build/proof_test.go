@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/input/notify"
-	"github.com/r3build/r3build/internal/safefile"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // save replaces a source file at once, and returns when the watch has dealt with it.

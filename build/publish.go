@@ -7,7 +7,7 @@ import (
 	"github.com/r3build/r3build/build/internal/publish/github"
 	"github.com/r3build/r3build/build/internal/publish/nexus"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // PublishOptions steer [Project.Publish].

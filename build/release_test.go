@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 const packageTarget = "[profile.release]\nlevel = 3\nblock_size = '16KiB'\nchunk_size = '64KiB'\n[target.mod]\nformat = 'r3pk'\nsource = 'mod'\nzip = true\n"

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/input/notify"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // unsorted has files whose order by size and by type is not their order by path, and

@@ -6,7 +6,7 @@ import (
 	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/build/internal/publish/github"
 	"github.com/r3build/r3build/build/internal/update"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // UpdateOptions steer [Apply] and [Update]. One of Output and Replace is needed.

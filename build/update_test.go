@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // A quirk changes a request or the file that answers it, or answers it itself.

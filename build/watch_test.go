@@ -15,7 +15,7 @@ import (
 	"github.com/r3build/r3build/build/internal/engine/watch"
 	"github.com/r3build/r3build/build/internal/input/notify"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // watch returns once the first pass is over, with a function that ends the watch.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/r3build/r3build/internal/buffers"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/sys/buffers"
 )
 
 // A Key is the hash of everything that a blob's content depends on.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/r3build/r3build/internal/buffers"
+	"github.com/r3build/r3build/internal/sys/buffers"
 )
 
 // PartSize is the span of each hash in Digest.Parts.

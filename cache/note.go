@@ -7,7 +7,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 func (c *Cache) notePath(name string) (path string, seed uint64) {

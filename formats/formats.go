@@ -15,7 +15,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A Format describes one kind of archive. Name is required. A format that can

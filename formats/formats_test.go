@@ -13,7 +13,7 @@ import (
 	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/formats/rdar"
 	"github.com/r3build/r3build/formats/zip"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 var (

@@ -5,8 +5,8 @@ import (
 	"path"
 	"strings"
 
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/pattern"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/pattern"
 )
 
 func (c *Config) readAdd(t table) Add {

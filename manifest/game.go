@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/internal/game"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // refuseMisplaced explains the keys about the game that people put in the wrong place.

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/r3build/r3build/internal/game/gametest"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/gametest"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 const cyberpunkMod = "game = 'Cyberpunk2077'\n" + least

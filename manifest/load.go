@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // The keys of each table. A test holds the JSON Schema to them.

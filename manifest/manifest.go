@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // The names of a project's configuration files.

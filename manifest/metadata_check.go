@@ -12,7 +12,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A fieldType is the kind of value that Reloaded3 expects of a key.

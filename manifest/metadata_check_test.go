@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 const leastMetadata = "Id = 'a.b'\nVersion = '1.0.0'\nName = 'A'\n"

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 const metadata = `# kept

@@ -12,7 +12,7 @@ import (
 	_ "github.com/r3build/r3build/formats/r3pk"
 	_ "github.com/r3build/r3build/formats/rdar"
 	_ "github.com/r3build/r3build/formats/zip"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 type schema struct {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A table reads typed values. A mistake is recorded in the document and reading

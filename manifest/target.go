@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/pattern"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/pattern"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 func (c *Config) readTargets(all table, formats []Format) {

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 // unsetError explains a variable that has no value. People have usually tried to

@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/internal/game"
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 func (c *Config) readVars() error {

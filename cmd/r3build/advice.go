@@ -7,7 +7,7 @@ import (
 	"syscall"
 
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
 // explain adds what to do to the errors that do not say so themselves.

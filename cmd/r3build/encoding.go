@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/r3build/r3build/internal/codepage"
+	"github.com/r3build/r3build/internal/text/codepage"
 )
 
 // encodingValue is a flag that holds the name of a code page.

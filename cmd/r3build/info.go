@@ -7,7 +7,7 @@ import (
 
 	"github.com/r3build/r3build/build"
 	"github.com/r3build/r3build/formats/r3patch"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 func (a *app) infoCommand() *cobra.Command {

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 const nxTarget = "[target.mod]\nformat = 'nx'\nsource = 'mod'\n"

@@ -5,7 +5,7 @@ import (
 
 	"github.com/r3build/r3build/build"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 func (a *app) listCommand() *cobra.Command {

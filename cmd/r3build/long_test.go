@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 func TestLongKillsAtEveryOperation(t *testing.T) { killEach(t, 50_000, atOperations(1)) }

@@ -17,8 +17,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/r3build/r3build/internal/safefile"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 type tree = testtree.Tree

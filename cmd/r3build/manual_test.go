@@ -26,7 +26,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 var update = flag.Bool("update", false, "write the program's output into the manual")

@@ -8,8 +8,8 @@ import (
 
 	"github.com/r3build/r3build/build"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/wildcard"
+	"github.com/r3build/r3build/internal/fs/wildcard"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 func (a *app) packCommand() *cobra.Command {

@@ -14,9 +14,9 @@ import (
 
 	"github.com/rogpeppe/go-internal/txtar"
 
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/hosttest"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/test/hosttest"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // A reader follows a page of the manual, on a made-up C: drive with made-up hosts.

@@ -15,8 +15,8 @@ import (
 	"github.com/r3build/r3build/build"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/rdar"
-	"github.com/r3build/r3build/internal/codepage"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/text/codepage"
 )
 
 // version is set by the linker in a released binary.

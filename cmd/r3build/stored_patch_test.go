@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // The patches in testdata/stored/2 were made on Linux with libzstd, so this also shows

@@ -13,7 +13,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/r3build/r3build/build"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A terminal is where all output goes: results to standard output, the rest to

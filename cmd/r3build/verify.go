@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/r3build/r3build/build"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/wildcard"
+	"github.com/r3build/r3build/internal/fs/wildcard"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 func (a *app) verifyCommand() *cobra.Command {

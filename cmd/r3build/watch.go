@@ -11,7 +11,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/r3build/r3build/build"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 func (a *app) watchCommand() *cobra.Command {

@@ -4,7 +4,7 @@ import (
 	"path/filepath"
 
 	"github.com/r3build/r3build/build"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -10,8 +10,8 @@ import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/split"
 	"github.com/r3build/r3build/formats/internal/wire"
-	"github.com/r3build/r3build/internal/buffers"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/sys/buffers"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // MIX itself has no blocks. The plan has them, of blockSize, so that after a change

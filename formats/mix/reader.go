@@ -11,8 +11,8 @@ import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/archivefs"
 	"github.com/r3build/r3build/formats/internal/wire"
-	"github.com/r3build/r3build/internal/codepage"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/codepage"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // maxMembers and maxNamesSize are r3build's limits, far above any real archive.

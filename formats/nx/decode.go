@@ -13,7 +13,7 @@ import (
 	"github.com/r3build/r3build/formats/internal/archivefs"
 	"github.com/r3build/r3build/formats/internal/codec"
 	"github.com/r3build/r3build/formats/internal/wire"
-	"github.com/r3build/r3build/internal/buffers"
+	"github.com/r3build/r3build/internal/sys/buffers"
 )
 
 // wholeLimit is the largest block that is decoded in memory. Larger ones, up to

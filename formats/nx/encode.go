@@ -6,7 +6,7 @@ import (
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/codec"
-	"github.com/r3build/r3build/internal/buffers"
+	"github.com/r3build/r3build/internal/sys/buffers"
 )
 
 // An encoder makes blocks with one codec and level. A block's note is its method.

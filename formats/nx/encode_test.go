@@ -7,7 +7,7 @@ import (
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/codec"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 func TestLargeBlockThatShrinksWellIsNotSplit(t *testing.T) {

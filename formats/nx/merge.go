@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/buffers"
+	"github.com/r3build/r3build/internal/sys/buffers"
 )
 
 // copyBlocks places the files that come from other NX archives by copying their

@@ -9,8 +9,8 @@ import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/codec"
 	"github.com/r3build/r3build/formats/internal/wire"
-	"github.com/r3build/r3build/internal/buffers"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/sys/buffers"
 )
 
 // parsePool returns the paths in a compressed string pool.

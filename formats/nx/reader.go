@@ -10,7 +10,7 @@ import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/archivefs"
 	"github.com/r3build/r3build/formats/internal/wire"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A Reader reads an NX archive. It implements [formats.Archive].

@@ -10,8 +10,8 @@ import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/archivefs"
 	"github.com/r3build/r3build/formats/internal/codec"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/sysmem"
+	"github.com/r3build/r3build/internal/sys/parallel"
+	"github.com/r3build/r3build/internal/sys/sysmem"
 )
 
 // Walk implements [formats.Archive]. It decodes each block once.

@@ -11,7 +11,7 @@ import (
 	"github.com/klauspost/compress/zip"
 
 	"github.com/r3build/r3build/formats/internal/wire"
-	"github.com/r3build/r3build/internal/buffers"
+	"github.com/r3build/r3build/internal/sys/buffers"
 )
 
 // Some sites take only zip. An archive then travels as a zip's one stored

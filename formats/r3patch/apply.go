@@ -9,10 +9,10 @@ import (
 
 	"github.com/r3build/r3build/formats/internal/wire"
 	"github.com/r3build/r3build/formats/r3patch/internal/window"
-	"github.com/r3build/r3build/internal/buffers"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/treesum"
+	"github.com/r3build/r3build/internal/fs/treesum"
+	"github.com/r3build/r3build/internal/sys/buffers"
+	"github.com/r3build/r3build/internal/sys/parallel"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A Sink receives the content that one or more new files have. It is called from

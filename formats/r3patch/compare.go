@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/names"
 )
 
 // A comparison is the rows of a patch, and the two streams that they give.

@@ -14,8 +14,8 @@ import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/wire"
 	"github.com/r3build/r3build/formats/r3patch/internal/window"
-	"github.com/r3build/r3build/internal/sieve"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/fs/sieve"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // sample returns releases whose patch has every kind of row, a script and a leftover.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // compareRuns follows the page's code. It checks each run against the true target.

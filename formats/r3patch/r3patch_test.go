@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/formats/r3patch/internal/window"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 type tree = testtree.Tree

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/formats/internal/wire"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/sieve"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/sieve"
 )
 
 // An outcome is what a row's path holds in the new release.

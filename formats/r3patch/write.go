@@ -17,12 +17,12 @@ import (
 	"github.com/r3build/r3build/formats/internal/codec"
 	"github.com/r3build/r3build/formats/internal/wire"
 	"github.com/r3build/r3build/formats/r3patch/internal/window"
-	"github.com/r3build/r3build/internal/buffers"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/sieve"
-	"github.com/r3build/r3build/internal/treesum"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/sieve"
+	"github.com/r3build/r3build/internal/fs/treesum"
+	"github.com/r3build/r3build/internal/sys/buffers"
+	"github.com/r3build/r3build/internal/sys/parallel"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"github.com/r3build/r3build/formats/internal/kraken"
 	"github.com/r3build/r3build/formats/internal/split"
 	"github.com/r3build/r3build/formats/internal/wire"
-	"github.com/r3build/r3build/internal/buffers"
+	"github.com/r3build/r3build/internal/sys/buffers"
 )
 
 // WolvenKit compresses nothing outside these sizes.

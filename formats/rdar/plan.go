@@ -13,8 +13,8 @@ import (
 	"github.com/r3build/r3build/formats/internal/kraken"
 	"github.com/r3build/r3build/formats/internal/split"
 	"github.com/r3build/r3build/formats/internal/wire"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/resourcetype"
+	"github.com/r3build/r3build/internal/game/resourcetype"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // timestamp is the first of January 2021 as a FILETIME. The field holds the

@@ -17,8 +17,8 @@ import (
 	"github.com/r3build/r3build/formats/internal/archivefs"
 	"github.com/r3build/r3build/formats/internal/kraken"
 	"github.com/r3build/r3build/formats/internal/wire"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/sysmem"
+	"github.com/r3build/r3build/internal/sys/sysmem"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A Reader reads an RDAR archive. It implements [formats.Archive]. A file with

@@ -10,8 +10,8 @@ import (
 
 	"github.com/klauspost/compress/zip"
 
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A zip stores a symbolic link as a member whose content is the link's target.

@@ -12,8 +12,8 @@ import (
 
 	"github.com/klauspost/compress/zip"
 
-	"github.com/r3build/r3build/internal/codepage"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/codepage"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A zip can mark a name as UTF-8, or give it again as UTF-8 in an extra field.

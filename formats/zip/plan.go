@@ -17,7 +17,7 @@ import (
 	"github.com/r3build/r3build/formats/internal/codec"
 	"github.com/r3build/r3build/formats/internal/split"
 	"github.com/r3build/r3build/formats/internal/wire"
-	"github.com/r3build/r3build/internal/buffers"
+	"github.com/r3build/r3build/internal/sys/buffers"
 )
 
 const (

@@ -17,7 +17,7 @@ import (
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/formattest"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // A raw member is written exactly as it is given.

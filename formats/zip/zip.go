@@ -13,7 +13,7 @@ import (
 
 	"github.com/r3build/r3build/formats"
 	_ "github.com/r3build/r3build/formats/nx" // registered first, so that it claims zipped packages
-	"github.com/r3build/r3build/internal/codepage"
+	"github.com/r3build/r3build/internal/text/codepage"
 )
 
 // SettingEncoding is the key of [formats.Options.Settings] that names the code page

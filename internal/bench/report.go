@@ -8,7 +8,7 @@ import (
 	"log"
 	"time"
 
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A question is what a user wants to know, and heads the table that answers it.

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/internal/game/store"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/text/human"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 // The folders from which Cyberpunk 2077 and its frameworks load mods.

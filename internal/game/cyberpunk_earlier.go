@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // leaveOutEarlierArchives finds the packed copies of a WolvenKit project that have another

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // layoutFolders are the game's folders. Each has paths that prove a folder of that

@@ -5,8 +5,8 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/r3build/r3build/internal/resourcetype"
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/game/resourcetype"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 // foldersOf returns the folders that some files are directly in, each once.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // luaMods returns the folders that have an init.lua and are not inside another.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"path"
 
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 // redCLIConfig is a red.config.json.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/text/human"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 const aREDmod = "a REDmod"

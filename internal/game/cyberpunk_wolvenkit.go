@@ -10,8 +10,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/r3build/r3build/internal/resourcetype"
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/game/resourcetype"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 // A wolvenKit is a project of WolvenKit, the editor for the game's resources.

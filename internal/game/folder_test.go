@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/r3build/r3build/internal/game/gametest"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/gametest"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 type tree = testtree.Tree

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/textfile"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/textfile"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // ReadVersion returns the version in a mod's own metadata, or "" if that has none.

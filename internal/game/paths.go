@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/names"
 )
 
 // within reports whether a path is folder or lies below it.

@@ -3,7 +3,7 @@ package game
 import (
 	"strings"
 
-	"github.com/r3build/r3build/internal/pattern"
+	"github.com/r3build/r3build/internal/fs/pattern"
 )
 
 var patternEscapes = strings.NewReplacer("[", "[[]")

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/pattern"
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/pattern"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 // A Project is the listing of a folder that may hold a mod. Its paths are relative

@@ -7,9 +7,9 @@ import (
 	"golang.org/x/sys/windows"
 	"golang.org/x/sys/windows/registry"
 
-	"github.com/r3build/r3build/internal/game/gametest"
 	"github.com/r3build/r3build/internal/game/store"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/gametest"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 func setValue(t *testing.T, root registry.Key, path, name, value string) {

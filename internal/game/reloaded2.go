@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/internal/game/store"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/text/human"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game/store"
-	"github.com/r3build/r3build/internal/names"
 )
 
 var renegade = &Game{

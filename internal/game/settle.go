@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A delivery is one file of a project, and its path in the mod.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // endsInVersion matches v2, 1.0 and Coat v1.1-beta. A bare number, as in Color 2, is no version.

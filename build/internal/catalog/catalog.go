@@ -10,7 +10,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
 
 	// Each of these registers its format.

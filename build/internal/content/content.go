@@ -19,9 +19,9 @@ import (
 
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A File is content under a path in an output.

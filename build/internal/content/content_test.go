@@ -10,8 +10,8 @@ import (
 
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 func measured(t *testing.T, data string) *File {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // FromArchive returns the entries of an archive, not yet decoded. Name is the

@@ -11,7 +11,7 @@ import (
 	"github.com/r3build/r3build/build/internal/engine/depfile"
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/output/mirror"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/internal/game"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // deploysFiles reports whether the deploy folder gets the target's files one by one.

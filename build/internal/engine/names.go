@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -12,10 +12,10 @@ import (
 
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/project/scaffold"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/pattern"
 	"github.com/r3build/r3build/internal/game"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/pattern"
+	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
 )
 

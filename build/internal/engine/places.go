@@ -12,7 +12,7 @@ import (
 	"github.com/r3build/r3build/build/internal/input/convert"
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/work/workspace"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/cache"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -15,8 +15,8 @@ import (
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/release"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/text/version"
 	"github.com/r3build/r3build/manifest"
 )
 

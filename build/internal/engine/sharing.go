@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -9,10 +9,10 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/buffers"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/treesum"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/treesum"
+	"github.com/r3build/r3build/internal/sys/buffers"
+	"github.com/r3build/r3build/internal/sys/parallel"
 )
 
 func hexSum(tree *treesum.Tree) string { return fmt.Sprintf("%x", tree.Sum()) }

@@ -11,8 +11,8 @@ import (
 
 	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/sieve"
+	"github.com/r3build/r3build/internal/fs/sieve"
+	"github.com/r3build/r3build/internal/sys/parallel"
 )
 
 // A Folder is the content of a zip or dir target that players can update.

@@ -15,8 +15,8 @@ import (
 
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index/sign"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // The names of the files that describe a release folder.

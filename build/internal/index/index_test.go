@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 const sample = `{"format": 1, "releases": [

@@ -22,7 +22,7 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // A Site is an index with the place that it came from, here or on a server.

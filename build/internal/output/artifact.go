@@ -17,7 +17,7 @@ import (
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/output/encode"
 	"github.com/r3build/r3build/cache"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
 // An Artifact is an output as it was published. It never changes.

@@ -9,7 +9,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A Change is a file in an output that differs from the last build's.

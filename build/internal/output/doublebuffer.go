@@ -16,8 +16,8 @@ import (
 
 	"github.com/r3build/r3build/build/internal/output/encode"
 	"github.com/r3build/r3build/build/internal/output/mirror"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // A DoubleBuffer is the spare copy of one published file. The zero value has none yet.

@@ -12,8 +12,8 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/output/encode"
 	"github.com/r3build/r3build/build/internal/output/mirror"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 func imageOf(data string) encode.Image {

@@ -13,8 +13,8 @@ import (
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/build/internal/work/workspace"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
 )
 
 // A Policy says how a target's archive is written.

@@ -11,10 +11,10 @@ import (
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/safefile"
 	"github.com/r3build/r3build/internal/game"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/safefile"
 )
 
 // A Standalone is an archive that a command writes with no project, and so with no

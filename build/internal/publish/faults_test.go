@@ -9,8 +9,8 @@ import (
 
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/release/releasetest"
-	"github.com/r3build/r3build/internal/hosttest"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/hosttest"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // A failure is a way for one call to go wrong.

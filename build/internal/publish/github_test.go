@@ -17,8 +17,8 @@ import (
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/release"
 	"github.com/r3build/r3build/build/internal/release/releasetest"
-	"github.com/r3build/r3build/internal/hosttest"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/hosttest"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 const firstPackage = "game.mod-1.0.0.nx"

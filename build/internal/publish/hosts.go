@@ -12,7 +12,7 @@ import (
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/publish/nexus"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -13,8 +13,8 @@ import (
 	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -19,8 +19,8 @@ import (
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/publish/nexus"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/safefile"
 	"github.com/r3build/r3build/manifest"
 )
 

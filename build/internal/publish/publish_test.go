@@ -18,8 +18,8 @@ import (
 	"github.com/r3build/r3build/build/internal/release"
 	"github.com/r3build/r3build/build/internal/release/releasetest"
 	"github.com/r3build/r3build/build/internal/update"
-	"github.com/r3build/r3build/internal/hosttest"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/hosttest"
+	"github.com/r3build/r3build/internal/test/testtree"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -12,8 +12,8 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/r3build/r3build/build/internal/release/releasetest"
-	"github.com/r3build/r3build/internal/hosttest"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/hosttest"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 const workflowProject = `

@@ -17,7 +17,7 @@ import (
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/publish/github"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // A base is an earlier release to make a delta from.

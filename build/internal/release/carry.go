@@ -6,8 +6,8 @@ import (
 
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // carryOver lists here the releases of another index, so that the new index can

@@ -12,9 +12,9 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/formats/r3dt"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/sys/parallel"
 )
 
 func headerPath(d index.Delta, to *index.Release) string {

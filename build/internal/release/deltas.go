@@ -11,8 +11,8 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/formats/r3patch"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 func (p *Publisher) makeDeltas(ctx context.Context, out *Output, bases []base) (deltas []Delta, err error) {

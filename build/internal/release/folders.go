@@ -21,9 +21,9 @@ import (
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3patch"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/text/human"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // releaseFolder describes an output's content in the index, and makes its patches.

@@ -9,7 +9,7 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/delta"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/formats/r3patch"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/names"
 )
 
 // A Patch is a compact patch in the release folder. The zero Patch is none.

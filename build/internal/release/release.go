@@ -20,8 +20,8 @@ import (
 	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
 )
 
 // An Output is what one target built, in a temporary place beside the folder.

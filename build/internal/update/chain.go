@@ -12,7 +12,7 @@ import (
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/formats/r3patch"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // A route says where a chain of deltas and patches is to lead.

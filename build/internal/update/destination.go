@@ -17,8 +17,8 @@ import (
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/publish/github"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
 )
 
 // A destination is where the new release goes.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/archive/unpack"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/names"
 )
 
 // takeExecutableBits clears the bit on the old files, and returns the paths that had it.

@@ -13,8 +13,8 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/human"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // An installation is a version of a target, with its files in the old folder.

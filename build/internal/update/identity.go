@@ -14,8 +14,8 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats/r3pk"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/human"
+	"github.com/r3build/r3build/internal/text/version"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -11,8 +11,8 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/formats/r3pk"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 // commonplace matches the folded names that unrelated mods have in common.

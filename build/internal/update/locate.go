@@ -10,7 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/publish/github"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // ownSource returns the source that the old package's UpdateSourceData names.

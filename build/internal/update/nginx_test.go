@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/release/releasetest"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // nginx counts a connection only while it is sending, so the rate is limited to make

@@ -12,8 +12,8 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/safefile"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // fromSite updates from an index, by the cheapest way that works.

@@ -18,7 +18,7 @@ import (
 	"github.com/r3build/r3build/build/internal/publish/github"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // The methods by which an update can be made.

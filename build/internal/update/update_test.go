@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/release/releasetest"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 type tree = testtree.Tree

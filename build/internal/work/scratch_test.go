@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 func TestScratchRemovesOnlyTheEmptyFoldersThatItMade(t *testing.T) {

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/parallel"
+	"github.com/r3build/r3build/internal/sys/parallel"
 )
 
 // An FS presents a list of entries as a tree.

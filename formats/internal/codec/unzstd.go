@@ -8,9 +8,9 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/r3build/r3build/internal/buffers"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/sysmem"
+	"github.com/r3build/r3build/internal/sys/buffers"
+	"github.com/r3build/r3build/internal/sys/sysmem"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // MaxWindow is the most history that a frame in an archive may ask for.

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // Write returns a tree as an archive.

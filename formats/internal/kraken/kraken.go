@@ -14,7 +14,7 @@ import (
 	"github.com/ebitengine/purego"
 	"github.com/zeebo/xxh3"
 
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 func gogFolders(id string) []string {

@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 // A vdfNode is a value in Steam's text format: a text, or a block of keys.

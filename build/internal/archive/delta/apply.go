@@ -13,9 +13,9 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats/r3dt"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/sysmem"
+	"github.com/r3build/r3build/internal/sys/parallel"
+	"github.com/r3build/r3build/internal/sys/sysmem"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // alwaysFits is the size up to which a file is read without asking how much memory is free.

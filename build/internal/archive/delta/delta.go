@@ -17,8 +17,8 @@ import (
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // A Maker makes the delta from one release to another.

@@ -20,7 +20,7 @@ import (
 	"github.com/r3build/r3build/formats/nx"
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/formats/r3patch"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 type tree = testtree.Tree

@@ -10,10 +10,10 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/sysmem"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/sys/parallel"
+	"github.com/r3build/r3build/internal/sys/sysmem"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/codepage"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
+	"github.com/r3build/r3build/internal/text/codepage"
 )
 
 // pythonZip takes the zip, the method, and perhaps a code page for the names.

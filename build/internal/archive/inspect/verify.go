@@ -16,8 +16,8 @@ import (
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/formats/r3patch"
 	"github.com/r3build/r3build/formats/rdar"
-	"github.com/r3build/r3build/internal/buffers"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/sys/buffers"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // Checked tells how much of a sound archive was decoded.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/buffers"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/sys/buffers"
 )
 
 // A File is open for reading, here or on a server.

@@ -10,7 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/release/releasetest"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 type tree = testtree.Tree

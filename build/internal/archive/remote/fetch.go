@@ -8,7 +8,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 
 	"github.com/r3build/r3build/build/internal/archive/retry"
-	"github.com/r3build/r3build/internal/buffers"
+	"github.com/r3build/r3build/internal/sys/buffers"
 )
 
 // A transfer fills one span, through as many requests as that takes.

@@ -18,7 +18,7 @@ import (
 	"sync"
 
 	"github.com/r3build/r3build/build/internal/archive/retry"
-	"github.com/r3build/r3build/internal/buffers"
+	"github.com/r3build/r3build/internal/sys/buffers"
 )
 
 // headSize is what the first request asks for. It tells every format apart, and

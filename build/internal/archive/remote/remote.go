@@ -15,7 +15,7 @@ import (
 	"sync/atomic"
 
 	"github.com/r3build/r3build/build/internal/archive/retry"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // IsURL tells a location on the web from a path.

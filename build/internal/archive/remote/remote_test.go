@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/r3build/r3build/build/internal/archive/retry"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 var (

@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/r3build/r3build/build/internal/archive/retry"
-	"github.com/r3build/r3build/internal/proxy"
+	"github.com/r3build/r3build/internal/sys/proxy"
 )
 
 // unknown stands for a size that the server has not given.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 const (

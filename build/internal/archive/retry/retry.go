@@ -14,7 +14,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // maxFailures is how many failures in a row are waited out. With the default

@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // ClaimedSize adds up the sizes that an archive gives for its files. Those can be

@@ -15,10 +15,10 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/buffers"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/sys/buffers"
+	"github.com/r3build/r3build/internal/sys/parallel"
 )
 
 // CheckPaths refuses paths that lead outside a folder, or that could not exist

@@ -14,8 +14,8 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // Both tools can spell plainNames, and only Make can spell oddNames.

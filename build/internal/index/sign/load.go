@@ -7,7 +7,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
 // The environment variables for signing.

@@ -20,8 +20,8 @@ import (
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/build/internal/work/workspace"
 	"github.com/r3build/r3build/cache"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/pattern"
+	"github.com/r3build/r3build/internal/fs/pattern"
+	"github.com/r3build/r3build/internal/sys/parallel"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -10,7 +10,7 @@ import (
 	"sync"
 
 	"github.com/r3build/r3build/build/internal/work/workspace"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
 // logs are the files that a project's tools write. It is safe for concurrent use.

@@ -15,8 +15,8 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work/command"
 	"github.com/r3build/r3build/cache"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/manifest"
 )
 

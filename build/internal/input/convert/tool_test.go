@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -16,7 +16,7 @@ import (
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
 // Inputs are all that an output depends on.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/rdar"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/game"
 )
 

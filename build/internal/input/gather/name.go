@@ -9,7 +9,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/manifest"
 )
 

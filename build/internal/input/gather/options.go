@@ -7,7 +7,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
 // programStamp differs for another r3build, which may write other bytes.

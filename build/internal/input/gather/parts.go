@@ -10,7 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/scan"
-	"github.com/r3build/r3build/internal/pattern"
+	"github.com/r3build/r3build/internal/fs/pattern"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3pk"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/manifest"
 )
 

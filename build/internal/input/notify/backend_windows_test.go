@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 func TestOneHandleHearsAllAndBlocksNoRename(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/pattern"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/pattern"
 )
 
 // A Filter chooses files for one target. The zero Filter takes all but litter.

@@ -14,8 +14,8 @@ import (
 
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/cache"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/parallel"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/sys/parallel"
 )
 
 // settleTime is longer than the longest tick, which is FAT's two seconds.

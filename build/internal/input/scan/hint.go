@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
 )
 
 // An index finds the parts of a tree by the resolved paths that events use.

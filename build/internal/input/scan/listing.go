@@ -9,7 +9,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
 // An entry is a name in a folder, with any link followed.

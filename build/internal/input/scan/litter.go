@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/pattern"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/pattern"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // Litter is what the default rules leave out. Leaving out real content is a kind

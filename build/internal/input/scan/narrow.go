@@ -1,6 +1,6 @@
 package scan
 
-import "github.com/r3build/r3build/internal/pattern"
+import "github.com/r3build/r3build/internal/fs/pattern"
 
 // Narrow has a new filter take only what glob matches, unless that is empty, and leave
 // out what exclude matches. Both see paths from the root, and come before the

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/r3build/r3build/cache"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
 // A SourceSet is the trees of one project. Views of one root share a tree, and so

@@ -14,10 +14,10 @@ import (
 	"time"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/sys/parallel"
 )
 
 // A walk is one refresh of a tree.

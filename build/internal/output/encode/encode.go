@@ -24,8 +24,8 @@ import (
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/sysmem"
+	"github.com/r3build/r3build/internal/sys/parallel"
+	"github.com/r3build/r3build/internal/sys/sysmem"
 )
 
 // A block that needs more than heavyMemory to encode also takes seconds, so it is

@@ -10,7 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // A concatenator is a format that puts each file in a block, followed by a suffix.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/buffers"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/sys/buffers"
+	"github.com/r3build/r3build/internal/sys/parallel"
 )
 
 // A Span is a range of a file, with a hash that stands for its bytes.

@@ -6,8 +6,8 @@ import (
 	"os"
 	"slices"
 
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // ReadLabel returns the label of the record at path, or "" if it has none.

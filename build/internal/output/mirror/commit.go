@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // commit claims the staged files, and then puts them in place. It decides whose

@@ -8,8 +8,8 @@ package mirror
 import (
 	"path/filepath"
 
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // removeDisplaced looks for a claim's file among the backups of its path, and gives

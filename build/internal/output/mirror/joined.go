@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/manifest"
 )
 

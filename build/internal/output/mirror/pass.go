@@ -9,8 +9,8 @@ import (
 	"sync"
 
 	"github.com/r3build/r3build/build/internal/guard"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/safefile"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
 // A Proof shows that a file holds some content, for as long as it has the stamp.

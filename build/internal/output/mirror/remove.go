@@ -4,9 +4,9 @@ import (
 	"path"
 	"path/filepath"
 
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // splitLeaving finds the files that must go before the new ones can come: for a

@@ -3,8 +3,8 @@ package mirror
 import (
 	"path/filepath"
 
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/sys/parallel"
 )
 
 // stage writes each missing item under a temporary name.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/parallel"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/sys/parallel"
 )
 
 // survey finds what must be written and what must leave. It changes no file.

@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/guard"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/pattern"
+	"github.com/r3build/r3build/internal/fs/safefile"
 	"github.com/r3build/r3build/internal/game"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/pattern"
-	"github.com/r3build/r3build/internal/safefile"
 )
 
 // A Plugin is a game's reloader, which may or may not be installed at any moment.

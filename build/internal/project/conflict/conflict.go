@@ -18,9 +18,9 @@ import (
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/mix"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/game"
-	"github.com/r3build/r3build/internal/parallel"
+	"github.com/r3build/r3build/internal/sys/parallel"
 )
 
 // A Report lists the conflicts in one load order.

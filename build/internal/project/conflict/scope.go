@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game"
-	"github.com/r3build/r3build/internal/names"
 )
 
 // A Scope is the archives to compare.

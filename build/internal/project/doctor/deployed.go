@@ -10,11 +10,11 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/names"
-	"github.com/r3build/r3build/internal/parallel"
+	"github.com/r3build/r3build/internal/sys/parallel"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 const deployAdvice = "run r3build build --deploy, or r3build watch; if the game holds a file, close it first"

@@ -9,9 +9,9 @@ import (
 
 	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/build/internal/project/conflict"
+	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // pathsInGame returns the paths in the game's folder that the mod's files go to.

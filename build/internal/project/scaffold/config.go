@@ -11,7 +11,7 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"github.com/r3build/r3build/internal/game"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/version"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -7,10 +7,10 @@ import (
 
 	"github.com/BurntSushi/toml"
 
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/safefile"
 	"github.com/r3build/r3build/internal/game"
-	"github.com/r3build/r3build/internal/safefile"
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/text/textfile"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -3,7 +3,7 @@ package scaffold
 import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/rdar"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
 // IsPackedFrom reports whether most of the files in a Cyberpunk archive have these paths.

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/catalog"
-	"github.com/r3build/r3build/internal/game/gametest"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/gametest"
+	"github.com/r3build/r3build/internal/test/testtree"
 	"github.com/r3build/r3build/manifest"
 )
 

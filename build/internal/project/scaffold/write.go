@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/build/internal/catalog"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/safefile"
 	"github.com/r3build/r3build/manifest"
 )
 

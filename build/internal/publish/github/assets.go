@@ -16,7 +16,7 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/retry"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/publish/host"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
 // isStub reports whether an asset is what a failed upload has left.

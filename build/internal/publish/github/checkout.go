@@ -8,7 +8,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // git returns what a git command prints in dir, or "" if it fails. Few modders have

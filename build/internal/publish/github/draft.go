@@ -9,7 +9,7 @@ import (
 
 	gh "github.com/google/go-github/v93/github"
 
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // ensureRelease makes the draft, unless the version has a release.

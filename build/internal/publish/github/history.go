@@ -18,8 +18,8 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/index/sign"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/human"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // versionOf returns the version that a release's tag stands for.

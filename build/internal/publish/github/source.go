@@ -13,7 +13,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // SourcePrefix starts a location that names a repository, as in github:owner/name.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/publish/host"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // putFiles uploads the release's files, under plainer names if GitHub changes one.

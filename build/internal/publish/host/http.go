@@ -11,8 +11,8 @@ import (
 
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/archive/retry"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/proxy"
+	"github.com/r3build/r3build/internal/sys/proxy"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // NewHTTPClient returns a client that adds the credentials to requests for one

@@ -10,8 +10,8 @@ import (
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/version"
+	"github.com/r3build/r3build/internal/text/human"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // maxName is the most characters in a file's name, or in its version.

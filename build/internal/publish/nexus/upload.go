@@ -8,7 +8,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/archive/retry"
 	"github.com/r3build/r3build/build/internal/publish/host"
-	"github.com/r3build/r3build/internal/filestat"
+	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
 // upload sends the zip, and returns the ID that a version can be made from. Players

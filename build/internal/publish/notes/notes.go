@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/r3build/r3build/internal/textfile"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 // Decode returns the text of a file of notes. Name is for the error.

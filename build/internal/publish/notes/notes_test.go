@@ -3,7 +3,7 @@ package notes
 import (
 	"testing"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 func TestSection(t *testing.T) {

@@ -8,9 +8,9 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/human"
-	"github.com/r3build/r3build/internal/parallel"
-	"github.com/r3build/r3build/internal/pattern"
+	"github.com/r3build/r3build/internal/fs/pattern"
+	"github.com/r3build/r3build/internal/sys/parallel"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // Pointers and keys are short text files, so no other file needs to be read.

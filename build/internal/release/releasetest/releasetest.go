@@ -17,7 +17,7 @@ import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3pk"
 	_ "github.com/r3build/r3build/formats/zip" // so that zips can be opened
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 	"github.com/r3build/r3build/manifest"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/internal/names"
+	"github.com/r3build/r3build/internal/fs/names"
 )
 
 // merge returns the sorted files of all the sources, each of which wins over those

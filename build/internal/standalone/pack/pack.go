@@ -19,8 +19,8 @@ import (
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // Options steer [Run].

@@ -10,7 +10,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/archive/inspect"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 type tree = testtree.Tree

@@ -13,8 +13,8 @@ import (
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/human"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A selection is what the filter makes of one source.

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 const echoVariable = "R3BUILD_TEST_ECHO"

@@ -4,7 +4,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 func TestANameStaysTextThroughCmd(t *testing.T) {

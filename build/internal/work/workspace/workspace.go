@@ -13,8 +13,8 @@ import (
 
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/cache"
-	"github.com/r3build/r3build/internal/filestat"
-	"github.com/r3build/r3build/internal/safefile"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // LockedVariable tells a hook which project is locked while it runs.

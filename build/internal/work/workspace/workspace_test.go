@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/testtree"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 func locked(t *testing.T, project, cache string, task work.Task) *Workspace {
