@@ -56,10 +56,10 @@ func Conflicts(ctx context.Context, folder string, opts Common) (*ConflictReport
 	report := newConflictReport(scope, found)
 	task := newReporter(opts).Task("")
 	for _, skipped := range report.Skipped {
-		task.Warn("%s is skipped: %s", skipped.Path, skipped.Error)
+		task.Warn("archive-skipped", "%s is skipped: %s", skipped.Path, skipped.Error)
 	}
 	for _, doubt := range scope.Doubts {
-		task.Note("%s", doubt)
+		task.Note("load-order-unsure", "%s", doubt)
 	}
 	return report, nil
 }

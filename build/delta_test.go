@@ -16,7 +16,7 @@ import (
 	"github.com/r3build/r3build/internal/test/testtree"
 )
 
-// packBytes returns the path of an archive that holds files.
+// mustPack returns the path of an archive that holds files.
 func mustPack(t *testing.T, files tree, name string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name)

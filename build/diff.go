@@ -106,7 +106,7 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 	defer scratch.Close()
 	task := newReporter(opts.Common).Task("")
 	loader := open.Loader{
-		Task:   work.Task{Jobs: task.Jobs, OnWarning: task.OnWarning},
+		Task:   work.Task{Jobs: task.Jobs, OnDiagnostic: task.OnDiagnostic},
 		Client: &remote.Client{}, Spool: scratch.Spool, AsPacked: true, Settings: opts.Settings,
 	}
 	locations := [2]string{oldPath, newPath}

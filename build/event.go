@@ -1,7 +1,11 @@
 package build
 
 import (
+	"errors"
 	"time"
+
+	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/manifest"
 )
 
 // An EventKind says what an event tells of. More may be added.
@@ -31,6 +35,8 @@ type Event struct {
 	Time    time.Time `json:"time"`
 	Target  string    `json:"target,omitempty"`
 	Message string    `json:"message,omitempty"`
+	// Diagnostic is set for a Warning, a Note and a Failed event, and Message is its text.
+	Diagnostic *diag.Diagnostic `json:"diagnostic,omitempty"`
 
 	Stage string `json:"stage,omitempty"`
 	Done  int64  `json:"done,omitempty"`
@@ -38,4 +44,12 @@ type Event struct {
 
 	Output *Output `json:"output,omitempty"`
 	Err    error   `json:"-"`
+}
+
+// Diagnose returns any error of this package as a diagnostic.
+func Diagnose(err error) diag.Diagnostic {
+	if mistake, ok := errors.AsType[*manifest.Error](err); ok {
+		return mistake.Diagnostic()
+	}
+	return diag.Errorf("failed", "%v", err)
 }

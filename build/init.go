@@ -68,10 +68,10 @@ func Init(dir string, opts InitOptions) (*Initialized, error) {
 	}
 	task := newReporter(opts.Common).Task("")
 	for _, warning := range project.Warnings {
-		task.Warn("%s", warning)
+		task.Warn("set-up", "%s", warning)
 	}
 	for _, note := range project.Notes {
-		task.Note("%s", note)
+		task.Note("set-up", "%s", note)
 	}
 	return result, result.findGame(task, project, opts.Choose)
 }
@@ -107,7 +107,7 @@ func (result *Initialized) findGame(task work.Task, project *scaffold.Project, c
 		result.Created = append(result.Created, saved)
 	}
 	if result.GameFolder, err = loaded.config.Expand(project.Game.Reference()); err != nil {
-		task.Note("build and release work without the game, but the mod cannot be deployed yet: %s", strings.TrimSpace(err.Error()))
+		task.Note("game-not-found", "build and release work without the game, but the mod cannot be deployed yet: %s", strings.TrimSpace(err.Error()))
 	}
 	return nil
 }

@@ -61,7 +61,7 @@ func Inspect(ctx context.Context, location string, opts Common) (*Info, error) {
 	task := newReporter(opts).Task("")
 	a.PassOnWarnings(task)
 	for _, fault := range d.Faults {
-		task.Warn("%s: %v", a.File.Name, fault)
+		task.Warn("archive-fault", "%s: %v", a.File.Name, fault)
 	}
 	info := &Info{
 		Path: a.File.Name, Format: d.Format, Size: a.File.Size, Package: d.Package, Hash: d.Hash,

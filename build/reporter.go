@@ -6,6 +6,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 )
 
 // A reporter turns what the engine tells it into events. It puts them in order,
@@ -43,14 +44,20 @@ func (r *reporter) Built(result engine.Result) {
 }
 
 func (r *reporter) Failed(target string, err error) {
-	r.send(Event{Kind: Failed, Target: target, Message: err.Error(), Err: err})
+	d := Diagnose(err)
+	r.send(Event{Kind: Failed, Target: target, Message: err.Error(), Diagnostic: &d, Err: err})
 }
 
-func (r *reporter) Recovered()          { r.send(Event{Kind: Recovered}) }
-func (r *reporter) Note(message string) { r.send(Event{Kind: Note, Message: message}) }
+func (r *reporter) Recovered() { r.send(Event{Kind: Recovered}) }
 
-func (r *reporter) Warn(target, message string) {
-	r.send(Event{Kind: Warning, Target: target, Message: message})
+func (r *reporter) Say(target string, d diag.Diagnostic) { r.send(diagnosticEvent(target, d)) }
+
+func diagnosticEvent(target string, d diag.Diagnostic) Event {
+	e := Event{Kind: Warning, Target: target, Message: d.Text(), Diagnostic: &d}
+	if d.Severity == diag.Note {
+		e.Kind = Note
+	}
+	return e
 }
 
 func (r *reporter) Idle(always bool) {
@@ -70,24 +77,21 @@ func (r *reporter) ForgetWarnings() {
 // Task returns where the work on a target, or on none, reports to.
 func (r *reporter) Task(target string) work.Task {
 	return work.Task{
-		Jobs:       r.Jobs,
-		OnWarning:  r.sayOnce(Warning, target),
-		OnNote:     r.sayOnce(Note, target),
-		OnProgress: func(stage string, total int64) func(int64) { return r.beginStage(target, stage, total) },
+		Jobs:         r.Jobs,
+		OnDiagnostic: func(d diag.Diagnostic) { r.sendOnce(diagnosticEvent(target, d)) },
+		OnProgress:   func(stage string, total int64) func(int64) { return r.beginStage(target, stage, total) },
 	}
 }
 
-func (r *reporter) sayOnce(kind EventKind, target string) func(string) {
-	return func(message string) {
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		if len(r.said) > 1000 {
-			clear(r.said) // a long watch must not grow
-		}
-		if !r.said[message] {
-			r.said[message] = true
-			r.sendLocked(Event{Kind: kind, Target: target, Message: message})
-		}
+func (r *reporter) sendOnce(e Event) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if len(r.said) > 1000 {
+		clear(r.said) // a long watch must not grow
+	}
+	if !r.said[e.Message] {
+		r.said[e.Message] = true
+		r.sendLocked(e)
 	}
 }
 

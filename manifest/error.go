@@ -3,6 +3,8 @@ package manifest
 import (
 	"fmt"
 	"strings"
+
+	"github.com/r3build/r3build/diag"
 )
 
 // An Error is a mistake in a configuration file or in a request made of it.
@@ -12,6 +14,16 @@ type Error struct {
 	Source  string // the text of that line
 	Message string
 	Hint    string // what to do
+}
+
+// Diagnostic returns the mistake with the code "configuration" or, if no file is at
+// fault, "usage".
+func (e *Error) Diagnostic() diag.Diagnostic {
+	d := diag.Diagnostic{Severity: diag.Error, Code: "configuration", File: e.File, Line: e.Line, Source: e.Source, Message: e.Message, Fix: e.Hint}
+	if e.File == "" {
+		d.Code = "usage"
+	}
+	return d
 }
 
 func (e *Error) Error() string {

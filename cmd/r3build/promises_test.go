@@ -207,8 +207,8 @@ func TestOnlyParameterNamesMayChange(t *testing.T) {
 
 func TestImportsRunOneWay(t *testing.T) {
 	allowed := map[string][]string{
-		"cmd":   {"build", "manifest", "formats", "internal"},
-		"build": {"manifest", "cache", "formats", "internal"}, "manifest": {"internal"}, "cache": {"internal"}, "formats": {"internal"},
+		"cmd":   {"build", "manifest", "formats", "diag", "internal"},
+		"build": {"manifest", "cache", "formats", "diag", "internal"}, "manifest": {"diag", "internal"}, "cache": {"internal"}, "formats": {"internal"}, "internal": {"diag", "formats"},
 	}
 	for dir, files := range sources(t) {
 		layer, _, _ := strings.Cut(dir, "/")

@@ -110,6 +110,6 @@ func NoteWeakEncoder(task work.Task, format string, opts formats.Options) {
 	_, native := formats.Encoder()
 	usesZstd := opts.Compression == formats.Zstd && (format == NX || format == Package)
 	if !native && usesZstd && opts.Level > pureGoBest {
-		task.Note("this r3build was built without cgo, so its packages and deltas are larger than those of a released binary")
+		task.Note("weak-encoder", "this r3build was built without cgo, so its packages and deltas are larger than those of a released binary")
 	}
 }

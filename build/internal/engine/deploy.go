@@ -35,7 +35,7 @@ func (s *Session) openDestinations() {
 func (s *Session) SkipUnknownDeployFolders() {
 	for _, t := range s.Targets {
 		if t.deployErr != nil {
-			t.Task.Warn("target %s is built but not deployed: %v", t.Name, t.deployErr)
+			t.Task.Warn("not-deployed", "target %s is built but not deployed: %v", t.Name, t.deployErr)
 			t.deployErr = nil
 		}
 	}
@@ -54,7 +54,7 @@ func (s *Session) deployFiles(ctx context.Context, t *Target, inputs gather.Inpu
 func (s *Session) triggerReloads(t *Target, changes mirror.Changes, deployed *Deployed) {
 	kinds, err := t.reloader.Trigger(s.guard.Checker(), slices.Concat(changes.Written, changes.Removed))
 	if err != nil {
-		t.Task.Warn("%s could not be told to reload: %v", t.reloader.Name, err)
+		t.Task.Warn("reload-failed", "%s could not be told to reload: %v", t.reloader.Name, err)
 	}
 	for _, kind := range kinds {
 		if !slices.Contains(deployed.Reloaded, kind) {

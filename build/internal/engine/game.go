@@ -51,7 +51,7 @@ func (s *Session) warnOfUnused(t *Target, files []*content.File) {
 	}
 	if prefix, ok := PathInGame(g, t.Deploy); ok {
 		for _, unused := range g.FindUnused(prefix, content.Paths(files)) {
-			t.Task.Warn("the game will not use %s: %s", human.Some(unused.Paths, 3), unused.Why)
+			t.Task.Warn("unused-by-game", "the game will not use %s: %s", human.Some(unused.Paths, 3), unused.Why)
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/project/scaffold"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/fs/pattern"
 	"github.com/r3build/r3build/internal/game"
@@ -64,8 +65,8 @@ func (s *Session) warnOfUnpacked(expected []game.ExpectedFile) {
 	if first := unpacked[0]; first.To != "" {
 		fix = fmt.Sprintf("end %s with a [[target.NAME.add]] table that has from = %q and to = %q", manifest.FileName, path.Dir(first.From), path.Dir(first.To)+"/")
 	}
-	s.task.Warn("the release lacks what looks like a part of the mod: %s; to pack it, %s; to leave it out, name it in a target's exclude",
-		human.Some(paths, 3), fix)
+	s.task.Report(diag.Warningf("not-packed", "the release lacks what looks like a part of the mod: %s", human.Some(paths, 3)).
+		WithFix("to pack it, %s; to leave it out, name it in a target's exclude", fix))
 }
 
 // decides reports whether a view takes a file, or has a rule that keeps it out. Not being
@@ -100,8 +101,8 @@ func (s *Session) warnOfRenamed(g *game.Game, archives []game.Archive) {
 			continue
 		}
 		if name := path.Base(packers[0].outputName); name != archive.Output {
-			s.task.Warn("the archive is called %s, and %s calls it %s; to rename it, set output = %q in [target.%s] of %s; to keep its name, change ModName to match",
-				name, archive.NamedBy, archive.Output, archive.Output, packers[0].Name, manifest.FileName)
+			s.task.Report(diag.Warningf("archive-renamed", "the archive is called %s, and %s calls it %s", name, archive.NamedBy, archive.Output).
+				WithFix("to rename it, set output = %q in [target.%s] of %s; to keep its name, change ModName to match", archive.Output, packers[0].Name, manifest.FileName))
 		}
 	}
 }

@@ -113,7 +113,7 @@ func (p *previewer) plan(t *Target) (Plan, error) {
 			return Plan{}, err
 		}
 		for _, warning := range layout.Warnings {
-			t.Task.Warn("%s", warning)
+			t.Task.Warn("format-limit", "%s", warning)
 		}
 	}
 	plan := Plan{Target: t.Name, Path: filepath.Join(p.Config.Out, p.profile.Name, inputs.Name.Path), Inputs: inputs}

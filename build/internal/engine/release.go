@@ -15,6 +15,7 @@ import (
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/release"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/text/version"
 	"github.com/r3build/r3build/manifest"
@@ -64,7 +65,8 @@ func Release(ctx context.Context, config *manifest.Config, opts ReleaseOptions) 
 		return nil, err
 	}
 	if own := config.Package.Version; config.VersionFrom != "" && opts.Stamp.Version != "" && opts.Stamp.Version != own {
-		s.task.Warn("this release is called %s, and %s still gives the version %s; change it there, and leave out --version", opts.Stamp.Version, config.VersionFrom, own)
+		s.task.Report(diag.Warningf("version-differs", "this release is called %s, and %s still gives the version %s", opts.Stamp.Version, config.VersionFrom, own).
+			WithFix("change it there, and leave out --version"))
 	}
 	if err := s.Lock(ctx); err != nil {
 		return nil, err

@@ -22,6 +22,7 @@ import (
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/build/internal/work/workspace"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/manifest"
 )
@@ -30,8 +31,8 @@ import (
 type Reporter interface {
 	// Task returns where the work on a target, or with "" on none, reports to.
 	Task(target string) work.Task
-	// Note says something even if it has been said before.
-	Note(message string)
+	// Say reports something even if it has been said before.
+	Say(target string, d diag.Diagnostic)
 	// Built says that a target's output is in place.
 	Built(Result)
 }
@@ -164,7 +165,7 @@ func (s *Session) publishIn(folder *output.Folder, policy output.Policy) {
 // the sources, so that the guard knows where their links lead before the first write.
 func (s *Session) Lock(ctx context.Context) error {
 	err := s.workspace.Lock(ctx, func() {
-		s.opts.Reporter.Note("waiting for another r3build in this project to finish")
+		s.opts.Reporter.Say("", diag.Notef("waiting", "waiting for another r3build in this project to finish"))
 		s.Sources.InvalidateAll() // or an older scan could undo what that one builds
 	})
 	if err != nil {

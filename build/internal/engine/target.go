@@ -64,7 +64,7 @@ func (s *Session) newTarget(project *gather.Project, spec *manifest.Target) (*Ta
 	if t.deployFolder != "" && s.isInstalled(t) {
 		t.deployFolder = ""
 		if s.opts.Deploy {
-			t.Task.Note("target %s is kept where the game loads it from, so there is nothing to deploy", t.Name)
+			t.Task.Note("already-installed", "target %s is kept where the game loads it from, so there is nothing to deploy", t.Name)
 		}
 	}
 	return t, nil

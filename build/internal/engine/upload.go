@@ -11,6 +11,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/release/lint"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/formats/rdar"
@@ -36,7 +37,8 @@ func (s *Session) warnBeforeUpload(ctx context.Context, published []*Target) err
 		}
 	}
 	if line := scan.DescribeLitter(litter); line != "" {
-		s.task.Note(`%s; to pack such a file, name it in the target's exclude after a "!"`, line)
+		s.task.Report(diag.Notef("litter-left-out", `%s`, line).
+			WithFix(`to pack such a file, name it in the target's exclude after a "!"`))
 	}
 	return nil
 }
@@ -65,7 +67,8 @@ func warnIfUncompressed(t *Target) {
 	case in.Options.Settings[rdar.SettingKraken] != "":
 		return
 	}
-	t.Task.Warn("%s is uncompressed, unlike published mods, and the game may not load it; %s", in.Name.Path, advice)
+	t.Task.Report(diag.Warningf("uncompressed", "%s is uncompressed, unlike published mods, and the game may not load it", in.Name.Path).
+		WithFix("%s", advice))
 }
 
 // warnIfUnpublishable tells what a package's metadata lacks for being published.
@@ -84,7 +87,7 @@ func warnIfUnpublishable(ctx context.Context, t *Target) error {
 		return err
 	}
 	for _, warning := range metadata.ReleaseWarnings() {
-		t.Task.Warn("target %s: %s", t.Name, warning)
+		t.Task.Warn("package-unpublishable", "target %s: %s", t.Name, warning)
 	}
 	return nil
 }

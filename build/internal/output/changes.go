@@ -9,6 +9,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
@@ -69,18 +70,19 @@ func (e *HeldError) Error() string {
 func warnOf(task work.Task, changes mirror.Changes) {
 	const few = 5
 	for _, backup := range changes.Backups[:min(few, len(changes.Backups))] {
-		task.Warn("%s was in the way and is not r3build's, so it is kept as %s", backup.From, filepath.Base(backup.To))
+		task.Warn("backed-up", "%s was in the way and is not r3build's, so it is kept as %s", backup.From, filepath.Base(backup.To))
 	}
 	if more := len(changes.Backups) - few; more > 0 {
-		task.Warn("%s that r3build did not write went to backups too, whose names end in .r3build-backup", human.Count(more, "more file"))
+		task.Warn("backed-up", "%s that r3build did not write went to backups too, whose names end in .r3build-backup", human.Count(more, "more file"))
 	}
 	if len(changes.Left) > 0 {
-		task.Warn("no longer in the mod, but changed since r3build wrote it, and so left alone: %s", human.Some(changes.Left, few))
+		task.Warn("left-changed", "no longer in the mod, but changed since r3build wrote it, and so left alone: %s", human.Some(changes.Left, few))
 	}
 	if len(changes.Shared) > 0 {
-		task.Warn("deployed by the project that this one is a copy of, and so left alone: %s; to remove such a file, run r3build clean --deployed there", human.Some(changes.Shared, few))
+		task.Report(diag.Warningf("left-shared", "deployed by the project that this one is a copy of, and so left alone: %s", human.Some(changes.Shared, few)).
+			WithFix("to remove such a file, run r3build clean --deployed there"))
 	}
 	if len(changes.Protected) > 0 {
-		task.Warn("no longer in the mod, but now inside a source, perhaps through a link, and so left alone: %s", human.Some(changes.Protected, few))
+		task.Warn("left-in-source", "no longer in the mod, but now inside a source, perhaps through a link, and so left alone: %s", human.Some(changes.Protected, few))
 	}
 }

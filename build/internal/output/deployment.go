@@ -44,7 +44,7 @@ func (d *Deployment) Deliver(ctx context.Context, a *Artifact, check mirror.Chec
 		return mirror.Changes{}, err
 	}
 	if !filestat.Exists(new(filestat.Speller).Absolute(d.Folder)) {
-		d.task.Note("creating the deploy folder %s", d.Folder)
+		d.task.Note("deploy-folder-created", "creating the deploy folder %s", d.Folder)
 	}
 	name := a.Inputs.Name
 	delivery := mirror.Delivery{

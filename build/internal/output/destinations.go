@@ -14,6 +14,7 @@ import (
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/output/reload"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/manifest"
@@ -171,7 +172,8 @@ func (d *Destinations) Clear(ctx context.Context, task work.Task) (all mirror.Ch
 			continue
 		}
 		if _, err := filestat.Stat(m.Root); err != nil {
-			task.Warn("the mod was deployed to %s, which cannot be found; if it is on a disk that is not connected, connect it and run this again", m.Root)
+			task.Report(diag.Warningf("deploy-folder-missing", "the mod was deployed to %s, which cannot be found", m.Root).
+				WithFix("if it is on a disk that is not connected, connect it and run this again"))
 			continue
 		}
 		if err := clearMirror(ctx, task, m.Mirror, &all); err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/build/internal/work/workspace"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
 )
@@ -139,7 +140,8 @@ func (p *Publisher) Publish(ctx context.Context, in gather.Inputs) (*Artifact, R
 
 func (p *Publisher) checkFiles(in gather.Inputs) error {
 	if len(in.Files) == 0 && !in.Optional {
-		p.Task.Warn("target %s has no files; see why with r3build build --dry-run", p.Name)
+		p.Task.Report(diag.Warningf("no-files", "target %s has no files", p.Name).
+			WithFix("see why with r3build build --dry-run"))
 	}
 	// Names that this run has passed before need no second look.
 	if content.SamePaths(p.history.current, in.Files) {

@@ -71,7 +71,7 @@ func (s Standalone) Commit(ctx context.Context, task work.Task, staged *safefile
 	if err := staged.Commit(); err != nil {
 		return errors.Join(err, safefile.Rename(backup, s.Path))
 	}
-	task.Warn("%s was in the way, and is kept as %s", s.Path, filepath.Base(backup))
+	task.Warn("backed-up", "%s was in the way, and is kept as %s", s.Path, filepath.Base(backup))
 	return nil
 }
 

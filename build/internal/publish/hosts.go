@@ -55,7 +55,7 @@ func chooseHosts(ctx context.Context, request *Request, l *local) (destinations 
 			continue
 		}
 		if request.Draft && !s.hasDrafts {
-			request.Note("%s has no drafts, so nothing goes there until you publish without --draft", s.title)
+			request.Note("no-drafts", "%s has no drafts, so nothing goes there until you publish without --draft", s.title)
 			continue
 		}
 		opened, err := s.open(ctx, request, l)
@@ -102,7 +102,7 @@ func openGitHub(ctx context.Context, request *Request, l *local) (host.Host, err
 		return nil, err
 	}
 	if named := l.about.Repository; named != "" && !strings.EqualFold(named, repo.String()) {
-		l.Warn("the package tells players to update from %s, and this goes to %s", named, repo)
+		l.Warn("update-source-differs", "the package tells players to update from %s, and this goes to %s", named, repo)
 	}
 	if err := l.checkSigning(ctx, request); err != nil {
 		return nil, err
@@ -134,7 +134,7 @@ func openNexus(_ context.Context, request *Request, l *local) (host.Host, error)
 		return nil, &manifest.Error{File: request.Config.Path, Message: "nothing names the mod's page on Nexus Mods", Hint: `add a [publish.nexus] table with mod = "https://www.nexusmods.com/GAME/mods/NUMBER"`}
 	}
 	if l.isSigned() || request.Key != nil {
-		l.Note("Nexus Mods takes only the zip, so the download there has no signature")
+		l.Note("unsigned-download", "Nexus Mods takes only the zip, so the download there has no signature")
 	}
 	return &nexus.Publisher{Release: &l.Release, Settings: request.Nexus, Config: *table, JournalDir: request.stateDir(), ResendNotes: request.ResendNotes}, nil
 }

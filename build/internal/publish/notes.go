@@ -9,6 +9,7 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/publish/notes"
+	"github.com/r3build/r3build/diag"
 )
 
 const changelogName = "CHANGELOG.md"
@@ -50,9 +51,10 @@ func (l *local) findNotes(ctx context.Context, request *Request) (from string, e
 		}
 	}
 	if len(changelogs) > 0 {
-		l.Warn("%s has nothing under a heading such as \"## %s\", so this version has no notes", changelogs[0], l.Version)
+		l.Warn("no-release-notes", "%s has nothing under a heading such as \"## %s\", so this version has no notes", changelogs[0], l.Version)
 	} else {
-		l.Note("this version has no notes; they can come from --notes FILE, %s or %s", ownFile, changelogName)
+		l.Report(diag.Notef("no-release-notes", "this version has no notes").
+			WithFix("they can come from --notes FILE, %s or %s", ownFile, changelogName))
 	}
 	return "", nil
 }

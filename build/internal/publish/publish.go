@@ -64,7 +64,7 @@ type Outcome struct {
 // Publish carries out a request. If one host fails during the uploads, it goes on to
 // the others, and returns their outcomes along with the error.
 func Publish(ctx context.Context, request Request) (*Result, error) {
-	request.Policy.Notify = request.OnNote
+	request.Policy.Notify = request.NoteWait
 	scratch, err := work.NewScratch(request.tempParent())
 	if err != nil {
 		return nil, err

@@ -16,6 +16,7 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/publish/github"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/text/version"
 )
@@ -61,7 +62,7 @@ func (p *Publisher) findBases(ctx context.Context, out *Output, all []*Output) (
 			return nil, err
 		}
 		if len(locations) == 0 {
-			p.Warn("%s matches no file, so it gives no delta", from)
+			p.Warn("earlier-release-missing", "%s matches no file, so it gives no delta", from)
 		}
 		for _, location := range locations {
 			found, err := p.basesAt(ctx, out, all, location)
@@ -82,7 +83,8 @@ func (p *Publisher) warnOfUnlisted(out *Output) {
 	entries, _ := os.ReadDir(p.Dir)
 	for _, entry := range entries {
 		if name := entry.Name(); strings.HasPrefix(name, out.ID) && strings.HasSuffix(name, ".nx") && !strings.Contains(name, out.Version) {
-			p.Warn("there is no %s that lists %s, so it gives no delta; name it with --from", index.FileName, p.diskPath(name))
+			p.Report(diag.Warningf("earlier-release-missing", "there is no %s that lists %s, so it gives no delta", index.FileName, p.diskPath(name)).
+				WithFix("name it with --from"))
 		}
 	}
 }
@@ -119,7 +121,8 @@ func (p *Publisher) listedBases(out *Output, site *index.Site) (bases []base) {
 		if b, found := p.findCopy(site, r.Version, out.ID); found {
 			bases = append(bases, b)
 		} else {
-			p.Warn("version %s is not in %s, so there is no delta from it; name a copy with --from", r.Version, p.Dir)
+			p.Report(diag.Warningf("earlier-release-missing", "version %s is not in %s, so there is no delta from it", r.Version, p.Dir).
+				WithFix("name a copy with --from"))
 		}
 	}
 	return bases
@@ -176,7 +179,7 @@ func (p *Publisher) basesAt(ctx context.Context, out *Output, all []*Output, loc
 	case version.Check(pkg.Version) != nil:
 		return nil, fmt.Errorf("%s: %w", old.Name, version.Check(pkg.Version))
 	case version.Compare(pkg.Version, out.Version) >= 0:
-		p.Note("%s is version %s, which is not before %s, so there is no delta from it", old.Name, pkg.Version, out.Version)
+		p.Note("no-delta", "%s is version %s, which is not before %s, so there is no delta from it", old.Name, pkg.Version, out.Version)
 		return nil, nil
 	}
 	return []base{{version: old.Package.Version, location: location}}, nil
@@ -185,7 +188,7 @@ func (p *Publisher) basesAt(ctx context.Context, out *Output, all []*Output, loc
 func (p *Publisher) basesOnGitHub(ctx context.Context, out *Output, location string) ([]base, error) {
 	site, err := github.OpenIndex(ctx, &p.client, github.FromEnvironment(), location)
 	if errors.Is(err, github.ErrNoRelease) {
-		p.Note("%v, so it gives no delta", err)
+		p.Note("no-delta", "%v, so it gives no delta", err)
 		return nil, nil
 	}
 	if err != nil {

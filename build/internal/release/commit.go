@@ -85,7 +85,7 @@ func (p *Publisher) place(ctx context.Context, path string) error {
 		if err := safefile.Rename(disk, backup); err != nil {
 			return err
 		}
-		p.Warn("%s was in the way, and is kept as %s", disk, filepath.Base(backup))
+		p.Warn("backed-up", "%s was in the way, and is kept as %s", disk, filepath.Base(backup))
 	}
 	if err := os.MkdirAll(filepath.Dir(disk), 0o777); err != nil {
 		return err

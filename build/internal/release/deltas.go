@@ -107,7 +107,7 @@ func (p *Publisher) addDelta(ctx context.Context, out *Output, maker *delta.Make
 	}
 	from, full := maker.Old.Package.Version, maker.New.Size
 	if download.Size >= full {
-		p.Note("the delta from %s is dropped: at %s it is no smaller than the full package, %s", from, human.Bytes(download.Size), human.Bytes(full))
+		p.Note("delta-dropped", "the delta from %s is dropped: at %s it is no smaller than the full package, %s", from, human.Bytes(download.Size), human.Bytes(full))
 		return "", download.Size, nil
 	}
 	download.URL = index.URLFor(name)

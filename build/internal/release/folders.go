@@ -19,6 +19,7 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3patch"
 	"github.com/r3build/r3build/internal/fs/names"
@@ -113,7 +114,7 @@ func (p *Publisher) patchFolder(ctx context.Context, out *Output, b base, curren
 	maker := &delta.Maker{Task: p.Task, Scratch: p.Scratch, Options: p.Options, Old: old, New: current}
 	patch, err := p.addPatch(ctx, out, maker, p.folderPatchName(out, b.version), current.Size-1)
 	if err == nil && patch.Path == "" {
-		p.Note("the patch from %s is dropped: it is no smaller than the full download, %s", b.version, human.Bytes(current.Size))
+		p.Note("delta-dropped", "the patch from %s is dropped: it is no smaller than the full download, %s", b.version, human.Bytes(current.Size))
 	}
 	return patch, err
 }
@@ -140,7 +141,8 @@ func (p *Publisher) listedFolderBases(out *Output, site *index.Site) (bases []ba
 	for _, r := range earlierReleases(site.Index, out) {
 		listed := withMembers(out, p.index.Ensure(r.Version))
 		if len(listed) == 0 || slices.ContainsFunc(listed, p.isMissing) {
-			p.Warn("version %s is not in %s, so there is no patch from it; name a copy with --from", r.Version, p.Dir)
+			p.Report(diag.Warningf("earlier-release-missing", "version %s is not in %s, so there is no patch from it", r.Version, p.Dir).
+				WithFix("name a copy with --from"))
 			continue
 		}
 		bases = append(bases, base{version: r.Version, downloads: listed})
@@ -231,7 +233,7 @@ func (p *Publisher) folderBaseAt(ctx context.Context, out *Output, all []*Output
 		return nil, fmt.Errorf("%s has no version at the end of its name, as mod-1.2.0.zip has, so %w", old.Name, errOtherPackage)
 	}
 	if version.Compare(match[1], out.Version) >= 0 {
-		p.Note("%s is version %s, which is not before %s, so there is no patch from it", old.Name, match[1], out.Version)
+		p.Note("no-delta", "%s is version %s, which is not before %s, so there is no patch from it", old.Name, match[1], out.Version)
 		return nil, nil
 	}
 	return []base{{version: match[1], location: location}}, nil

@@ -49,7 +49,7 @@ func (p *Publisher) addPatch(ctx context.Context, out *Output, maker *delta.Make
 	listed := index.Patch{ID: out.ID, From: maker.Old.Package.Version}
 	file, _, err := maker.MakeCompact(ctx, p.diskPath(name))
 	if errors.Is(err, r3patch.ErrTooManyChanges) {
-		p.Note("there is no patch from %s: %v", listed.From, r3patch.ErrTooManyChanges)
+		p.Note("no-delta", "there is no patch from %s: %v", listed.From, r3patch.ErrTooManyChanges)
 		return Patch{}, nil
 	}
 	if err != nil {
@@ -85,7 +85,7 @@ func (p *Publisher) withdrawPatches(out *Output) {
 				continue
 			}
 			if r.Version != out.Version {
-				p.Note("the patch from %s to %s is removed, as it fits only what %s was before", patch.From, r.Version, patch.From)
+				p.Note("delta-removed", "the patch from %s to %s is removed, as it fits only what %s was before", patch.From, r.Version, patch.From)
 			}
 			p.markReplaced(&patch.Download)
 		}

@@ -87,7 +87,7 @@ func (p *Publisher) diskPath(path string) string {
 // Publish releases the outputs, and returns their deltas.
 func (p *Publisher) Publish(ctx context.Context, outputs []*Output) (deltas []Delta, err error) {
 	p.staged = make(map[string]string)
-	p.client.Notify = p.OnNote
+	p.client.Notify = p.NoteWait
 	p.client.TempDir = p.Scratch.Dir
 	if p.index, err = p.readIndex(); err != nil {
 		return nil, err
@@ -110,7 +110,7 @@ func (p *Publisher) Publish(ctx context.Context, outputs []*Output) (deltas []De
 	p.withoutReplaced = p.index.Marshal()
 	for i, out := range outputs {
 		if last := outputs[len(outputs)-1]; out.Version != last.Version {
-			p.Note("target %s has a version of its own, %s", out.Target, out.Version)
+			p.Note("own-version", "target %s has a version of its own, %s", out.Target, out.Version)
 		}
 		p.add(ctx, out, files[i])
 	}
@@ -264,7 +264,7 @@ func (p *Publisher) withdrawDeltas(out *Output) {
 				continue
 			}
 			if r.Version != out.Version {
-				p.Note("the delta from %s to %s is removed, as it fits only what %s was before", d.From, r.Version, d.From)
+				p.Note("delta-removed", "the delta from %s to %s is removed, as it fits only what %s was before", d.From, r.Version, d.From)
 			}
 			p.replaced = append(p.replaced, headerPath(d, r))
 			p.markReplaced(&d.Download)
@@ -320,7 +320,7 @@ func (p *Publisher) add(ctx context.Context, out *Output, files []index.File) {
 	}
 	if first := firstURL(files); !listed[first] && (listed[index.URLFor(out.Version+"/")+first] || p.nameIsTaken(out)) {
 		out.Prefix = out.Version + "/"
-		p.Note("an earlier release has the name %s, so this one is in the folder %s", out.Name, out.Version)
+		p.Note("release-name-taken", "an earlier release has the name %s, so this one is in the folder %s", out.Name, out.Version)
 	}
 	for i, f := range files {
 		path := out.Prefix + out.Paths[i]

@@ -53,9 +53,9 @@ func (p *Publisher) checkCarriedSignature(ctx context.Context, site *index.Site)
 	err := site.Verify(ctx, p.Key.Public())
 	switch {
 	case errors.Is(err, index.ErrUnsigned):
-		p.Warn("%s has no signature, and the releases that it lists are now signed as yours", site.Name)
+		p.Warn("earlier-unsigned", "%s has no signature, and the releases that it lists are now signed as yours", site.Name)
 	case err != nil && p.Force && ctx.Err() == nil:
-		p.Warn("%v; its releases are signed as yours all the same", err)
+		p.Warn("earlier-signature-wrong", "%v; its releases are signed as yours all the same", err)
 	case err != nil:
 		return fmt.Errorf("%w; if you have changed your key, check its releases and use --force", err)
 	}

@@ -24,7 +24,7 @@ func (u *updater) fromPackage(ctx context.Context, want target, file *open.File,
 	if errors.Is(err, formats.ErrDamaged) && u.old.Size > 0 || errors.Is(err, errWrongContents) {
 		release, err = u.attempt(ctx, want, u.assemble(file, latest, nil))
 		if err == nil {
-			u.Warn("%s is damaged, so every file was fetched", u.old.Name)
+			u.Warn("installed-damaged", "%s is damaged, so every file was fetched", u.old.Name)
 		}
 	}
 	return release, err

@@ -66,7 +66,7 @@ func (c *chain) follow(ctx context.Context) (arrived bool, err error) {
 		steps, cost := c.site.Chain(c.route.id, c.route.from, c.route.to, c.usable)
 		if len(steps) == 0 || cost >= c.route.limit {
 			if len(c.unfit) > 0 {
-				c.Note("files in %s differ from those of version %s, so no delta fits", c.old.Name, c.unfit[0].From)
+				c.Note("installed-changed", "files in %s differ from those of version %s, so no delta fits", c.old.Name, c.unfit[0].From)
 			}
 			return false, nil
 		}
@@ -96,7 +96,7 @@ func (c *chain) try(ctx context.Context, step index.Step) error {
 	case errors.Is(err, r3patch.ErrMismatch):
 		c.unfit = append(c.unfit, step)
 	default:
-		c.Warn("a patch cannot be used, so the next way is tried: %v", err)
+		c.Warn("delta-unusable", "a patch cannot be used, so the next way is tried: %v", err)
 		c.broken = append(c.broken, step)
 	}
 	return nil

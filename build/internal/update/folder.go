@@ -131,10 +131,10 @@ func (u *updater) fromFolderTarget(ctx context.Context, site *index.Site, name s
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
 		case err != nil:
-			u.Warn("the old files cannot be used, so the release is fetched instead: %v", err)
+			u.Warn("delta-unusable", "the old files cannot be used, so the release is fetched instead: %v", err)
 		}
 	} else if !u.isBlank() {
-		u.Note("the files in %s are those of no release, so no patch fits", u.old.Name)
+		u.Note("installed-changed", "the files in %s are those of no release, so no patch fits", u.old.Name)
 	}
 
 	release, err := u.attempt(ctx, want, u.byDownloads(loader, folder.Name, listed))

@@ -145,7 +145,7 @@ func (u *updater) chooseWrapped(archive *open.Release, packages []*open.Release)
 			continue
 		}
 		if u.acceptsVersion(p.Package.Version) {
-			u.Note("the package is %s", p.Name)
+			u.Note("download-found", "the package is %s", p.Name)
 			return p, nil
 		}
 		versions = append(versions, p.Package.Version)

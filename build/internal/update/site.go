@@ -63,7 +63,7 @@ func (u *updater) fromSite(ctx context.Context, site *index.Site) (*checked, err
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
 	case err != nil:
-		u.Warn("the delta cannot be used, so the package is fetched instead: %v", err)
+		u.Warn("delta-unusable", "the delta cannot be used, so the package is fetched instead: %v", err)
 	}
 	return u.fromListedPackage(ctx, want, site, packages)
 }
@@ -76,7 +76,7 @@ func (u *updater) keepNewer(ctx context.Context, offered target) (*checked, erro
 		return nil, fmt.Errorf("%s offers version %s, which is older than the installed %s; to go back to it, add --version %[2]s",
 			offered.name, offered.pkg.Version, installed.Version)
 	}
-	u.Note("%s is version %s, which is newer than any on the server", u.old.Name, installed.Version)
+	u.Note("installed-is-newer", "%s is version %s, which is newer than any on the server", u.old.Name, installed.Version)
 	return u.attempt(ctx, target{name: u.old.Name, pkg: installed, fullSize: offered.fullSize}, u.keep(u.old.Files))
 }
 

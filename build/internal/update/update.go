@@ -110,7 +110,7 @@ func run(ctx context.Context, request Request, location string, from func(*updat
 	if request.Client == nil {
 		request.Client = &remote.Client{}
 	}
-	request.Client.Notify = request.OnNote
+	request.Client.Notify = request.NoteWait
 	request.Client.TempDir = scratch.Dir
 	u := &updater{Request: request, dest: dest, scratch: scratch.Dir}
 	// The old release has a client of its own, so that it does not count as fetched.

@@ -2,7 +2,7 @@
 // where to report progress and trouble.
 package work
 
-import "fmt"
+import "github.com/r3build/r3build/diag"
 
 // A Task is a piece of work as its steps see it. The zero Task uses every core
 // and reports to nobody.
@@ -12,8 +12,8 @@ type Task struct {
 	// OnProgress is called when a stage begins. It returns the function to call
 	// with each batch of bytes that is done.
 	OnProgress func(stage string, total int64) (advance func(bytes int64))
-	OnWarning  func(message string)
-	OnNote     func(message string)
+	// OnDiagnostic is called with each warning and note.
+	OnDiagnostic func(diag.Diagnostic)
 }
 
 // Progress begins a stage.
@@ -24,19 +24,21 @@ func (t Task) Progress(stage string, total int64) (advance func(bytes int64)) {
 	return t.OnProgress(stage, total)
 }
 
-// Warn reports something that the user may want to mend.
-func (t Task) Warn(format string, args ...any) {
-	if t.OnWarning != nil {
-		t.OnWarning(fmt.Sprintf(format, args...))
+// Report tells the user something.
+func (t Task) Report(d diag.Diagnostic) {
+	if t.OnDiagnostic != nil {
+		t.OnDiagnostic(d)
 	}
 }
 
+// Warn reports something that the user may want to mend, with no word on how.
+func (t Task) Warn(code, format string, args ...any) { t.Report(diag.Warningf(code, format, args...)) }
+
 // Note reports something that needs no mending.
-func (t Task) Note(format string, args ...any) {
-	if t.OnNote != nil {
-		t.OnNote(fmt.Sprintf(format, args...))
-	}
-}
+func (t Task) Note(code, format string, args ...any) { t.Report(diag.Notef(code, format, args...)) }
+
+// NoteWait says why nothing seems to happen.
+func (t Task) NoteWait(reason string) { t.Note("waiting", "%s", reason) }
 
 // A Counter is a writer that reports how much passes through it.
 type Counter func(bytes int64)

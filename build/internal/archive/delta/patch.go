@@ -89,7 +89,7 @@ func (m *Maker) tryBases(ctx context.Context, changes []*change, bases []*conten
 		switch {
 		case base == nil:
 		case base.Size+f.Size > r3dt.MaxPatched:
-			m.Warn("%s goes in whole: together with its old version, it is over the %s that a delta can patch", f.Path, human.Bytes(r3dt.MaxPatched))
+			m.Warn("too-large-to-patch", "%s goes in whole: together with its old version, it is over the %s that a delta can patch", f.Path, human.Bytes(r3dt.MaxPatched))
 			bases[i] = nil
 		case base.Size == 0 || f.Size == 0:
 			bases[i] = nil

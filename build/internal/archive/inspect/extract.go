@@ -12,6 +12,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/guard"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/fs/pattern"
@@ -60,7 +61,8 @@ func (a *Archive) extract(ctx context.Context, task work.Task, dir string, opts 
 		return nil, err
 	}
 	if a.IsDelta() {
-		task.Warn("%s is a delta, so these are its patches and added files; r3build apply makes the release", a.File.Name)
+		task.Report(diag.Warningf("is-delta", "%s is a delta, so these are its patches and added files", a.File.Name).
+			WithFix("r3build apply makes the release"))
 	}
 	request := unpack.Request{Stage: "extracting", Force: opts.Force, EmptyFolders: emptyFolders}
 	request.Dir, err = filestat.Abs(dir)

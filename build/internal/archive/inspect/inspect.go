@@ -39,7 +39,7 @@ func (a *Archive) Close() { a.File.Close() }
 // PassOnWarnings tells the user where the archive's names or files may not be what they seem.
 func (a *Archive) PassOnWarnings(task work.Task) {
 	for _, warning := range a.Describe().Warnings {
-		task.Warn("%s: %s", a.File.Name, warning)
+		task.Warn("archive-doubtful", "%s: %s", a.File.Name, warning)
 	}
 }
 

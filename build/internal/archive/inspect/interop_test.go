@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/test/testtree"
 	"github.com/r3build/r3build/internal/text/codepage"
 )
@@ -55,7 +56,7 @@ func (c comparison) expectSameAs7Zip(page string) {
 	theirs := readAll(c.t, filepath.Join(c.dir, "theirs"))
 	c.want.Expect(c.t, theirs)
 
-	task := work.Task{OnWarning: func(warning string) { c.t.Error(warning) }}
+	task := work.Task{OnDiagnostic: func(d diag.Diagnostic) { c.t.Error(d.Text()) }}
 	a := mustOpen(c.t, filepath.Join(c.source, zipPath), map[string]string{codepage.Setting: page})
 	_, err := a.Extract(c.t.Context(), task, filepath.Join(c.dir, "ours"), ExtractOptions{})
 	testtree.Check(c.t, err)
@@ -119,7 +120,7 @@ func TestCodePagesExtractAsWith7Zip(t *testing.T) {
 				c.expectSameAs7Zip(page)
 
 				var warning string
-				mustOpen(t, filepath.Join(c.source, zipPath), nil).PassOnWarnings(work.Task{OnWarning: func(w string) { warning = w }})
+				mustOpen(t, filepath.Join(c.source, zipPath), nil).PassOnWarnings(work.Task{OnDiagnostic: func(d diag.Diagnostic) { warning = d.Text() }})
 				if !strings.Contains(warning, "--encoding") {
 					t.Errorf("without a code page, the warning is %q", warning)
 				}

@@ -66,7 +66,7 @@ func (a *Archive) Verify(ctx context.Context, task work.Task) (Checked, error) {
 		return Checked{}, fmt.Errorf("%s: %w", a.File.Name, err)
 	}
 	if checked.Skipped > 0 {
-		task.Warn("%s: the content of %s was not checked: %v", a.File.Name, human.Count(checked.Skipped, "file"), rdar.ErrNoKraken)
+		task.Warn("unchecked", "%s: the content of %s was not checked: %v", a.File.Name, human.Count(checked.Skipped, "file"), rdar.ErrNoKraken)
 	}
 	return checked, nil
 }

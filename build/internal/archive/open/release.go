@@ -92,7 +92,7 @@ func (l Loader) LoadFile(ctx context.Context, file *File) (_ *Release, err error
 		return nil, fmt.Errorf("%s: %w", file.Name, ErrDelta)
 	}
 	for _, warning := range description.Warnings {
-		l.Warn("%s: %s", file.Name, warning)
+		l.Warn("archive-doubtful", "%s: %s", file.Name, warning)
 	}
 	files, err := DropRepeats(ctx, l.Task, content.FromArchive(archive, file.Name))
 	if err != nil {

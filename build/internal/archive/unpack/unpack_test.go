@@ -10,6 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/guard"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/test/testtree"
 )
 
@@ -87,7 +88,7 @@ func TestEmptyFoldersAreMadeWhereThatIsSafe(t *testing.T) {
 	r := request(t, filepath.Join(parent, "mod"), false)
 	r.EmptyFolders = []string{"DATA/saves", "../up", "data/a/below"}
 	var warning string
-	task := work.Task{OnWarning: func(message string) { warning = message }}
+	task := work.Task{OnDiagnostic: func(d diag.Diagnostic) { warning = d.Text() }}
 	testtree.Check(t, WriteFolder(t.Context(), task, r, inMemory(tree{"data/a": "x"})))
 	expectNames(t, parent, "mod")
 	expectNames(t, filepath.Join(r.Dir, "data"), "a saves")

@@ -98,7 +98,7 @@ func (r Request) makeEmptyFolders(task work.Task) error {
 		}
 	}
 	if len(failed) > 0 {
-		task.Warn("some empty folders were not made, because the name is unsafe or something is in the way: %s", human.Some(failed, 3))
+		task.Warn("folders-not-made", "some empty folders were not made, because the name is unsafe or something is in the way: %s", human.Some(failed, 3))
 	}
 	return nil
 }

@@ -3,13 +3,13 @@ package watch
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/work/command"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
@@ -115,7 +115,7 @@ func (r *round) rebuild(ctx context.Context, t *engine.Target, triggered, change
 		state.hooks.ran()
 	case triggered || afterIsDue:
 		state.hooks.skipped()
-		t.Task.Warn("files have changed each time that the hooks of %s ran, so in case the hooks cause that, they wait for the next save", t.Name)
+		t.Task.Warn("hook-loop", "files have changed each time that the hooks of %s ran, so in case the hooks cause that, they wait for the next save", t.Name)
 	}
 	r.report(t, result, err)
 	if isToolError(err) {
@@ -148,7 +148,7 @@ func (r *round) report(t *engine.Target, result engine.Result, err error) {
 
 	held := human.Some(result.Held(), 5)
 	if held != "" && held != state.held {
-		r.Reporter.Warn(t.Name, fmt.Sprintf("another program, perhaps the game, has %s open, or it is read-only; it is deployed as soon as it can be", held))
+		r.Reporter.Say(t.Name, diag.Warningf("file-held", "another program, perhaps the game, has %s open, or it is read-only; it is deployed as soon as it can be", held))
 	}
 	state.held = held
 	awaitsReload := result.Deployed != nil && len(result.Deployed.HandedOver) > 0

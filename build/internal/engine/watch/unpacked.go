@@ -16,6 +16,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/build/internal/input/scan"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/fs/pattern"
@@ -46,7 +47,7 @@ type lookout struct {
 }
 
 // explainSaves starts a lookout for a project that names its game.
-func explainSaves(s *engine.Session, note func(string)) (stop func()) {
+func explainSaves(s *engine.Session, report func(diag.Diagnostic)) (stop func()) {
 	if s.Config.Game == "" {
 		return func() {}
 	}
@@ -56,7 +57,7 @@ func explainSaves(s *engine.Session, note func(string)) (stop func()) {
 	stopped := make(chan struct{})
 	go func() {
 		defer close(stopped)
-		l.run(ctx, note)
+		l.run(ctx, report)
 	}()
 	return func() {
 		cancel()
@@ -76,7 +77,7 @@ func newLookout(s *engine.Session) *lookout {
 	return l
 }
 
-func (l *lookout) run(ctx context.Context, note func(string)) {
+func (l *lookout) run(ctx context.Context, report func(diag.Diagnostic)) {
 	var last string
 	for wait := leastLookInterval; ; {
 		select {
@@ -89,7 +90,7 @@ func (l *lookout) run(ctx context.Context, note func(string)) {
 		wait = max(leastLookInterval, lookRest*time.Since(start))
 		// A long save is seen by several looks in a row, and still gets one line.
 		if message != "" && message != last {
-			note(message)
+			report(diag.Notef("save-not-packed", "%s", message))
 		}
 		last = message
 	}

@@ -20,6 +20,7 @@ import (
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -33,8 +34,6 @@ type Reporter interface {
 	// Idle says that a pass is over. Unless always is set, that is worth saying only
 	// if something else has been said since the last time.
 	Idle(always bool)
-	// Warn says something even if it has been said before.
-	Warn(target, message string)
 	// ForgetWarnings lets each warning and note be said once more.
 	ForgetWarnings()
 }
@@ -54,7 +53,7 @@ type Options struct {
 func Run(ctx context.Context, config *manifest.Config, opts Options) error {
 	opts.Engine.Reporter, opts.Engine.Deploy = opts.Reporter, true
 	w := &watcher{Options: opts, task: opts.Reporter.Task(""), failures: make(map[string]string)}
-	w.monitor = notify.NewMonitor(opts.Backend, w.task.Warn)
+	w.monitor = notify.NewMonitor(opts.Backend, w.task.Report)
 	defer w.monitor.Close()
 	if err := w.open(config); err != nil {
 		return err
@@ -108,7 +107,7 @@ func (w *watcher) open(config *manifest.Config) error {
 	}
 	s.Sources.Watch = w.monitor.Add
 	w.session = s
-	w.stopExplaining = explainSaves(s, w.Reporter.Note)
+	w.stopExplaining = explainSaves(s, func(d diag.Diagnostic) { w.Reporter.Say("", d) })
 	w.savedAt = time.Time{}
 	w.targets = make(map[*engine.Target]*targetState)
 	for _, t := range s.Targets {
@@ -165,7 +164,7 @@ func (w *watcher) reload(ctx context.Context, cause cause) {
 	}
 	if cause != started {
 		w.Reporter.ForgetWarnings()
-		w.Reporter.Note("read the configuration again")
+		w.Reporter.Say("", diag.Notef("configuration-read", "read the configuration again"))
 	}
 	w.session.SkipUnknownDeployFolders()
 	clear(w.failures)

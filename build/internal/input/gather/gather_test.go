@@ -11,6 +11,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/rdar"
 	"github.com/r3build/r3build/internal/test/gametest"
@@ -34,7 +35,7 @@ func lastTarget(t *testing.T, config string, files tree, settings map[string]str
 
 func gatherFrom(t *testing.T, target *Target, inner map[string]Inner) (_ Inputs, warnings string, _ error) {
 	t.Helper()
-	task := work.Task{Jobs: 1, OnWarning: func(message string) { warnings += message + "\n" }}
+	task := work.Task{Jobs: 1, OnDiagnostic: func(d diag.Diagnostic) { warnings += d.Text() + "\n" }}
 	inputs, _, err := target.Gather(t.Context(), Request{Task: task, Inner: inner})
 	return inputs, warnings, err
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/manifest"
@@ -50,7 +51,7 @@ func AsPackage(task work.Task, files []*content.File, metadata *manifest.Metadat
 		return found
 	}
 	for _, warning := range metadata.Warnings(has) {
-		task.Warn("%s", warning)
+		task.Warn("package-metadata", "%s", warning)
 	}
 	return files, formats.Package{ID: metadata.ID, Version: metadata.Version}
 }
@@ -95,7 +96,8 @@ func (g *gathering) parseMetadata(f *content.File) (*manifest.Metadata, error) {
 	}
 	if own, err := manifest.ParseMetadata(f.Source(), data, manifest.Stamp{}); err == nil {
 		if stamp.ID != "" && stamp.ID != own.ID || versionIsConfigured && stamp.Version != own.Version {
-			g.Task.Warn("[package] in %s overrides %s %s in %s; remove one of the two", filepath.Base(config.Path), own.ID, own.Version, f.Source())
+			g.Task.Report(diag.Warningf("package-overridden", "[package] in %s overrides %s %s in %s", filepath.Base(config.Path), own.ID, own.Version, f.Source()).
+				WithFix("remove one of the two"))
 		}
 	}
 	return manifest.ParseMetadata(f.Source(), data, stamp)

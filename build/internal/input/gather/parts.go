@@ -10,6 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/scan"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/pattern"
 	"github.com/r3build/r3build/manifest"
 )
@@ -53,11 +54,12 @@ func (g *gathering) warnOfUnmatched(p part, found []*content.File) {
 		return
 	}
 	if p.Pattern != "" && len(found) == 0 {
-		g.Task.Warn("target %s adds %s, which matches nothing; if that is as it should be, give the add optional = true", g.Name, filepath.Join(p.From, p.Pattern))
+		g.Task.Report(diag.Warningf("pattern-unmatched", "target %s adds %s, which matches nothing", g.Name, filepath.Join(p.From, p.Pattern)).
+			WithFix("if that is as it should be, give the add optional = true"))
 	}
 	for _, pattern := range p.view.Unmatched(found) {
 		if pattern != metadataPattern || g.Format.Name != catalog.Package {
-			g.Task.Warn("include %q of target %s matches nothing in %s", pattern, g.Name, p.From)
+			g.Task.Warn("pattern-unmatched", "include %q of target %s matches nothing in %s", pattern, g.Name, p.From)
 		}
 	}
 }

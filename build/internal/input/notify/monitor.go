@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
@@ -44,7 +45,7 @@ type Monitor struct {
 	queue   *Queue
 	backend Backend
 	polling atomic.Bool
-	warn    func(format string, args ...any)
+	report  func(diag.Diagnostic)
 
 	// needsPruning is set if a name came or went since the watches were last pruned.
 	needsPruning bool
@@ -54,8 +55,8 @@ type Monitor struct {
 }
 
 // NewMonitor returns a monitor, which polls if open is nil.
-func NewMonitor(open Opener, warn func(format string, args ...any)) *Monitor {
-	m := &Monitor{queue: NewQueue(), warn: warn}
+func NewMonitor(open Opener, report func(diag.Diagnostic)) *Monitor {
+	m := &Monitor{queue: NewQueue(), report: report}
 	err := errors.ErrUnsupported
 	if open != nil {
 		m.backend, err = open(m.queue)
@@ -69,7 +70,7 @@ func NewMonitor(open Opener, warn func(format string, args ...any)) *Monitor {
 
 func (m *Monitor) fallBackToPolling(err error) {
 	if !m.polling.Swap(true) && !errors.Is(err, errors.ErrUnsupported) {
-		m.warn("looking for changes by polling, which is slower: %v", Explain(err))
+		m.report(diag.Warningf("polling", "looking for changes by polling, which is slower: %v", Explain(err)))
 	}
 }
 

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/r3build/r3build/diag"
 )
 
 func TestQueueDropsRepeatsAndIsBounded(t *testing.T) {
@@ -37,7 +39,7 @@ func (s *sourceTree) InvalidateAll()              { s.invalidated = true }
 func (*sourceTree) Watched(map[string]bool)       {}
 
 func TestMonitorWakesOnlyForWhatMatters(t *testing.T) {
-	m, subject := NewMonitor(nil, t.Errorf), &sourceTree{}
+	m, subject := NewMonitor(nil, func(d diag.Diagnostic) { t.Error(d.Text()) }), &sourceTree{}
 	m.queue.Push(Event{Path: "a.swp"})
 	if m.Wait(t.Context(), subject, time.Millisecond) {
 		t.Error("it woke for litter")
@@ -53,7 +55,7 @@ func TestMonitorWakesOnlyForWhatMatters(t *testing.T) {
 }
 
 func TestBackendTellsOfANewFile(t *testing.T) {
-	m := NewMonitor(Open, t.Errorf)
+	m := NewMonitor(Open, func(d diag.Diagnostic) { t.Error(d.Text()) })
 	defer m.Close()
 	if m.Polling() {
 		t.Skip("this system has no backend")

@@ -16,7 +16,7 @@ func Archive(ctx context.Context, job Job, format formats.Format, opts formats.O
 		return nil, err
 	}
 	for _, warning := range plan.Warnings {
-		job.Warn("%s", warning)
+		job.Warn("format-limit", "%s", warning)
 	}
 	if spool != nil && slices.ContainsFunc(job.Files, func(f *content.File) bool { return f.Origin != nil }) {
 		// What the plan does not copy as it is stored must be decoded after all.

@@ -9,6 +9,7 @@ import (
 
 	gh "github.com/google/go-github/v93/github"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/text/version"
 )
 
@@ -50,7 +51,7 @@ func (p *Publisher) body() *string {
 	const longest = 125_000
 	notes := []rune(p.Release.Notes)
 	if len(notes) > longest {
-		p.Release.Warn("GitHub takes %d characters of notes, so the rest is left out", longest)
+		p.Release.Warn("notes-cut", "GitHub takes %d characters of notes, so the rest is left out", longest)
 		notes = notes[:longest]
 	}
 	text := string(notes)
@@ -58,7 +59,8 @@ func (p *Publisher) body() *string {
 	case text == "" || text == there:
 		return nil
 	case strings.TrimSpace(there) != "" && !p.Release.NotesAreExplicit:
-		p.Release.Note("the release on GitHub has other notes, which are kept; --notes replaces them")
+		p.Release.Report(diag.Notef("notes-kept", "the release on GitHub has other notes, which are kept").
+			WithFix("--notes replaces them"))
 		return nil
 	}
 	return &text

@@ -113,7 +113,7 @@ func (p *Publisher) addIndexOf(ctx context.Context, x *index.Index, from *gh.Rep
 			return p.canBeDownloaded(d)
 		})
 		if len(r.Downloads()) < len(listed.Downloads()) {
-			p.Release.Note("files of version %s have been removed or replaced on GitHub, so the index no longer lists them", r.Version)
+			p.Release.Note("host-files-gone", "files of version %s have been removed or replaced on GitHub, so the index no longer lists them", r.Version)
 		}
 		*x.Ensure(r.Version) = *r
 	}
@@ -127,7 +127,7 @@ func (p *Publisher) checkSignature(ctx context.Context, site *index.Site, from *
 		return nil
 	}
 	if findAsset(from.Assets, index.SignatureName) == nil {
-		p.Release.Warn("the release %s has no signature, and the versions that it lists are now signed as yours", from.TagName)
+		p.Release.Warn("earlier-unsigned", "the release %s has no signature, and the versions that it lists are now signed as yours", from.TagName)
 		return nil
 	}
 	err := site.Verify(ctx, p.Key.Public())
@@ -164,7 +164,7 @@ func (p *Publisher) addFromFolder(x *index.Index) {
 		*x.Ensure(r.Version) = *r
 	}
 	if len(absent) > 0 && p.Settings.Token != "" { // with no token, GitHub was not asked
-		p.Release.Note("the index on GitHub leaves out the versions that are not published there: %s", human.Some(absent, 5))
+		p.Release.Note("versions-unpublished", "the index on GitHub leaves out the versions that are not published there: %s", human.Some(absent, 5))
 	}
 }
 

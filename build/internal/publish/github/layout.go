@@ -114,7 +114,7 @@ func (l *layout) addWrapper(ctx context.Context, r *host.Release, names *namer, 
 	own, _, _ := strings.Cut(ownPath(r, &files[0].Download), "/")
 	a := &asset{name: names.takeNear(own + ".zip"), disk: safefile.TempName(r.TempDir)}
 	if files[0].Format != "dir" {
-		r.Note("GitHub would rename %s, so it goes inside %s", own, a.name)
+		r.Note("upload-wrapped", "GitHub would rename %s, so it goes inside %s", own, a.name)
 	}
 	err := safefile.Write(a.disk, safefile.Quick, func(w io.Writer) error { return writeZip(ctx, w, r, members) })
 	if err != nil {

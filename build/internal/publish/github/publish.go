@@ -63,7 +63,7 @@ func (p *Publisher) Prepare(ctx context.Context) (*host.Outcome, error) {
 		return nil, err
 	}
 	if p.Settings.Token == "" {
-		p.Release.Warn("neither GH_TOKEN nor GITHUB_TOKEN is set, so GitHub was not asked what it has")
+		p.Release.Warn("no-credentials", "neither GH_TOKEN nor GITHUB_TOKEN is set, so GitHub was not asked what it has")
 	} else if err := p.do(ctx, "listing the releases", p.look); err != nil {
 		return nil, err
 	}
@@ -158,7 +158,7 @@ func (p *Publisher) compareWithPublished(ctx context.Context) error {
 		}
 	}
 	if p.Key != nil && findAsset(p.own.Assets, index.SignatureName) == nil {
-		p.Release.Warn("the release %s was published without a signature, and stays so; the next one is signed", p.Tag)
+		p.Release.Warn("earlier-unsigned", "the release %s was published without a signature, and stays so; the next one is signed", p.Tag)
 	}
 	return nil
 }
@@ -178,7 +178,7 @@ func (p *Publisher) checkStillThere(address string, d *index.Download) error {
 			return nil
 		}
 	}
-	p.Release.Warn("%s has been removed from GitHub, and is not here to be put back", address)
+	p.Release.Warn("host-files-gone", "%s has been removed from GitHub, and is not here to be put back", address)
 	return nil
 }
 

@@ -83,7 +83,7 @@ func (p *Publisher) remove(ctx context.Context, there *gh.ReleaseAsset) error {
 		return err
 	}
 	if !isStub(there) && !isList(there.GetName()) {
-		p.Release.Warn("the draft had another %s, which is replaced", there.GetName())
+		p.Release.Warn("upload-replaced", "the draft had another %s, which is replaced", there.GetName())
 	}
 	if err := p.api.deleteAsset(ctx, there); err != nil {
 		return err
@@ -126,7 +126,7 @@ func (p *Publisher) checkComplete(ctx context.Context, files []*asset) error {
 		}
 	}
 	if len(others) > 0 {
-		p.Release.Warn("the release on GitHub also has %s, which is left as it is", human.Some(others, 5))
+		p.Release.Warn("host-has-more", "the release on GitHub also has %s, which is left as it is", human.Some(others, 5))
 	}
 	return nil
 }

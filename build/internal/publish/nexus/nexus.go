@@ -19,6 +19,7 @@ import (
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -60,7 +61,7 @@ func (p *Publisher) Prepare(ctx context.Context) (*host.Outcome, error) {
 		return nil, err
 	}
 	if p.Settings.Key == "" {
-		p.Release.Warn("NEXUSMODS_API_KEY is not set, so Nexus Mods was not asked what it has")
+		p.Release.Warn("no-credentials", "NEXUSMODS_API_KEY is not set, so Nexus Mods was not asked what it has")
 		return p.outcome(), nil
 	}
 	err := p.do(ctx, "finding the mod", func() (err error) {
@@ -90,7 +91,7 @@ func (p *Publisher) setUp() (err error) {
 		return err
 	}
 	if p.version != p.Release.Version {
-		p.Release.Note("on Nexus Mods the version is %s, as the site allows no + or _ in one", p.version)
+		p.Release.Note("version-respelled", "on Nexus Mods the version is %s, as the site allows no + or _ in one", p.version)
 	}
 	if p.Settings.Key == "" && !p.Release.DryRun {
 		return work.Misuse("put the key from https://www.nexusmods.com/settings/api-keys in NEXUSMODS_API_KEY", "there is no key for Nexus Mods")
@@ -130,7 +131,7 @@ func (p *Publisher) Publish(ctx context.Context) (*host.Outcome, error) {
 			return nil, err
 		}
 	} else if p.journal.uploaded() == "" {
-		p.Release.Warn("Nexus Mods has a version %s that was not uploaded from this folder; the site gives no hash, so its bytes were not compared", p.version)
+		p.Release.Warn("upload-not-compared", "Nexus Mods has a version %s that was not uploaded from this folder; the site gives no hash, so its bytes were not compared", p.version)
 	}
 	return outcome, p.addChangelog(ctx)
 }
@@ -172,11 +173,12 @@ func (p *Publisher) addChangelog(ctx context.Context) error {
 	case state == changelogSent:
 		return nil
 	default:
-		p.Release.Warn("the notes of %s may be on Nexus Mods already, so they are not sent; %s", p.version, resendHint)
+		p.Release.Report(diag.Warningf("notes-kept", "the notes of %s may be on Nexus Mods already, so they are not sent", p.version).
+			WithFix("%s", resendHint))
 		return nil
 	}
 	if len(notes) > longest {
-		p.Release.Warn("Nexus Mods takes %d characters of notes, so the rest is left out", longest)
+		p.Release.Warn("notes-cut", "Nexus Mods takes %d characters of notes, so the rest is left out", longest)
 		notes = notes[:longest]
 	}
 	return p.do(ctx, "adding the changelog", func() error {

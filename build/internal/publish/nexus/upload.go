@@ -93,7 +93,7 @@ func (p *Publisher) awaitUpload(ctx context.Context, id string) error {
 			return err
 		}
 		if look == 1 {
-			p.Release.Note("waiting for Nexus Mods to take the file in")
+			p.Release.Note("waiting", "waiting for Nexus Mods to take the file in")
 		}
 		if err := retry.Sleep(ctx, pause); err != nil {
 			return err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/pattern"
 	"github.com/r3build/r3build/internal/sys/parallel"
 	"github.com/r3build/r3build/internal/text/human"
@@ -57,12 +58,12 @@ func Check(ctx context.Context, task work.Task, target string, files []*content.
 		}
 	}
 	if paths := found[pointer]; len(paths) > 0 {
-		task.Warn("target %s holds Git LFS pointers in place of the real files: %s; run git lfs pull, or in a pipeline check out with LFS, and release again",
-			target, human.Some(paths, 5))
+		task.Report(diag.Warningf("lfs-pointer", "target %s holds Git LFS pointers in place of the real files: %s", target, human.Some(paths, 5)).
+			WithFix("run git lfs pull, or in a pipeline check out with LFS, and release again"))
 	}
 	if paths := found[private]; len(paths) > 0 {
-		task.Warn("target %s holds files that look private: %s; unless players should have them, add them to exclude, and release again with --force before you upload",
-			target, human.Some(paths, 5))
+		task.Report(diag.Warningf("private-file", "target %s holds files that look private: %s", target, human.Some(paths, 5)).
+			WithFix("unless players should have them, add them to exclude, and release again with --force before you upload"))
 	}
 	return err
 }

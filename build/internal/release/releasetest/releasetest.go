@@ -14,6 +14,7 @@ import (
 	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/build/internal/release"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3pk"
 	_ "github.com/r3build/r3build/formats/zip" // so that zips can be opened
@@ -136,7 +137,9 @@ type Log struct {
 }
 
 // Task returns a task that reports to the log.
-func (l *Log) Task() work.Task { return work.Task{OnWarning: l.Add, OnNote: l.Add} }
+func (l *Log) Task() work.Task {
+	return work.Task{OnDiagnostic: func(d diag.Diagnostic) { l.Add(d.Text()) }}
+}
 
 // Add records a message.
 func (l *Log) Add(message string) {

@@ -12,6 +12,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/manifest"
 )
@@ -32,7 +33,7 @@ func (p *packer) chooseFrom(a *inspect.Archive) selection {
 		inside, outside := splitAt(wrapper, files)
 		strays, litter := p.filter.Choose(outside)
 		if len(strays) == 0 && isReloaded3Metadata(a, metadata) {
-			p.Task.Note("%s has its package inside %s, so that folder's content is packed", a.File.Name, wrapper)
+			p.Task.Note("package-wrapped", "%s has its package inside %s, so that folder's content is packed", a.File.Name, wrapper)
 			taken, innerLitter := p.filter.Choose(inside)
 			for _, left := range innerLitter {
 				left.Path = wrapper + left.Path
@@ -124,7 +125,8 @@ func (p *packer) explainNoPackage(files []*content.File) error {
 		return work.Misuse(hint, "a Reloaded3 package needs a package.toml, and the sources have none at the top")
 	}
 	if deeper != nil {
-		p.Task.Warn("there is no package.toml at the top, so this is a plain NX archive; %s; to say that this is right, use --format %s", hint, catalog.NX)
+		p.Task.Report(diag.Warningf("no-package-metadata", "there is no package.toml at the top, so this is a plain NX archive").
+			WithFix("%s; to say that this is right, use --format %s", hint, catalog.NX))
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/archive/inspect"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/test/testtree"
 )
 
@@ -45,8 +46,14 @@ func pack(t *testing.T, name string, opts Options, sources ...string) (o outcome
 	t.Helper()
 	opts.Profile = "dev"
 	opts.Task = work.Task{
-		OnNote:    func(line string) { o.notes += filepath.ToSlash(line) + "\n" },
-		OnWarning: func(line string) { o.warnings += filepath.ToSlash(line) + "\n" },
+		OnDiagnostic: func(d diag.Diagnostic) {
+			line := filepath.ToSlash(d.Text()) + "\n"
+			if d.Severity == diag.Note {
+				o.notes += line
+			} else {
+				o.warnings += line
+			}
+		},
 	}
 	o.Result, err = Run(t.Context(), sources, filepath.Join(t.TempDir(), name), opts)
 	if err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/text/human"
 )
@@ -57,17 +58,17 @@ func (p *packer) readAll(ctx context.Context) (layers [][]*content.File, _ error
 			return nil, err
 		}
 		if len(selected.files) == 0 {
-			p.Task.Warn("there is no file to pack in %s", human.Redact(location))
+			p.Task.Warn("no-files", "there is no file to pack in %s", human.Redact(location))
 		}
 		layers = append(layers, selected.files)
 		litter = append(litter, selected.litter...)
 	}
 	if line := scan.DescribeLitter(litter); line != "" {
-		p.Task.Note("%s; to pack such a file, name it in --exclude after a !", line)
+		p.Task.Report(diag.Notef("litter-left-out", "%s", line).WithFix("to pack such a file, name it in --exclude after a !"))
 	}
 	for _, pattern := range p.filter.Unmatched(slices.Concat(layers...)) {
 		if slices.Contains(p.Include, pattern) {
-			p.Task.Warn("--include %q matches nothing", pattern)
+			p.Task.Warn("pattern-unmatched", "--include %q matches nothing", pattern)
 		}
 	}
 	return layers, nil

@@ -56,7 +56,7 @@ func (w *Workspace) Lock(ctx context.Context, waiting func()) error {
 	if err == nil || ctx.Err() != nil || errors.Is(err, errReentered) {
 		return err
 	}
-	w.task.Warn("the cache cannot be used, so this build is slower: %v", err)
+	w.task.Warn("cache-unusable", "the cache cannot be used, so this build is slower: %v", err)
 	if w.cache, err = w.Temporary(); err != nil {
 		return err
 	}
@@ -105,7 +105,7 @@ func (w *Workspace) Temporary() (_ *cache.Cache, err error) {
 
 // WarnUnwritable tells the user that something could not be kept in the cache.
 func (w *Workspace) WarnUnwritable(err error) {
-	w.task.Warn("the cache in %s cannot be written (%v), so the next build will be slower", w.dir, cmp.Or(errors.Unwrap(err), err))
+	w.task.Warn("cache-unusable", "the cache in %s cannot be written (%v), so the next build will be slower", w.dir, cmp.Or(errors.Unwrap(err), err))
 }
 
 // Close releases the lock, and removes the temporary cache.

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/test/testtree"
 )
 
@@ -43,7 +44,7 @@ func TestHookCannotWaitForItsOwnRun(t *testing.T) {
 func TestTemporaryCacheStandsInAndIsRemoved(t *testing.T) {
 	project := testtree.Tree{"file": "in the way"}.Temp(t)
 	warning := ""
-	w := locked(t, project, filepath.Join(project, "file", "cache"), work.Task{OnWarning: func(message string) { warning = message }})
+	w := locked(t, project, filepath.Join(project, "file", "cache"), work.Task{OnDiagnostic: func(d diag.Diagnostic) { warning = d.Text() }})
 	testtree.Check(t, w.Cache().Save("note", []byte("kept")))
 	if !strings.Contains(warning, "cache cannot be used") {
 		t.Errorf("the warning is %q", warning)
