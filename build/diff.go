@@ -13,7 +13,7 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/guard"
-	"github.com/r3build/r3build/build/internal/output"
+	"github.com/r3build/r3build/build/internal/standalone"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
@@ -146,7 +146,7 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 }
 
 // deltaDestination checks where a delta is to go, before any work is done.
-func deltaDestination(path string, force bool, releases ...string) (*output.Standalone, error) {
+func deltaDestination(path string, force bool, releases ...string) (*standalone.File, error) {
 	path, err := filestat.Abs(path)
 	if err != nil {
 		return nil, err
@@ -163,7 +163,7 @@ func deltaDestination(path string, force bool, releases ...string) (*output.Stan
 		}
 		places.Inputs = append(places.Inputs, guard.Input{Path: disk, Role: "a release to compare"})
 	}
-	dest := &output.Standalone{Path: path, Force: force, Hint: "name another file, or use --force, which keeps this one as a backup"}
+	dest := &standalone.File{Path: path, Force: force, Hint: "name another file, or use --force, which keeps this one as a backup"}
 	dest.Guard, err = guard.New(places)
 	if err != nil {
 		return nil, err

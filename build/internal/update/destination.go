@@ -14,8 +14,8 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/archive/unpack"
 	"github.com/r3build/r3build/build/internal/index"
-	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/publish/github"
+	"github.com/r3build/r3build/build/internal/standalone"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
@@ -60,7 +60,7 @@ func replacedFolder(old, location string) (*destination, error) {
 	if err := dest.checkNotOver(location); err != nil {
 		return nil, err
 	}
-	return dest, output.StandaloneFolder{Path: dest.path}.Objection()
+	return dest, standalone.Folder{Path: dest.path}.Objection()
 }
 
 func newFolder(ctx context.Context, path, old, location string) (*destination, error) {

@@ -12,8 +12,8 @@ import (
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/gather"
-	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/output/encode"
+	"github.com/r3build/r3build/build/internal/standalone"
 	"github.com/r3build/r3build/build/internal/work"
 )
 
@@ -33,7 +33,7 @@ func (p *packer) pack(ctx context.Context) (*Result, error) {
 		request := unpack.Request{Dir: p.output, Stage: "copying", Force: p.Force, Guard: p.guard}
 		return result, unpack.WriteFolder(ctx, p.Task, request, files)
 	}
-	file := output.Standalone{
+	file := standalone.File{
 		Path: p.output, Guard: p.guard, Force: p.Force,
 		Hint: "name a file outside the sources, or use --force, which keeps this one as a backup",
 	}
@@ -71,7 +71,7 @@ func (p *packer) mayStillReplace(ctx context.Context, files int) bool {
 	return len(existing.Entries()) == files
 }
 
-func (p *packer) writeArchive(ctx context.Context, in gather.Inputs, file output.Standalone, scratch *work.Scratch) (size int64, _ error) {
+func (p *packer) writeArchive(ctx context.Context, in gather.Inputs, file standalone.File, scratch *work.Scratch) (size int64, _ error) {
 	if err := p.decode(ctx, in, scratch.Spool); err != nil {
 		return 0, err
 	}

@@ -1,4 +1,5 @@
-package output
+// Package standalone protects what is in the way of a command that writes with no project.
+package standalone
 
 import (
 	"context"
@@ -17,10 +18,10 @@ import (
 	"github.com/r3build/r3build/internal/game"
 )
 
-// A Standalone is an archive that a command writes with no project, and so with no
+// A File is an archive that a command writes with no project, and so with no
 // record to say whose the file at its path is. It may replace an archive, which is
 // taken for the last run's, but not an input, a release or any other kind of file.
-type Standalone struct {
+type File struct {
 	// Path is absolute.
 	Path  string
 	Guard *guard.Guard
@@ -32,46 +33,46 @@ type Standalone struct {
 
 // Objection returns why the file at the path must not be lost, or nil if it may be
 // replaced or there is none.
-func (s Standalone) Objection() error {
-	stamp, err := filestat.Stat(s.Path)
+func (f File) Objection() error {
+	stamp, err := filestat.Stat(f.Path)
 	switch {
 	case err != nil:
 		return nil //nolint:nilerr // writing reports a path that cannot be used
 	case stamp.Kind != filestat.Regular:
-		return work.Misuse("name the file to write", "%s is a folder or a device", s.Path)
-	case s.Guard.Checker().Displace(s.Path) != nil:
-		return work.Misuse(s.Hint, "%s is one of the source files", s.Path)
-	case isReleased(filestat.Resolve(s.Path)):
-		return work.Misuse(s.Hint, "%s has been released, and is listed in %s", s.Path, index.FileName)
-	case stamp.Size > 0 && !isArchive(s.Path, stamp.Size):
-		return work.Misuse(s.Hint, "%s exists, and is not an archive", s.Path)
+		return work.Misuse("name the file to write", "%s is a folder or a device", f.Path)
+	case f.Guard.Checker().Displace(f.Path) != nil:
+		return work.Misuse(f.Hint, "%s is one of the source files", f.Path)
+	case isReleased(filestat.Resolve(f.Path)):
+		return work.Misuse(f.Hint, "%s has been released, and is listed in %s", f.Path, index.FileName)
+	case stamp.Size > 0 && !isArchive(f.Path, stamp.Size):
+		return work.Misuse(f.Hint, "%s exists, and is not an archive", f.Path)
 	}
 	return nil
 }
 
 // Commit puts a finished temporary file at the path. A file that has the same bytes
 // already is no obstacle, whoever's it is.
-func (s Standalone) Commit(ctx context.Context, task work.Task, staged *safefile.File) error {
+func (f File) Commit(ctx context.Context, task work.Task, staged *safefile.File) error {
 	if err := staged.Close(); err != nil {
 		return err
 	}
-	objection := s.Objection()
+	objection := f.Objection()
 	switch {
 	case objection == nil:
 		return staged.Commit()
-	case content.SameOnDisk(ctx, staged.Name(), s.Path):
+	case content.SameOnDisk(ctx, staged.Name(), f.Path):
 		return nil
-	case !s.Force:
+	case !f.Force:
 		return objection
 	}
-	backup := safefile.BackupName(s.Path)
-	if err := safefile.Rename(s.Path, backup); err != nil {
+	backup := safefile.BackupName(f.Path)
+	if err := safefile.Rename(f.Path, backup); err != nil {
 		return err
 	}
 	if err := staged.Commit(); err != nil {
-		return errors.Join(err, safefile.Rename(backup, s.Path))
+		return errors.Join(err, safefile.Rename(backup, f.Path))
 	}
-	task.Warn("backed-up", "%s was in the way, and is kept as %s", s.Path, filepath.Base(backup))
+	task.Warn("backed-up", "%s was in the way, and is kept as %s", f.Path, filepath.Base(backup))
 	return nil
 }
 
@@ -90,20 +91,20 @@ func isArchive(path string, size int64) bool {
 	return known && format.Open == nil && format.Refine == nil
 }
 
-// A StandaloneFolder is a folder that a command makes or replaces whole, with no project.
-type StandaloneFolder struct {
+// A Folder is a folder that a command makes or replaces whole, with no project.
+type Folder struct {
 	// Path is absolute.
 	Path string
 }
 
 // Objection returns why what is in the folder must not be moved away, or nil.
-func (s StandaloneFolder) Objection() error {
-	if isReleased(filestat.Resolve(s.Path)) {
-		return work.Misuse("use -o NEW", "%s holds files that have been released, and are listed in %s", s.Path, index.FileName)
+func (f Folder) Objection() error {
+	if isReleased(filestat.Resolve(f.Path)) {
+		return work.Misuse("use -o NEW", "%s holds files that have been released, and are listed in %s", f.Path, index.FileName)
 	}
 	for _, g := range game.All() {
-		if len(g.Proof) > 0 && g.IsFolder(s.Path) {
-			return work.Misuse("name a folder that holds only the mod", "%s is %s, and replacing it would move the game away", s.Path, g.FolderTitle)
+		if len(g.Proof) > 0 && g.IsFolder(f.Path) {
+			return work.Misuse("name a folder that holds only the mod", "%s is %s, and replacing it would move the game away", f.Path, g.FolderTitle)
 		}
 	}
 	return nil
