@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 
 	"github.com/r3build/r3build/build/internal/project/conflict"
-	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 )
 
 // A ConflictReport lists the files that several of a game's archives hold. Its
@@ -67,7 +67,7 @@ func Conflicts(ctx context.Context, folder string, opts Common) (*ConflictReport
 // Conflicts compares the archives of the project's game. If the project names no
 // game that has archives, it is [Conflicts] with no folder.
 func (p *Project) Conflicts(ctx context.Context, opts Common) (*ConflictReport, error) {
-	g := game.Named(p.config.Game)
+	g := games.Named(p.config.Game)
 	if g == nil || g.LoadOrder == nil {
 		return Conflicts(ctx, "", opts)
 	}

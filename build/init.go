@@ -6,7 +6,7 @@ import (
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/project/scaffold"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 )
 
 // A Chooser asks the user a question, and returns the index of the chosen answer.
@@ -46,7 +46,7 @@ type ModPart struct {
 }
 
 // Games returns the names that the game key takes.
-func Games() []string { return game.Names() }
+func Games() []string { return games.Names() }
 
 // Init writes a commented r3build.toml that fits what is in dir, and in an empty
 // folder a small mod too. It never overwrites a file.
@@ -76,7 +76,7 @@ func Init(dir string, opts InitOptions) (*Initialized, error) {
 	return result, result.findGame(task, project, opts.Choose)
 }
 
-func describeProject(project *scaffold.Project) *Initialized {
+func describeProject(project *scaffold.Plan) *Initialized {
 	result := &Initialized{Found: project.Found, Format: project.Format(), Parts: []ModPart{}, LeftOut: []LeftOut{}}
 	if project.Game != nil {
 		result.Game = project.Game.Name
@@ -91,7 +91,7 @@ func describeProject(project *scaffold.Project) *Initialized {
 }
 
 // findGame looks for the game now, so that the first watch brings no surprise.
-func (result *Initialized) findGame(task work.Task, project *scaffold.Project, choose Chooser) error {
+func (result *Initialized) findGame(task work.Task, project *scaffold.Plan, choose Chooser) error {
 	if project.Deploy == "" {
 		return nil
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/internal/text/version"
 )
 
@@ -20,14 +21,14 @@ func refuseMisplaced(root table) {
 			"[vars] is in the wrong file: it holds this computer's own paths, and %s is shared", FileName)
 	}
 	if name, _ := root.values["game"].(string); strings.ContainsAny(name, `/\`) {
-		root.fail("game", fmt.Sprintf("use one of: %s; the folder goes in %s, under [vars]", strings.Join(game.Names(), ", "), LocalFileName),
+		root.fail("game", fmt.Sprintf("use one of: %s; the folder goes in %s, under [vars]", strings.Join(games.Names(), ", "), LocalFileName),
 			"game takes the game's name, not its folder")
 	}
 }
 
 func (c *Config) readGame(root table) {
 	if root.has("game") {
-		c.Game = root.choice("game", "", game.Names()...)
+		c.Game = root.choice("game", "", games.Names()...)
 	}
 }
 
@@ -64,7 +65,7 @@ func (c *Config) CheckVersion(v string) error {
 }
 
 func (c *Config) readVersionFrom(t table) string {
-	found, err := game.ReadVersion(c.VersionFrom)
+	found, err := games.ReadVersion(c.VersionFrom)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		t.fail("version_from", "if it was moved or renamed, change this line", "%s does not exist", c.VersionFrom)
@@ -102,7 +103,7 @@ func (c *Config) discover(g *game.Game) (string, error) {
 // InstallChoices returns the folders of the project's game if it is installed more
 // than once and none has been chosen, and otherwise nothing.
 func (c *Config) InstallChoices() (folders []string) {
-	g := game.Named(c.Game)
+	g := games.Named(c.Game)
 	if g == nil || c.setting(g.Variable) != "" || c.failedAttempt(g.Variable) != "" {
 		return nil
 	}
@@ -141,7 +142,7 @@ func (c *Config) checkGameFolder(g *game.Game, value string) (string, error) {
 
 // folderOfProgram lets a project without the game key name the game's program too.
 func (c *Config) folderOfProgram(name, value string) string {
-	for _, g := range game.All() {
+	for _, g := range games.All() {
 		if g.Variable != name {
 			continue
 		}

@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/internal/text/textfile"
 )
 
@@ -108,7 +108,7 @@ func (c *Config) variable(name, text string, outer []string) (string, error) {
 	if slices.Contains(outer, name) {
 		return "", &Error{File: c.origin(name), Message: fmt.Sprintf("the variable %s is set in terms of itself", name), Hint: "write the path out"}
 	}
-	g := game.Named(c.Game)
+	g := games.Named(c.Game)
 	isGames := g != nil && name != "" && g.Variable == name
 	value := c.withoutShellEscapes(unwrap(c.setting(name)))
 	switch {

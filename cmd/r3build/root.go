@@ -15,7 +15,7 @@ import (
 	"github.com/r3build/r3build/build"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/rdar"
-	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/internal/text/codepage"
 )
 
@@ -96,7 +96,7 @@ func (a *app) start(command *cobra.Command, _ []string) error {
 	a.started = true
 	// A project finds the game's library by its game key. These commands have no project.
 	if slices.Contains([]string{"pack", "extract", "verify", "list", "info"}, command.Name()) && a.kraken == "" && os.Getenv("R3BUILD_KRAKEN") == "" {
-		a.kraken = game.FindKraken()
+		a.kraken = games.FindKraken()
 	}
 	return nil
 }

@@ -4,15 +4,17 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/r3build/r3build/internal/game/relpath"
 )
 
-// An asideKind is a kind of folder that may look like a mod, and is not its source.
-type asideKind struct {
-	why   string
+// An AsideKind is a kind of folder that may look like a mod, and is not its source.
+type AsideKind struct {
+	Why   string
 	names []string
-	// isGuess is set for names that people also give to real sources. These count
+	// IsGuess is set for names that people also give to real sources. These count
 	// only as long as a mod is found elsewhere.
-	isGuess bool
+	IsGuess bool
 	// isLastResort is set for names of outputs that a repository may hold with no source.
 	// They are never part of another mod, and count until no mod is found elsewhere.
 	isLastResort bool
@@ -20,53 +22,53 @@ type asideKind struct {
 	isNeeded bool
 }
 
-var otherProjects = asideKind{
-	why: "other people's code", isNeeded: true,
+var otherProjects = AsideKind{
+	Why: "other people's code", isNeeded: true,
 	names: []string{"deps", "dependencies", "vendor", "third_party", "thirdparty", "3rdparty", "extern", "external", "node_modules", "prereqs", "prerequisites", "requirements"},
 }
 
-var asideKinds = []asideKind{
-	{why: earlierOutput, names: []string{"releases", "dist"}},
-	{why: earlierOutput, isLastResort: true, names: []string{"packed", "release"}},
-	{why: earlierOutput, isGuess: true, names: []string{"build", "builds", "_build", "out", "output", "stage", "staging", "publish", "debug", "obj", "target", "tmp", "temp"}},
-	{why: "examples", names: []string{"example", "examples", "sample", "samples"}},
-	{why: forDevelopment, names: []string{"tests", "docs", "doc", "screenshots"}},
-	{why: forDevelopment, isGuess: true, names: []string{"test", "template", "templates"}},
-	{why: "not part of the main download", isGuess: true, names: []string{"old", "backup", "backups", "deprecated", "unused", "optional", "optionals"}},
+var asideKinds = []AsideKind{
+	{Why: EarlierOutput, names: []string{"releases", "dist"}},
+	{Why: EarlierOutput, isLastResort: true, names: []string{"packed", "release"}},
+	{Why: EarlierOutput, IsGuess: true, names: []string{"build", "builds", "_build", "out", "output", "stage", "staging", "publish", "debug", "obj", "target", "tmp", "temp"}},
+	{Why: "examples", names: []string{"example", "examples", "sample", "samples"}},
+	{Why: forDevelopment, names: []string{"tests", "docs", "doc", "screenshots"}},
+	{Why: forDevelopment, IsGuess: true, names: []string{"test", "template", "templates"}},
+	{Why: "not part of the main download", IsGuess: true, names: []string{"old", "backup", "backups", "deprecated", "unused", "optional", "optionals"}},
 	otherProjects,
 }
 
 // Leniently returns a view of the project in which a folder such as build or test
 // may be a source. It is for a second look, when the first found nothing.
-func (p *Project) Leniently() *Project {
+func (p *Listing) Leniently() *Listing {
 	lenient := *p
-	lenient.isLenient = true
+	lenient.IsLenient = true
 	return &lenient
 }
 
-// asideKind judges a folder by its own name.
-func (p *Project) asideKind(folder string) *asideKind {
-	if slices.Contains(p.submodules, folder) && !p.isLenient {
+// AsideKind judges a folder by its own name.
+func (p *Listing) AsideKind(folder string) *AsideKind {
+	if slices.Contains(p.submodules, folder) && !p.IsLenient {
 		return &otherProjects
 	}
 	if newer, ok := p.newerVersion[folder]; ok {
-		return &asideKind{why: "an earlier version of what is in " + newer}
+		return &AsideKind{Why: "an earlier version of what is in " + newer}
 	}
 	for i := range asideKinds {
 		kind := &asideKinds[i]
-		isWaived := p.isLenient && (kind.isGuess || kind.isLastResort)
-		if isNamed(folder, kind.names...) && !isWaived {
+		isWaived := p.IsLenient && (kind.IsGuess || kind.isLastResort)
+		if relpath.IsNamed(folder, kind.names...) && !isWaived {
 			return kind
 		}
 	}
 	return nil
 }
 
-// isSetAside reports whether a path is below a folder in which no mod is looked for.
-func (p *Project) isSetAside(entry string) bool {
+// IsSetAside reports whether a path is below a folder in which no mod is looked for.
+func (p *Listing) IsSetAside(entry string) bool {
 	for folder := path.Dir(entry); folder != "."; folder = path.Dir(folder) {
-		isRaw := isNamed(folder, "raw") && isNamed(path.Dir(folder), "source")
-		if isRaw || p.asideKind(folder) != nil {
+		isRaw := relpath.IsNamed(folder, "raw") && relpath.IsNamed(path.Dir(folder), "source")
+		if isRaw || p.AsideKind(folder) != nil {
 			return true
 		}
 	}
@@ -76,8 +78,8 @@ func (p *Project) isSetAside(entry string) bool {
 // alwaysExcluded is in every configuration, since such files appear later too.
 var alwaysExcluded = []string{".*", "!.keep", "!.gitkeep", "*.log", "db.sqlite3"}
 
-// developmentFiles are no part of a mod, wherever they are.
-var developmentFiles = []string{
+// DevelopmentFiles are no part of a mod, wherever they are.
+var DevelopmentFiles = []string{
 	"*.psd", "*.xcf", "*.kra", "*.blend", "*.bak", "*.pdb", "*.log.[0-9]", "db.sqlite3-*", "__folder_managed_by_vortex", "node_modules/", "__pycache__/",
 	"*.sln", "*.slnx", "*.csproj", "*.vcxproj", "*.user", "*.code-workspace", "*.cpmodproj", "*.rockspec", "*.sublime-*",
 	"Makefile", "justfile", "CMakeLists.txt", "xmake.lua", "premake5.lua", "red.config.json", "redscript.toml", "stylua.toml", "selene.toml",
@@ -91,67 +93,59 @@ var topDevelopmentFiles = []string{
 	"/Directory.Build.*", "/Dockerfile", "/Taskfile.*", "/cliff.toml", "/crowdin.yml", "/mkdocs.yml", "/renovate.json", "/CODE_OF_CONDUCT.md",
 }
 
-var anyDevelopmentFile = compile(slices.Concat(alwaysExcluded, developmentFiles, topDevelopmentFiles)...)
+var anyDevelopmentFile = relpath.Compile(slices.Concat(alwaysExcluded, DevelopmentFiles, topDevelopmentFiles)...)
 
 func isDevelopmentFile(entry string, isFolder bool) bool {
 	rule := anyDevelopmentFile.Match("", strings.ToLower(path.Base(entry)), isFolder)
 	return rule != nil && !rule.Negated
 }
 
-// matching returns the patterns that match one of the paths, which keeps the
-// configuration as short as the project allows.
-func matching(patterns, paths []string) []string {
-	return slices.DeleteFunc(slices.Clone(patterns), func(text string) bool {
-		return !slices.ContainsFunc(paths, compile(text).Selects)
-	})
-}
-
-func (m *Mod) developmentPatterns(p *Project) []string {
+func (m *Mod) developmentPatterns(p *Listing) []string {
 	var paths []string
 	for _, part := range m.Parts {
-		for _, d := range m.deliveries(p, part) {
-			paths = append(paths, d.from)
+		for _, d := range m.Deliveries(p, part) {
+			paths = append(paths, d.From)
 		}
-		if modules := p.find(part.From, "node_modules"); modules != "" && part.Archive == nil {
+		if modules := p.Find(part.From, "node_modules"); modules != "" && part.Archive == nil {
 			paths = append(paths, modules+"/file") // its content is never listed
 		}
 	}
-	return matching(developmentFiles, paths)
+	return relpath.Matching(DevelopmentFiles, paths)
 }
 
-// besideTheMod returns patterns for what is at the top of a mod's own folder and is
+// BesideTheMod returns patterns for what is at the top of a mod's own folder and is
 // no part of it: scripts, downloads, and folders that are set aside.
-func (p *Project) besideTheMod(folder string) []string {
+func (p *Listing) BesideTheMod(folder string) []string {
 	var patterns, files []string
-	for _, entry := range p.children(folder) {
-		if !p.isFolder(entry) {
+	for _, entry := range p.Children(folder) {
+		if !p.IsFolder(entry) {
 			files = append(files, path.Base(entry))
 		} else if p.isBesideTheMod(entry) {
-			patterns = append(patterns, p.anchored(entry, folder))
+			patterns = append(patterns, p.Anchored(entry, folder))
 		}
 	}
-	return append(patterns, matching(topDevelopmentFiles, files)...)
+	return append(patterns, relpath.Matching(topDevelopmentFiles, files)...)
 }
 
-var buildFiles = compile("CMakeLists.txt", "xmake.lua", "premake5.lua", "Cargo.toml", "*.sln", "*.csproj", "*.vcxproj")
+var buildFiles = relpath.Compile("CMakeLists.txt", "xmake.lua", "premake5.lua", "Cargo.toml", "*.sln", "*.csproj", "*.vcxproj")
 
 // isCodeProject reports whether a folder is the source of a program or a library. One
 // that has Lua is not, since a mod may load that as it is.
-func (p *Project) isCodeProject(folder string) bool {
+func (p *Listing) isCodeProject(folder string) bool {
 	isBuildFile := func(entry string) bool { return buildFiles.Selects(path.Base(entry)) }
-	return slices.ContainsFunc(p.children(folder), isBuildFile) && len(slices.DeleteFunc(p.sources(folder, ".lua"), isBuildFile)) == 0
+	return slices.ContainsFunc(p.Children(folder), isBuildFile) && len(slices.DeleteFunc(p.Sources(folder, ".lua"), isBuildFile)) == 0
 }
 
-func (p *Project) isBesideTheMod(folder string) bool {
+func (p *Listing) isBesideTheMod(folder string) bool {
 	if p.isCodeProject(folder) {
 		return true
 	}
-	kind := p.asideKind(folder)
+	kind := p.AsideKind(folder)
 	if kind == nil || kind.isNeeded {
 		return false
 	}
 	// A folder such as build or templates may be the mod's own code or data.
-	return !kind.isGuess || slices.ContainsFunc(p.filesBelow(folder), func(file string) bool {
-		return isNamed(file, "init.lua", "modconfig.json") || hasExtension(file, ".archive", ".reds", ".dll", ".zip", ".mix", ".ldd")
+	return !kind.IsGuess || slices.ContainsFunc(p.FilesBelow(folder), func(file string) bool {
+		return relpath.IsNamed(file, "init.lua", "modconfig.json") || relpath.HasExtension(file, ".archive", ".reds", ".dll", ".zip", ".mix", ".ldd")
 	})
 }

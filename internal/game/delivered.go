@@ -3,6 +3,8 @@ package game
 import (
 	"path/filepath"
 	"slices"
+
+	"github.com/r3build/r3build/internal/game/relpath"
 )
 
 // UnusedFiles are some files of a mod that the game will not use, for one reason.
@@ -34,7 +36,7 @@ func (g *Game) FindUnused(prefix string, paths []string) (found []UnusedFiles) {
 // NeededBy returns the first of some paths in the game's folder that needs the
 // framework, or "".
 func (f Framework) NeededBy(paths []string) string {
-	if at := slices.IndexFunc(paths, compile(f.For...).Selects); at >= 0 {
+	if at := slices.IndexFunc(paths, relpath.Compile(f.For...).Selects); at >= 0 {
 		return paths[at]
 	}
 	return ""

@@ -1,6 +1,10 @@
 package game
 
-import "path"
+import (
+	"path"
+
+	"github.com/r3build/r3build/internal/game/relpath"
+)
 
 // An ExpectedFile is a file of a project that init would put in the mod.
 type ExpectedFile struct {
@@ -12,20 +16,20 @@ type ExpectedFile struct {
 
 // ExpectedFiles lists the files of a mod that the game recognised in a project. It leaves
 // out subfolders that have a file called configName, since they are projects of their own.
-func (g *Game) ExpectedFiles(p *Project, mod *Mod, configName string) []ExpectedFile {
+func (g *Game) ExpectedFiles(p *Listing, mod *Mod, configName string) []ExpectedFile {
 	var files []ExpectedFile
 	expect := func(from, to string) {
 		for folder := path.Dir(from); folder != "."; folder = path.Dir(folder) {
-			if p.find(folder, configName) != "" {
+			if p.Find(folder, configName) != "" {
 				return
 			}
 		}
 		files = append(files, ExpectedFile{From: from, To: to})
 	}
 	expectArchive := func(source string, patterns []string, extensions ...string) {
-		exclude := compile(patterns...)
-		for _, file := range p.filesBelow(source, extensions...) {
-			if !exclude.Selects(relative(file, source)) {
+		exclude := relpath.Compile(patterns...)
+		for _, file := range p.FilesBelow(source, extensions...) {
+			if !exclude.Selects(relpath.Below(file, source)) {
 				expect(file, "")
 			}
 		}
@@ -38,8 +42,8 @@ func (g *Game) ExpectedFiles(p *Project, mod *Mod, configName string) []Expected
 			expectArchive(part.Archive.Source, part.Archive.Exclude)
 			continue
 		}
-		for _, d := range mod.deliveries(p, part) {
-			expect(d.from, d.to)
+		for _, d := range mod.Deliveries(p, part) {
+			expect(d.From, d.To)
 		}
 	}
 	return files

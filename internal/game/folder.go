@@ -28,7 +28,7 @@ func spelling(folder, name string) string {
 	if _, err := os.Lstat(filepath.Join(folder, name)); err == nil {
 		return name
 	}
-	for _, entry := range list(folder) {
+	for _, entry := range ReadDir(folder) {
 		if strings.EqualFold(entry.Name(), name) {
 			return entry.Name()
 		}
@@ -36,8 +36,8 @@ func spelling(folder, name string) string {
 	return name
 }
 
-// list returns nothing for a folder that is absent or cannot be read.
-func list(folder string) []os.DirEntry {
+// ReadDir returns nothing for a folder that is absent or cannot be read.
+func ReadDir(folder string) []os.DirEntry {
 	entries, _ := os.ReadDir(folder)
 	return entries
 }
@@ -48,7 +48,8 @@ func Has(folder, path string) bool {
 	return found
 }
 
-func isFolder(path string) bool {
+// IsDir reports whether a path on disk is a folder.
+func IsDir(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.IsDir()
 }
@@ -157,7 +158,7 @@ func (g *Game) likelyFolder(path string) string {
 		near = append(near, g.Redirect(path))
 	}
 	if len(g.Proof) > 0 {
-		for _, entry := range list(path) {
+		for _, entry := range ReadDir(path) {
 			near = append(near, filepath.Join(path, entry.Name()))
 		}
 	}
@@ -172,13 +173,13 @@ func (g *Game) likelyFolder(path string) string {
 
 // withoutTypos replaces each name that does not exist by the most like it that does.
 func withoutTypos(path string) string {
-	if isFolder(path) || path == filepath.Dir(path) {
+	if IsDir(path) || path == filepath.Dir(path) {
 		return path
 	}
 	parent := withoutTypos(filepath.Dir(path))
 	typed := filepath.Base(path)
 	best, least := typed, len(typed)/3+2
-	for _, entry := range list(parent) {
+	for _, entry := range ReadDir(parent) {
 		distance := levenshtein.ComputeDistance(strings.ToLower(typed), strings.ToLower(entry.Name()))
 		if distance < least {
 			best, least = entry.Name(), distance

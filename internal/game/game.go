@@ -1,12 +1,11 @@
-// Package game holds what is known about each game: where it is installed, how
-// its mods are laid out, and in what order it loads them.
+// Package game says what r3build needs to know about a game: where it is installed,
+// how its mods are laid out, and in what order it loads them.
 //
-// To add a game, describe it in a file of its own and list it in [All].
+// To add a game, describe it in a package of its own below this one, and list it in
+// package games.
 package game
 
 import (
-	"slices"
-
 	"github.com/r3build/r3build/internal/game/store"
 )
 
@@ -40,9 +39,9 @@ type Game struct {
 	// patterns for the file's name, in lower case.
 	VersionReaders map[string]func(path string) (string, error)
 	// Recognize returns the mod that a project holds, or nil.
-	Recognize func(project *Project) *Mod
+	Recognize func(project *Listing) *Mod
 	// Start returns a mod for a project in which Recognize finds none.
-	Start func(project *Project) *Mod
+	Start func(project *Listing) *Mod
 
 	// Assets are the extensions, in lower case, of the files that belong in a mod that is
 	// one archive of one folder.
@@ -67,27 +66,6 @@ type Game struct {
 	// NotPacked says why a file of a project is no part of the mod, where the
 	// game's tools give a reason, or returns "".
 	NotPacked func(path string) string
-}
-
-// All returns the games that r3build knows.
-func All() []*Game { return []*Game{cyberpunk, renegade, reloaded2, reloaded3} }
-
-// Names returns the name of each game.
-func Names() []string {
-	var names []string
-	for _, g := range All() {
-		names = append(names, g.Name)
-	}
-	return names
-}
-
-// Named returns the game of that name, or nil.
-func Named(name string) *Game {
-	games := All()
-	if at := slices.IndexFunc(games, func(g *Game) bool { return g.Name == name }); at >= 0 {
-		return games[at]
-	}
-	return nil
 }
 
 // Reference returns the game's variable as a configuration spells it.

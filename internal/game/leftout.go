@@ -3,19 +3,21 @@ package game
 import (
 	"path"
 	"slices"
+
+	"github.com/r3build/r3build/internal/game/relpath"
 )
 
 // The usual reasons for leaving something out.
 const (
-	earlierOutput  = "the output of an earlier build"
+	EarlierOutput  = "the output of an earlier build"
 	forDevelopment = "for development"
-	ownSettings    = "the project's own settings"
+	OwnSettings    = "the project's own settings"
 	notLoaded      = "not something that r3build knows a place for"
 )
 
 // leftOut lists what is not among the taken files. A folder from which nothing is
 // taken stands for all that is in it.
-func (p *Project) leftOut(taken []string, reasons map[string]string) []LeftOut {
+func (p *Listing) leftOut(taken []string, reasons map[string]string) []LeftOut {
 	used := map[string]bool{".": true}
 	for _, entry := range taken {
 		for ; !used[entry]; entry = path.Dir(entry) {
@@ -23,15 +25,15 @@ func (p *Project) leftOut(taken []string, reasons map[string]string) []LeftOut {
 		}
 	}
 	var left []LeftOut
-	for _, entry := range slices.Sorted(slices.Values(slices.Concat(p.folders, p.files))) {
-		if used[entry] || !used[path.Dir(entry)] || isNamed(entry, ".git", "r3build.local.toml") {
+	for _, entry := range slices.Sorted(slices.Values(slices.Concat(p.Folders, p.Files))) {
+		if used[entry] || !used[path.Dir(entry)] || relpath.IsNamed(entry, ".git", "r3build.local.toml") {
 			continue
 		}
 		shown := entry
-		if p.isFolder(entry) {
+		if p.IsFolder(entry) {
 			shown += "/"
 		}
-		if !p.isFolder(entry) || len(p.children(entry)) > 0 {
+		if !p.IsFolder(entry) || len(p.Children(entry)) > 0 {
 			left = append(left, LeftOut{Path: shown, Why: p.whyLeftOut(entry, reasons)})
 		}
 	}
@@ -39,8 +41,8 @@ func (p *Project) leftOut(taken []string, reasons map[string]string) []LeftOut {
 }
 
 // sharedReason returns the reason that all that is in a folder has, or "".
-func (p *Project) sharedReason(folder string, reasons map[string]string) (shared string) {
-	for _, file := range slices.DeleteFunc(p.filesBelow(folder), isHidden) {
+func (p *Listing) sharedReason(folder string, reasons map[string]string) (shared string) {
+	for _, file := range slices.DeleteFunc(p.FilesBelow(folder), relpath.IsHidden) {
 		entry := file
 		for reasons[entry] == "" && entry != folder {
 			entry = path.Dir(entry)
@@ -53,18 +55,18 @@ func (p *Project) sharedReason(folder string, reasons map[string]string) (shared
 	return shared
 }
 
-func (p *Project) whyLeftOut(entry string, reasons map[string]string) string {
+func (p *Listing) whyLeftOut(entry string, reasons map[string]string) string {
 	if why, ok := reasons[entry]; ok {
 		return why
 	}
-	if isNamed(entry, "red.config.json") || hasExtension(entry, ".cpmodproj") {
-		return ownSettings
+	if relpath.IsNamed(entry, "red.config.json") || relpath.HasExtension(entry, ".cpmodproj") {
+		return OwnSettings
 	}
-	if !p.isFolder(entry) {
+	if !p.IsFolder(entry) {
 		return whyFileIsLeftOut(entry)
 	}
-	if kind := p.asideKind(entry); kind != nil {
-		return kind.why
+	if kind := p.AsideKind(entry); kind != nil {
+		return kind.Why
 	}
 	if why := p.sharedReason(entry, reasons); why != "" {
 		return why

@@ -48,8 +48,8 @@ type Package struct {
 
 // StartPackage returns a mod that packs all of a project in one format. In an empty
 // project, it packs a new folder.
-func StartPackage(project *Project, format string) *Mod {
-	mod := &Mod{Found: project.describe(), ID: project.Slug(), Package: &Package{Format: format, Source: "."}}
+func StartPackage(project *Listing, format string) *Mod {
+	mod := &Mod{Found: project.Describe(), ID: project.Slug(), Package: &Package{Format: format, Source: "."}}
 	if project.IsEmpty() {
 		mod.Package.Source = "mod"
 	}
@@ -82,15 +82,16 @@ type Part struct {
 	// that has files is never optional, so that losing them is noticed.
 	Optional bool
 
-	// mayBeCopy is set for files that are laid out already, which an earlier build
+	// MayBeCopy is set for files that are laid out already, which an earlier build
 	// may have left. They give way to a part that makes the same file.
-	mayBeCopy bool
+	MayBeCopy bool
 }
 
 // A LeftOut is a file, or a folder that ends in a slash, that is not in the mod.
 type LeftOut struct{ Path, Why string }
 
-func (m *Mod) warn(format string, args ...any) {
+// Warn adds a warning.
+func (m *Mod) Warn(format string, args ...any) {
 	m.Warnings = append(m.Warnings, fmt.Sprintf(format, args...))
 }
 

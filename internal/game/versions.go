@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/text/version"
 )
 
@@ -26,25 +27,25 @@ func parseVersionFolder(folder string) (versionFolder, bool) {
 	return versionFolder{path: folder, title: match[1], version: match[2] + match[3] + match[4]}, true
 }
 
-// isOnlyAVersion reports whether a folder's name is a version and nothing else.
-func isOnlyAVersion(folder string) bool {
+// IsOnlyAVersion reports whether a folder's name is a version and nothing else.
+func IsOnlyAVersion(folder string) bool {
 	parsed, ok := parseVersionFolder(folder)
 	return ok && parsed.title == ""
 }
 
 // modStarters are the files that make the folders beside them part of one mod, which may
 // well use both its v1 and its v2.
-var modStarters = compile("*.lua", "*.reds", "*.ldd", "*.lsd", "*.cpmodproj", "*.csproj", "ModConfig.json", "package.toml", "info.json")
+var modStarters = relpath.Compile("*.lua", "*.reds", "*.ldd", "*.lsd", "*.cpmodproj", "*.csproj", "ModConfig.json", "package.toml", "info.json")
 
 // findEarlierVersions maps each folder that holds an earlier version of the mod to the
 // folder of the newest. It looks at the top of the project, and in a folder called versions.
-func (p *Project) findEarlierVersions() map[string]string {
-	if slices.ContainsFunc(p.files, func(file string) bool { return depth(file) == 0 && modStarters.Selects(file) }) {
+func (p *Listing) findEarlierVersions() map[string]string {
+	if slices.ContainsFunc(p.Files, func(file string) bool { return relpath.Depth(file) == 0 && modStarters.Selects(file) }) {
 		return nil
 	}
 	var folders []versionFolder
-	for _, folder := range p.folders {
-		isNearTop := depth(folder) == 0 || strings.EqualFold(path.Dir(folder), "versions")
+	for _, folder := range p.Folders {
+		isNearTop := relpath.Depth(folder) == 0 || strings.EqualFold(path.Dir(folder), "versions")
 		if parsed, ok := parseVersionFolder(folder); ok && isNearTop {
 			folders = append(folders, parsed)
 		}
@@ -65,8 +66,8 @@ func (p *Project) findEarlierVersions() map[string]string {
 }
 
 // holdSameMod reports whether at least half of the smaller folder's files are in the other.
-func (p *Project) holdSameMod(a, b versionFolder) bool {
-	if !isSameName(a.title, b.title) {
+func (p *Listing) holdSameMod(a, b versionFolder) bool {
+	if !relpath.IsSameName(a.title, b.title) {
 		return false
 	}
 	inA, inB := p.unversionedPaths(a), p.unversionedPaths(b)
@@ -80,10 +81,10 @@ func (p *Project) holdSameMod(a, b versionFolder) bool {
 }
 
 // unversionedPaths returns the paths in a folder, without the version that they may repeat.
-func (p *Project) unversionedPaths(folder versionFolder) map[string]bool {
+func (p *Listing) unversionedPaths(folder versionFolder) map[string]bool {
 	paths := make(map[string]bool)
-	for _, file := range p.filesBelow(folder.path) {
-		if name := relative(file, folder.path); !isHidden(name) && !isPaperwork(name) {
+	for _, file := range p.FilesBelow(folder.path) {
+		if name := relpath.Below(file, folder.path); !relpath.IsHidden(name) && !isPaperwork(name) {
 			paths[names.Fold(strings.ReplaceAll(name, folder.version, ""))] = true
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
@@ -24,7 +25,7 @@ func (t *Target) addsNothing(in gather.Inputs) bool { return t.Optional && len(i
 // game's mods. Deploying it would write over it or, under another name, install it twice.
 func (s *Session) isInstalled(t *Target) bool {
 	source, prefix, ok := t.SoleFolder()
-	g := game.Named(s.Config.Game)
+	g := games.Named(s.Config.Game)
 	if !ok || !t.DeployFiles || g == nil {
 		return false
 	}
@@ -45,7 +46,7 @@ func PathInGame(g *game.Game, deploy string) (prefix string, ok bool) {
 
 // warnOfUnused tells of the files that go where the game does not look for them.
 func (s *Session) warnOfUnused(t *Target, files []*content.File) {
-	g := game.Named(s.Config.Game)
+	g := games.Named(s.Config.Game)
 	if g == nil {
 		return
 	}

@@ -16,17 +16,18 @@ import (
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/fs/pattern"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
 )
 
 // warnIfOutgrown tells where the configuration has fallen behind a project that names its game.
 func (s *Session) warnIfOutgrown() {
-	g := game.Named(s.Config.Game)
+	g := games.Named(s.Config.Game)
 	if g == nil || g.Recognize == nil {
 		return
 	}
-	project := game.ListProject(s.Config.Dir())
+	project := game.List(s.Config.Dir())
 	project.IsPackedFrom = scaffold.IsPackedFrom
 	if mod := g.Recognize(project); mod != nil {
 		s.warnOfUnpacked(g.ExpectedFiles(project, mod, manifest.FileName))

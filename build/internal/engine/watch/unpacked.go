@@ -21,6 +21,7 @@ import (
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/fs/pattern"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
@@ -67,7 +68,7 @@ func explainSaves(s *engine.Session, report func(diag.Diagnostic)) (stop func())
 
 func newLookout(s *engine.Session) *lookout {
 	config := s.Config
-	l := &lookout{game: game.Named(config.Game), project: config.Dir(), views: s.Views()}
+	l := &lookout{game: games.Named(config.Game), project: config.Dir(), views: s.Views()}
 	for _, path := range slices.Concat([]string{config.Path, config.VersionFrom, config.Out, config.Releases, config.Cache}, s.OtherPlaces()) {
 		path = names.Fold(path)
 		if path != "" && !names.Within(names.Fold(l.project), path) {

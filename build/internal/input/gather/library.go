@@ -9,7 +9,7 @@ import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/rdar"
 	"github.com/r3build/r3build/internal/fs/filestat"
-	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 )
 
 // Setting returns the value of one of the format's keys: the target's own, or else
@@ -38,7 +38,7 @@ func (t *Target) kraken() (string, error) {
 	if err == nil && isLibraryHere(own) {
 		return own, nil
 	}
-	g := game.Named(t.project.Config.Game)
+	g := games.Named(t.project.Config.Game)
 	isGames := g != nil && strings.HasPrefix(key, g.Reference())
 	if fallback := t.project.fallbackKraken(); fallback != "" || isGames {
 		return fallback, nil
@@ -48,14 +48,14 @@ func (t *Target) kraken() (string, error) {
 
 func (p *Project) fallbackKraken() string {
 	p.findKraken.Do(func() {
-		g := game.Named(p.Config.Game)
+		g := games.Named(p.Config.Game)
 		if g == nil || !g.HasKraken() {
 			return
 		}
 		if folder, err := p.Config.Expand(g.Reference()); err == nil {
 			p.gameKraken = g.KrakenIn(folder)
 		} else {
-			p.gameKraken = game.FindKraken() // of several installs, any will do
+			p.gameKraken = games.FindKraken() // of several installs, any will do
 		}
 	})
 	return cmp.Or(p.Settings[rdar.SettingKraken], p.gameKraken)

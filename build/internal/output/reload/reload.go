@@ -12,6 +12,7 @@ import (
 	"github.com/r3build/r3build/internal/fs/pattern"
 	"github.com/r3build/r3build/internal/fs/safefile"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 )
 
 // A Plugin is a game's reloader, which may or may not be installed at any moment.
@@ -25,7 +26,7 @@ type Plugin struct {
 // For returns the reloader of the named game if a deploy folder is in that game's
 // folder, and otherwise nil.
 func For(gameName, deployFolder string) *Plugin {
-	g := game.Named(gameName)
+	g := games.Named(gameName)
 	if g == nil || g.Reloader == nil {
 		return nil
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 )
 
 // A Scope is the archives to compare.
@@ -20,7 +21,7 @@ type Scope struct {
 
 // gamesWithArchives returns the games whose load order is known.
 func gamesWithArchives() []*game.Game {
-	return slices.DeleteFunc(game.All(), func(g *game.Game) bool { return g.LoadOrder == nil })
+	return slices.DeleteFunc(games.All(), func(g *game.Game) bool { return g.LoadOrder == nil })
 }
 
 // InFolder works out what a folder is: a game's, one of archives, or one that is laid

@@ -13,6 +13,7 @@ import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/rdar"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -88,10 +89,10 @@ func (e *exam) fail(check, opening string, err error, fix string) {
 }
 
 func (e *exam) checkGame() {
-	e.game = game.Named(e.config.Game)
+	e.game = games.Named(e.config.Game)
 	if e.game == nil {
 		e.game = e.guessGame()
-		fix := "put game = \"NAME\" on its first line, where NAME is one of: " + strings.Join(game.Names(), ", ")
+		fix := "put game = \"NAME\" on its first line, where NAME is one of: " + strings.Join(games.Names(), ", ")
 		if e.game != nil {
 			fix = fmt.Sprintf("put game = %q on its first line", e.game.Name)
 		}
@@ -120,7 +121,7 @@ func (e *exam) checkGame() {
 
 // guessGame goes by the formats that the project builds.
 func (e *exam) guessGame() *game.Game {
-	for _, g := range game.All() {
+	for _, g := range games.All() {
 		if slices.ContainsFunc(e.config.Targets, func(t *manifest.Target) bool { return t.Format == g.ArchiveFormat }) {
 			return g
 		}
@@ -149,7 +150,7 @@ func (e *exam) checkKraken(targets []*engine.Target) {
 		case library == "":
 			e.add(Finding{Check: krakenCheck, Status: Warning, Message: "there is no Kraken library, so archives are not compressed", Fix: game.KrakenAdvice})
 		default:
-			e.pass(krakenCheck, "archives are compressed with the Kraken library "+library+game.KrakenCaveat(library))
+			e.pass(krakenCheck, "archives are compressed with the Kraken library "+library+games.KrakenCaveat(library))
 		}
 	}
 }

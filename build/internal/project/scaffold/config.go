@@ -10,7 +10,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
-	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/internal/text/version"
 	"github.com/r3build/r3build/manifest"
 )
@@ -23,14 +23,14 @@ const firstVersion = "0.1.0"
 
 // A configuration is what the templates see.
 type configuration struct {
-	*Project
+	*Plan
 	// Version is empty if VersionFrom has one.
 	Version string
 }
 
 // config returns the text of r3build.toml. It reads the mod's metadata, so any starter
 // files must have been written.
-func (p *Project) config() ([]byte, error) {
+func (p *Plan) config() ([]byte, error) {
 	functions := template.FuncMap{"quote": quote, "list": list, "sentence": sentence}
 	all, err := template.New("").Funcs(functions).ParseFS(templates, "*")
 	if err != nil {
@@ -47,11 +47,11 @@ func (p *Project) config() ([]byte, error) {
 
 // settleVersion returns the version to write, and drops metadata that would keep the
 // configuration from loading.
-func (p *Project) settleVersion() string {
+func (p *Plan) settleVersion() string {
 	if p.VersionFrom == "" {
 		return firstVersion
 	}
-	own, err := game.ReadVersion(filepath.Join(p.listing.Dir, p.VersionFrom))
+	own, err := games.ReadVersion(filepath.Join(p.listing.Dir, p.VersionFrom))
 	if err == nil && own == "" {
 		return firstVersion
 	}
@@ -67,7 +67,7 @@ func (p *Project) settleVersion() string {
 }
 
 // PackageTarget names the target of a mod that is one archive.
-func (p *Project) PackageTarget() string {
+func (p *Plan) PackageTarget() string {
 	switch p.Package.Format {
 	case "rdar":
 		return "archive"
@@ -78,7 +78,7 @@ func (p *Project) PackageTarget() string {
 }
 
 // PackageOutput returns that archive's name, or "" where the format's default will do.
-func (p *Project) PackageOutput() string {
+func (p *Plan) PackageOutput() string {
 	switch p.Package.Format {
 	case "rdar":
 		return p.ID + ".archive"
@@ -89,7 +89,7 @@ func (p *Project) PackageOutput() string {
 }
 
 // PackageExclude returns the patterns for what stays out of that archive.
-func (p *Project) PackageExclude() []string {
+func (p *Plan) PackageExclude() []string {
 	patterns := []string{"*.psd", "*.xcf", "*.blend"}
 	if p.Package.Source == "." && p.listing.HoldsR3build() {
 		patterns = append(patterns, "/r3build", "/r3build.exe")

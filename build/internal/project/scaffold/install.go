@@ -9,7 +9,7 @@ import (
 
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/safefile"
-	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/internal/text/textfile"
 	"github.com/r3build/r3build/manifest"
 )
@@ -21,7 +21,7 @@ func ChooseInstall(config *manifest.Config, choose Chooser) (string, error) {
 	if len(folders) == 0 || choose == nil {
 		return "", nil
 	}
-	g := game.Named(config.Game)
+	g := games.Named(config.Game)
 	chosen, err := choose(fmt.Sprintf("%s is installed in %d places. Which one should get the mod?", g.Title, len(folders)), folders)
 	if err != nil {
 		return "", err

@@ -16,7 +16,7 @@ import (
 type tree = testtree.Tree
 
 // start surveys a folder, writes its configuration and loads that.
-func start(t *testing.T, dir string, opts Options) (*Project, *manifest.Config) {
+func start(t *testing.T, dir string, opts Options) (*Plan, *manifest.Config) {
 	t.Helper()
 	p, err := Survey(dir, opts)
 	testtree.Check(t, err)

@@ -10,7 +10,7 @@ import (
 type Placement struct{ What, From, To string }
 
 // Summary lists the parts that have files now.
-func (p *Project) Summary() (placements []Placement) {
+func (p *Plan) Summary() (placements []Placement) {
 	if p.Package != nil {
 		return []Placement{{What: "the mod", From: p.Package.Source, To: cmp.Or(p.PackageOutput(), "the "+p.Package.Format+" output")}}
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
 )
@@ -26,17 +27,17 @@ type Options struct {
 	Choose       Chooser
 }
 
-// A Project is what a folder was taken for.
-type Project struct {
+// A Plan is what a folder was taken for, and so what init would write.
+type Plan struct {
 	*game.Mod
 	// Game is nil if it is unknown.
 	Game *game.Game
 
-	listing *game.Project
+	listing *game.Listing
 }
 
 // Survey looks at dir, which need not exist. It writes nothing.
-func Survey(dir string, opts Options) (*Project, error) {
+func Survey(dir string, opts Options) (*Plan, error) {
 	dir, err := filepath.Abs(dir)
 	if err != nil {
 		return nil, err
@@ -44,12 +45,12 @@ func Survey(dir string, opts Options) (*Project, error) {
 	if config := filepath.Join(dir, manifest.FileName); filestat.Exists(config) {
 		return nil, fmt.Errorf("%s exists already, and is left as it is; edit it, or remove it first", config)
 	}
-	for _, g := range game.All() {
+	for _, g := range games.All() {
 		if len(g.Proof) > 0 && g.IsFolder(dir) {
 			return nil, fmt.Errorf("%s is %s, and all of the game would be taken for the mod; run r3build init in a folder that holds only the mod", dir, g.FolderTitle)
 		}
 	}
-	listing := game.ListProject(dir)
+	listing := game.List(dir)
 	listing.IsPackedFrom = IsPackedFrom
 	p, err := decide(listing, opts)
 	if err != nil {
@@ -66,7 +67,7 @@ func Survey(dir string, opts Options) (*Project, error) {
 }
 
 // warnOfGarbledNames notices the mark that stands for a letter in an unknown encoding.
-func (p *Project) warnOfGarbledNames() {
+func (p *Plan) warnOfGarbledNames() {
 	names := []string{p.ID}
 	for _, placement := range p.Summary() {
 		names = append(names, placement.To)
@@ -76,12 +77,12 @@ func (p *Project) warnOfGarbledNames() {
 	}
 }
 
-func (p *Project) warn(format string, args ...any) {
+func (p *Plan) warn(format string, args ...any) {
 	p.Warnings = append(p.Warnings, fmt.Sprintf(format, args...))
 }
 
 // Format returns the format of the project's main archive.
-func (p *Project) Format() string {
+func (p *Plan) Format() string {
 	switch {
 	case p.Package != nil:
 		return p.Package.Format
@@ -91,13 +92,13 @@ func (p *Project) Format() string {
 	return "zip"
 }
 
-func decide(listing *game.Project, opts Options) (*Project, error) {
+func decide(listing *game.Listing, opts Options) (*Plan, error) {
 	if opts.Game != "" {
 		return forNamedGame(listing, opts)
 	}
 	candidates := recognize(listing)
 	if opts.Format != "" {
-		if at := slices.IndexFunc(candidates, func(p *Project) bool { return p.Format() == opts.Format }); at >= 0 {
+		if at := slices.IndexFunc(candidates, func(p *Plan) bool { return p.Format() == opts.Format }); at >= 0 {
 			return candidates[at], nil
 		}
 		return withoutGame(listing, candidates, opts.Format), nil
@@ -111,10 +112,10 @@ func decide(listing *game.Project, opts Options) (*Project, error) {
 	return guess(listing, candidates), nil
 }
 
-func forNamedGame(listing *game.Project, opts Options) (*Project, error) {
-	g := game.Named(strings.ToLower(opts.Game))
+func forNamedGame(listing *game.Listing, opts Options) (*Plan, error) {
+	g := games.Named(strings.ToLower(opts.Game))
 	if g == nil {
-		return nil, work.Misuse(human.Suggest(opts.Game, game.Names()), "there is no game %q", opts.Game)
+		return nil, work.Misuse(human.Suggest(opts.Game, games.Names()), "there is no game %q", opts.Game)
 	}
 	p := forGame(listing, g)
 	if opts.Format != "" && opts.Format != p.Format() {
@@ -123,20 +124,20 @@ func forNamedGame(listing *game.Project, opts Options) (*Project, error) {
 	return p, nil
 }
 
-func forGame(listing *game.Project, g *game.Game) *Project {
+func forGame(listing *game.Listing, g *game.Game) *Plan {
 	if found := recognizeAmong(listing, []*game.Game{g}); len(found) > 0 {
 		return found[0]
 	}
-	return &Project{Mod: g.Start(listing), Game: g, listing: listing}
+	return &Plan{Mod: g.Start(listing), Game: g, listing: listing}
 }
 
 // recognizeAmong looks in the folders that are usually left out only if no game finds
 // a mod anywhere else.
-func recognizeAmong(listing *game.Project, games []*game.Game) []*Project {
-	look := func(view *game.Project) (found []*Project) {
-		for _, g := range games {
+func recognizeAmong(listing *game.Listing, among []*game.Game) []*Plan {
+	look := func(view *game.Listing) (found []*Plan) {
+		for _, g := range among {
 			if mod := g.Recognize(view); mod != nil {
-				found = append(found, &Project{Mod: mod, Game: g, listing: listing})
+				found = append(found, &Plan{Mod: mod, Game: g, listing: listing})
 			}
 		}
 		return found
@@ -153,44 +154,44 @@ func recognizeAmong(listing *game.Project, games []*game.Game) []*Project {
 
 // recognize returns what each game makes of a folder. Certain evidence outweighs the
 // rest: an init.lua is a Cyberpunk mod, but not one that is beside a ModConfig.json.
-func recognize(listing *game.Project) []*Project {
-	candidates := recognizeAmong(listing, game.All())
-	if certain := slices.DeleteFunc(slices.Clone(candidates), func(p *Project) bool { return !p.IsCertain }); len(certain) > 0 {
+func recognize(listing *game.Listing) []*Plan {
+	candidates := recognizeAmong(listing, games.All())
+	if certain := slices.DeleteFunc(slices.Clone(candidates), func(p *Plan) bool { return !p.IsCertain }); len(certain) > 0 {
 		return certain
 	}
 	return candidates
 }
 
-func ask(listing *game.Project, choose Chooser) (*Project, error) {
+func ask(listing *game.Listing, choose Chooser) (*Plan, error) {
 	var titles []string
-	for _, g := range game.All() {
+	for _, g := range games.All() {
 		titles = append(titles, g.Title)
 	}
 	chosen, err := choose("What is this mod for?", titles)
 	if err != nil {
 		return nil, err
 	}
-	return forGame(listing, game.All()[chosen]), nil
+	return forGame(listing, games.All()[chosen]), nil
 }
 
 // guess is for when there is nobody to ask. A WolvenKit project comes first, then a
 // package, and then a map. Anything else becomes a Reloaded3 package.
-func guess(listing *game.Project, candidates []*Project) *Project {
+func guess(listing *game.Listing, candidates []*Plan) *Plan {
 	p := withoutGame(listing, nil, catalog.Package)
 	outcome := "set it up as a Reloaded3 package, which other games cannot load"
 	for _, format := range []string{"mix", catalog.Package, "rdar"} {
-		if at := slices.IndexFunc(candidates, func(p *Project) bool { return p.Format() == format }); at >= 0 {
+		if at := slices.IndexFunc(candidates, func(p *Plan) bool { return p.Format() == format }); at >= 0 {
 			p = candidates[at]
 			outcome = "took it for " + p.Found
 		}
 	}
 	p.warn("r3build cannot tell which game this is for, and %s; if that is wrong, remove %s and run r3build init --game NAME, where NAME is one of: %s",
-		outcome, manifest.FileName, strings.Join(game.Names(), ", "))
+		outcome, manifest.FileName, strings.Join(games.Names(), ", "))
 	return p
 }
 
 // withoutGame packs one folder in some format: the one that a game would pack, if any.
-func withoutGame(listing *game.Project, candidates []*Project, format string) *Project {
+func withoutGame(listing *game.Listing, candidates []*Plan, format string) *Plan {
 	mod := game.StartPackage(listing, format)
 	for _, candidate := range candidates {
 		switch {
@@ -205,5 +206,5 @@ func withoutGame(listing *game.Project, candidates []*Project, format string) *P
 		mod.Package.Format = format
 		break
 	}
-	return &Project{Mod: mod, listing: listing}
+	return &Plan{Mod: mod, listing: listing}
 }

@@ -16,11 +16,11 @@ import (
 var ignored = []string{"/dist/", "/releases/", "/.r3build/", "/.r3build-deployed/", "/" + manifest.LocalFileName, "r3build.key"}
 
 // ConfigPath returns the path of the project's r3build.toml.
-func (p *Project) ConfigPath() string { return filepath.Join(p.listing.Dir, manifest.FileName) }
+func (p *Plan) ConfigPath() string { return filepath.Join(p.listing.Dir, manifest.FileName) }
 
 // Write creates the project's files, and returns their paths. It leaves alone any
 // that exists.
-func (p *Project) Write() (created []string, _ error) {
+func (p *Plan) Write() (created []string, _ error) {
 	files := p.starterFiles()
 	files[".gitignore"] = "# What r3build makes, this computer's own paths, and your secret key.\n" + strings.Join(ignored, "\n") + "\n"
 	for _, name := range slices.Sorted(maps.Keys(files)) {
@@ -50,7 +50,7 @@ func (p *Project) Write() (created []string, _ error) {
 }
 
 // starterFiles returns what a new mod begins with. A path that ends in a slash is a folder.
-func (p *Project) starterFiles() map[string]string {
+func (p *Plan) starterFiles() map[string]string {
 	files := make(map[string]string)
 	maps.Copy(files, p.Starter)
 	if p.Package == nil || !p.listing.IsEmpty() {
@@ -72,7 +72,7 @@ func (p *Project) starterFiles() map[string]string {
 	return files
 }
 
-func (p *Project) checkGitignore() {
+func (p *Plan) checkGitignore() {
 	own, _ := os.ReadFile(filepath.Join(p.listing.Dir, ".gitignore"))
 	lacking := slices.DeleteFunc(slices.Clone(ignored), func(line string) bool {
 		return slices.ContainsFunc(strings.Fields(string(own)), func(has string) bool { return strings.Trim(has, "/") == strings.Trim(line, "/") })

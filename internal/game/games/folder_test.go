@@ -1,4 +1,4 @@
-package game
+package games
 
 import (
 	"errors"
@@ -7,13 +7,17 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/cyberpunk"
+	"github.com/r3build/r3build/internal/game/reloaded2"
+	"github.com/r3build/r3build/internal/game/renegade"
 	"github.com/r3build/r3build/internal/test/gametest"
 	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 type tree = testtree.Tree
 
-func expectInstalls(t *testing.T, g *Game, want ...string) {
+func expectInstalls(t *testing.T, g *game.Game, want ...string) {
 	t.Helper()
 	var got []string
 	for _, install := range g.Installs() {
@@ -30,8 +34,8 @@ func TestSteamIsFoundWhereverItIs(t *testing.T) {
 		"snap/steam/common/.local/share/Steam", "ProgramFiles(x86)/Steam",
 	} {
 		m := gametest.NewMachine(t)
-		expectInstalls(t, cyberpunk, m.SteamLibrary(t, root, "1091500", gametest.Cyberpunk))
-		expectInstalls(t, renegade)
+		expectInstalls(t, cyberpunk.Game, m.SteamLibrary(t, root, "1091500", gametest.Cyberpunk))
+		expectInstalls(t, renegade.Game)
 	}
 }
 
@@ -43,7 +47,7 @@ func TestSteamLibraries(t *testing.T) {
 		m := gametest.NewMachine(t)
 		tree{file: fmt.Sprintf(text, m.Path("SD card"))}.Write(t, m.Path(".steam/steam"))
 		m.SteamLibrary(t, ".steam/steam", "1091500", tree{"leftover.log": ""})
-		expectInstalls(t, cyberpunk, m.SteamLibrary(t, "SD card", "1091500", gametest.Cyberpunk))
+		expectInstalls(t, cyberpunk.Game, m.SteamLibrary(t, "SD card", "1091500", gametest.Cyberpunk))
 	}
 }
 
@@ -52,7 +56,7 @@ func TestLinksToOneInstallCountOnce(t *testing.T) {
 	folder := m.InstallCyberpunk(t)
 	tree{}.Write(t, m.Path(".steam"))
 	testtree.Symlink(t, m.Path(".local/share/Steam"), m.Path(".steam/root"))
-	expectInstalls(t, cyberpunk, folder)
+	expectInstalls(t, cyberpunk.Game, folder)
 }
 
 func TestLaunchers(t *testing.T) {
@@ -67,7 +71,7 @@ func TestLaunchers(t *testing.T) {
 		m := gametest.NewMachine(t)
 		folder := gametest.Cyberpunk.Write(t, m.Path("Games/Cyberpunk 2077"))
 		tree{file: fmt.Sprintf(text, folder), "ProgramData/Epic/EpicGamesLauncher/Data/Manifests/0.item": "{damaged"}.Write(t, m.Home)
-		expectInstalls(t, cyberpunk, folder)
+		expectInstalls(t, cyberpunk.Game, folder)
 	}
 }
 
@@ -79,7 +83,7 @@ func TestEAApp(t *testing.T) {
 		"LOCALAPPDATA/Electronic Arts/EA Desktop/user_1.ini": "user.a=1\r\nuser.downloadinplacedir=" + m.Path("EA") + "\r\n",
 		"EA/Another game/game.exe":                           "",
 	}.Write(t, m.Home)
-	expectInstalls(t, renegade, usual, moved)
+	expectInstalls(t, renegade.Game, usual, moved)
 }
 
 func TestRegistryKeys(t *testing.T) {
@@ -90,19 +94,19 @@ func TestRegistryKeys(t *testing.T) {
 	m.Registry[`HKCU\Software\Valve\Steam\SteamPath`] = filepath.ToSlash(m.Path("Elsewhere"))
 	m.Registry[`HKLM\SOFTWARE\GOG.com\Games\1423049311\path`] = gog
 	m.Registry[`HKCU\Software\Westwood\Renegade\InstallPath`] = filepath.Join(disc, "Renegade.exe")
-	expectInstalls(t, cyberpunk, steam, gog)
-	expectInstalls(t, renegade, disc)
+	expectInstalls(t, cyberpunk.Game, steam, gog)
+	expectInstalls(t, renegade.Game, disc)
 }
 
 func TestReloaded2Settings(t *testing.T) {
 	m := gametest.NewMachine(t)
-	expectInstalls(t, reloaded2)
+	expectInstalls(t, reloaded2.Game)
 	mods := m.InstallReloaded2(t)
-	expectInstalls(t, reloaded2, mods)
+	expectInstalls(t, reloaded2.Game, mods)
 
 	settings := fmt.Sprintf(`{"ModConfigDirectory": %q, "LauncherPath": %q}`, mods, m.Path("Stick/Reloaded-II.exe"))
 	tree{"APPDATA/Reloaded-Mod-Loader-II/ReloadedII.json": settings, "Stick/portable.txt": "", "Stick/Mods/a/b": ""}.Write(t, m.Home)
-	expectInstalls(t, reloaded2, m.Path("Stick/Mods"))
+	expectInstalls(t, reloaded2.Game, m.Path("Stick/Mods"))
 }
 
 func TestCheckFolder(t *testing.T) {
@@ -111,25 +115,25 @@ func TestCheckFolder(t *testing.T) {
 	mods := m.InstallReloaded2(t)
 	tree{"a.mod/ModConfig.json": "{}"}.Write(t, mods)
 	for _, c := range []struct {
-		game         *Game
+		game         *game.Game
 		path, folder string
 		isRight      bool
 	}{
-		{cyberpunk, "Games/Cyberpunk 2077", folder, true},
-		{cyberpunk, "Games/Cyberpunk 2077/bin/x64/Cyberpunk2077.exe", folder, true},
-		{cyberpunk, "Games/Cyberpunk 2077/bin/x64", folder, false},
-		{cyberpunk, "Games/Cyberpunk 2077/archive/pc/mod", folder, false},
-		{cyberpunk, "Gmaes/Cyberpunk2077", folder, false},
-		{cyberpunk, "Games", folder, false},
-		{cyberpunk, "Nothing like it", "", false},
-		{reloaded2, "Reloaded-II/Mods", mods, true},
-		{reloaded2, "Reloaded-II/Reloaded-II.exe", mods, true},
-		{reloaded2, "Reloaded-II", mods, false},
-		{reloaded2, "Reloaded-II/Mods/a.mod", mods, false},
-		{reloaded2, "Reloaded-II/Mdos", mods, false},
+		{cyberpunk.Game, "Games/Cyberpunk 2077", folder, true},
+		{cyberpunk.Game, "Games/Cyberpunk 2077/bin/x64/Cyberpunk2077.exe", folder, true},
+		{cyberpunk.Game, "Games/Cyberpunk 2077/bin/x64", folder, false},
+		{cyberpunk.Game, "Games/Cyberpunk 2077/archive/pc/mod", folder, false},
+		{cyberpunk.Game, "Gmaes/Cyberpunk2077", folder, false},
+		{cyberpunk.Game, "Games", folder, false},
+		{cyberpunk.Game, "Nothing like it", "", false},
+		{reloaded2.Game, "Reloaded-II/Mods", mods, true},
+		{reloaded2.Game, "Reloaded-II/Reloaded-II.exe", mods, true},
+		{reloaded2.Game, "Reloaded-II", mods, false},
+		{reloaded2.Game, "Reloaded-II/Mods/a.mod", mods, false},
+		{reloaded2.Game, "Reloaded-II/Mdos", mods, false},
 	} {
 		got, err := c.game.CheckFolder(m.Path(c.path))
-		if wrong, ok := errors.AsType[*FolderError](err); ok {
+		if wrong, ok := errors.AsType[*game.FolderError](err); ok {
 			got = wrong.Likely
 		}
 		if got != c.folder || (err == nil) != c.isRight {

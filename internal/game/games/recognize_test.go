@@ -1,28 +1,34 @@
-package game
+package games
 
 import (
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/cyberpunk"
+	"github.com/r3build/r3build/internal/game/reloaded2"
 )
 
+const cetFolder = "bin/x64/plugins/cyber_engine_tweaks/mods/"
+
 // listed makes a project called Cool, in which each of the paths is an empty file.
-func listed(t *testing.T, paths string, more tree) *Project {
+func listed(t *testing.T, paths string, more tree) *game.Listing {
 	t.Helper()
 	files := make(tree)
 	for _, path := range strings.Fields(paths) {
 		files[path] = ""
 	}
-	return ListProject(files.With(more).Write(t, filepath.Join(t.TempDir(), "Cool")))
+	return game.List(files.With(more).Write(t, filepath.Join(t.TempDir(), "Cool")))
 }
 
 // delivered returns the paths in a mod, in order.
-func delivered(p *Project, mod *Mod) []string {
+func delivered(p *game.Listing, mod *game.Mod) []string {
 	var paths []string
 	for _, part := range mod.Parts {
-		for _, d := range mod.deliveries(p, part) {
-			paths = append(paths, d.to)
+		for _, d := range mod.Deliveries(p, part) {
+			paths = append(paths, d.To)
 		}
 	}
 	slices.Sort(paths)
@@ -36,7 +42,7 @@ func TestShapesOfProjects(t *testing.T) {
 		lua   = cetFolder + "Cool/"
 	)
 	for name, c := range map[string]struct {
-		game    *Game // Cyberpunk if nil
+		game    *game.Game // Cyberpunk if nil
 		paths   string
 		more    tree
 		want    string
@@ -65,7 +71,7 @@ func TestShapesOfProjects(t *testing.T) {
 			want:  lua + "init.lua " + lua + "new.lua",
 		},
 		"versions of a Reloaded-II mod": {
-			game: reloaded2, paths: "1.1/new.dds", more: tree{"1.0/ModConfig.json": `{"ModId": "a"}`, "1.1/ModConfig.json": `{"ModId": "a"}`},
+			game: reloaded2.Game, paths: "1.1/new.dds", more: tree{"1.0/ModConfig.json": `{"ModId": "a"}`, "1.1/ModConfig.json": `{"ModId": "a"}`},
 			want: "ModConfig.json new.dds",
 		},
 		"a mod keeps the versions that are inside it": {
@@ -161,25 +167,25 @@ func TestShapesOfProjects(t *testing.T) {
 			want:  lua + "init.lua", warning: "an earlier build has Release/archive/pc/mod/props.archive",
 		},
 		"the main mod is named like the project": {
-			game: reloaded2, paths: "Aid/a.bin Main/b.bin", more: tree{"Aid/ModConfig.json": `{"ModId": "aid"}`, "Main/ModConfig.json": `{"ModId": "cool"}`},
+			game: reloaded2.Game, paths: "Aid/a.bin Main/b.bin", more: tree{"Aid/ModConfig.json": `{"ModId": "aid"}`, "Main/ModConfig.json": `{"ModId": "cool"}`},
 			want: "ModConfig.json b.bin", warning: "only the mod cool",
 		},
 		"a mod for testing is not the main one": {
-			game: reloaded2, more: tree{"A.TestMod/ModConfig.json": `{"ModId": "a"}`, "src/Contest/ModConfig.json": `{"ModId": "b"}`},
+			game: reloaded2.Game, more: tree{"A.TestMod/ModConfig.json": `{"ModId": "a"}`, "src/Contest/ModConfig.json": `{"ModId": "b"}`},
 			want: "ModConfig.json", warning: "only the mod b",
 		},
 		"a library that nothing builds": {
-			game: reloaded2, more: tree{"ModConfig.json": `{"ModId": "a", "ModDll": "a.dll"}`},
+			game: reloaded2.Game, more: tree{"ModConfig.json": `{"ModId": "a", "ModDll": "a.dll"}`},
 			want: "ModConfig.json", warning: "names the library a.dll",
 		},
 		"a library that is built already": {
-			game: reloaded2, paths: "x64/a.dll tool/tool.csproj", more: tree{"ModConfig.json": `{"ModId": "a", "ModDll": "x64\\a.dll"}`},
+			game: reloaded2.Game, paths: "x64/a.dll tool/tool.csproj", more: tree{"ModConfig.json": `{"ModId": "a", "ModDll": "x64\\a.dll"}`},
 			want: "ModConfig.json x64/a.dll",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if c.game == nil {
-				c.game = cyberpunk
+				c.game = cyberpunk.Game
 			}
 			project := listed(t, c.paths, c.more)
 			mod := c.game.Recognize(project)
@@ -193,7 +199,7 @@ func TestShapesOfProjects(t *testing.T) {
 				t.Errorf("the warnings are %q, want %q", warnings, c.warning)
 			}
 			for path, words := range c.leftOut {
-				if !slices.ContainsFunc(mod.LeftOut, func(left LeftOut) bool { return left.Path == path && strings.Contains(left.Why, words) }) {
+				if !slices.ContainsFunc(mod.LeftOut, func(left game.LeftOut) bool { return left.Path == path && strings.Contains(left.Why, words) }) {
 					t.Errorf("%s is not left out as %q: %v", path, words, mod.LeftOut)
 				}
 			}
@@ -216,13 +222,13 @@ func TestOtherSoftwareIsNoMod(t *testing.T) {
 
 func TestCommonFoldersCountOnceTheGameIsNamed(t *testing.T) {
 	project := listed(t, "bin/x64/preset.ini engine/a.ini notes/a.txt", nil)
-	if got, want := delivered(project, cyberpunk.Start(project)), []string{"bin/x64/preset.ini", "engine/a.ini"}; !slices.Equal(got, want) {
+	if got, want := delivered(project, cyberpunk.Game.Start(project)), []string{"bin/x64/preset.ini", "engine/a.ini"}; !slices.Equal(got, want) {
 		t.Errorf("the mod has %q, want %q", got, want)
 	}
 }
 
 func TestCSharpProjectElsewhereIsBuiltAndWatched(t *testing.T) {
-	mod := reloaded2.Recognize(listed(t, "Api/Api.csproj Api/I.cs Api/obj/a.cs Bench/Bench.csproj src/Mod.cs", tree{
+	mod := reloaded2.Game.Recognize(listed(t, "Api/Api.csproj Api/I.cs Api/obj/a.cs Bench/Bench.csproj src/Mod.cs", tree{
 		"ModConfig.json":  `{"ModId": "a", "ModDll": "Cool.dll"}`,
 		"src/Cool.csproj": `<ProjectReference Include="..\Api\Api.csproj" />`,
 	}))

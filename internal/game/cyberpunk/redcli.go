@@ -1,9 +1,11 @@
-package game
+package cyberpunk
 
 import (
 	"cmp"
 	"path"
 
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/text/textfile"
 )
 
@@ -12,7 +14,7 @@ type redCLIConfig struct {
 	file string
 
 	Name        string
-	Version     looseText
+	Version     game.LooseText
 	Stage, Dist string
 	Scripts     struct {
 		Src       string // where early versions of red-cli had it
@@ -20,16 +22,16 @@ type redCLIConfig struct {
 	}
 }
 
-func (s *cyberpunkSurvey) readRedCLI() *redCLIConfig {
-	for _, file := range s.named("red.config.json") {
+func (s *survey) readRedCLI() *redCLIConfig {
+	for _, file := range s.Named("red.config.json") {
 		config := &redCLIConfig{file: file}
-		if err := textfile.ReadJSON(s.disk(file), config); err != nil {
-			s.mod.warn("%s cannot be read, so its settings are not used: %v", file, err)
+		if err := textfile.ReadJSON(s.Disk(file), config); err != nil {
+			s.mod.Warn("%s cannot be read, so its settings are not used: %v", file, err)
 			continue
 		}
 		for _, output := range []string{config.Stage, config.Dist} {
 			if output != "" && config.resolve(output) != path.Dir(file) {
-				s.leaveOut(s.find(config.resolve(output)), "red-cli's output")
+				s.leaveOut(s.Find(config.resolve(output)), "red-cli's output")
 			}
 		}
 		return config
@@ -38,10 +40,10 @@ func (s *cyberpunkSurvey) readRedCLI() *redCLIConfig {
 }
 
 func (c *redCLIConfig) resolve(setting string) string {
-	return path.Join(path.Dir(c.file), withSlashes(setting))
+	return path.Join(path.Dir(c.file), relpath.WithSlashes(setting))
 }
 
-func (s *cyberpunkSurvey) addRedCLI(config *redCLIConfig) {
+func (s *survey) addRedCLI(config *redCLIConfig) {
 	if config == nil {
 		return
 	}
@@ -49,14 +51,14 @@ func (s *cyberpunkSurvey) addRedCLI(config *redCLIConfig) {
 	if setting == "" {
 		return
 	}
-	folder := s.find(config.resolve(setting))
+	folder := s.Find(config.resolve(setting))
 	if folder == "" {
-		s.mod.warn("%s names the folder %s, which is not in the project", config.file, setting)
+		s.mod.Warn("%s names the folder %s, which is not in the project", config.file, setting)
 		return
 	}
 	s.saw("a red-cli project")
 	s.addScriptFolder(folder, redscriptFolder+s.mod.ID+"/")
-	for _, file := range s.unclaimed(s.sources(".", ".reds")) {
+	for _, file := range s.unclaimed(s.Sources(".", ".reds")) {
 		if s.layoutAbove(file) == "" {
 			s.leaveOut(file, "not in the folder of scripts that red.config.json names")
 		}

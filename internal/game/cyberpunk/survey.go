@@ -1,20 +1,23 @@
-package game
+package cyberpunk
 
 import (
 	"cmp"
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
 )
 
-// A cyberpunkSurvey finds the parts of a Cyberpunk mod.
+// A survey finds the parts of a Cyberpunk mod.
 //
 // Each file belongs to the first rule that claims it. The rules run from the most
 // specific to the least, because the later ones would match the earlier ones' files
 // too: a WolvenKit project holds .reds files, and a Lua mod's folder may hold anything.
-type cyberpunkSurvey struct {
-	*Project
-	mod     *Mod
+type survey struct {
+	*game.Listing
+	mod     *game.Mod
 	found   []string
 	claimed []string
 	reasons map[string]string
@@ -22,8 +25,8 @@ type cyberpunkSurvey struct {
 	roots []string
 }
 
-func recognizeCyberpunk(project *Project) *Mod {
-	s := newCyberpunkSurvey(project)
+func recognize(project *game.Listing) *game.Mod {
+	s := newSurvey(project)
 	kits := findWolvenKits(project)
 	redCLI := s.readRedCLI()
 	redmods := s.readREDmods()
@@ -55,17 +58,17 @@ func recognizeCyberpunk(project *Project) *Mod {
 	return s.finish()
 }
 
-// startCyberpunk takes what is too common to prove the game, now that the game is known:
+// start takes what is too common to prove the game, now that the game is known:
 // resources, tweaks, and folders such as bin. With none, it begins a WolvenKit project.
-func startCyberpunk(project *Project) *Mod {
-	s := newCyberpunkSurvey(project)
+func start(project *game.Listing) *game.Mod {
+	s := newSurvey(project)
 	s.mod.ID = project.Name()
-	if at := slices.IndexFunc(project.folders, func(folder string) bool { return isNamed(folder, "base", "ep1") }); at >= 0 {
+	if at := slices.IndexFunc(project.Folders, func(folder string) bool { return relpath.IsNamed(folder, "base", "ep1") }); at >= 0 {
 		s.saw("a folder of the game's resources")
-		s.addArchive(path.Dir(project.folders[at]), s.mod.ID)
+		s.addArchive(path.Dir(project.Folders[at]), s.mod.ID)
 	}
 	s.addTweakFolders(nil)
-	for _, folder := range s.unclaimed(s.children(".")) {
+	for _, folder := range s.unclaimed(s.Children(".")) {
 		if s.joinsLayout(folder) {
 			s.addLayoutFolder(folder)
 		}
@@ -75,18 +78,18 @@ func startCyberpunk(project *Project) *Mod {
 	}
 	s.mod.Starter = map[string]string{"source/archive/": "", "source/resources/": ""}
 	s.addWolvenKits([]wolvenKit{{folder: "."}})
-	s.found = []string{project.describe()}
+	s.found = []string{project.Describe()}
 	s.mod.Notes = append(s.mod.Notes, "put the files to pack in source/archive, and loose files, laid out as in the game's folder, in source/resources")
 	return s.finish()
 }
 
-func newCyberpunkSurvey(project *Project) *cyberpunkSurvey {
-	return &cyberpunkSurvey{Project: project, mod: &Mod{Deploy: "${GAME}"}, reasons: make(map[string]string)}
+func newSurvey(project *game.Listing) *survey {
+	return &survey{Listing: project, mod: &game.Mod{Deploy: "${GAME}"}, reasons: make(map[string]string)}
 }
 
-func (s *cyberpunkSurvey) finish() *Mod {
+func (s *survey) finish() *game.Mod {
 	s.mod.Found = sentenceList(s.found)
-	s.mod.settle(s.Project, s.reasons)
+	s.mod.Settle(s.Listing, s.reasons)
 	s.warnOfSeveralLayouts()
 	s.warnOfNativeCode()
 	s.warnOfArchivesWithNoSource()
@@ -101,15 +104,15 @@ func sentenceList(items []string) string {
 	return strings.Join(items[:last], ", ") + " and " + items[last]
 }
 
-func (s *cyberpunkSurvey) saw(what string) {
+func (s *survey) saw(what string) {
 	if !slices.Contains(s.found, what) {
 		s.found = append(s.found, what)
 	}
 }
 
-func (s *cyberpunkSurvey) add(part Part) { s.mod.Parts = append(s.mod.Parts, &part) }
+func (s *survey) add(part game.Part) { s.mod.Parts = append(s.mod.Parts, &part) }
 
-func (s *cyberpunkSurvey) claim(entries ...string) {
+func (s *survey) claim(entries ...string) {
 	for _, entry := range entries {
 		if entry != "" {
 			s.claimed = append(s.claimed, entry)
@@ -118,24 +121,24 @@ func (s *cyberpunkSurvey) claim(entries ...string) {
 }
 
 // leaveOut claims a path that exists for no part.
-func (s *cyberpunkSurvey) leaveOut(entry, why string) {
+func (s *survey) leaveOut(entry, why string) {
 	if entry != "" && entry != "." {
 		s.claim(entry)
 		s.reasons[entry] = why
 	}
 }
 
-func (s *cyberpunkSurvey) isClaimed(entry string) bool {
-	return slices.ContainsFunc(s.claimed, func(claimed string) bool { return within(entry, claimed) })
+func (s *survey) isClaimed(entry string) bool {
+	return slices.ContainsFunc(s.claimed, func(claimed string) bool { return relpath.Within(entry, claimed) })
 }
 
-func (s *cyberpunkSurvey) unclaimed(entries []string) []string {
+func (s *survey) unclaimed(entries []string) []string {
 	return slices.DeleteFunc(entries, s.isClaimed)
 }
 
 // identify takes the mod's name, and the file that has its version, from the first
 // kind of metadata that can speak for the whole project.
-func (s *cyberpunkSurvey) identify(redCLI *redCLIConfig, kits []wolvenKit, redmods []redmodInfo) {
+func (s *survey) identify(redCLI *redCLIConfig, kits []wolvenKit, redmods []redmodInfo) {
 	type metadata struct{ file, name, version string }
 	var all []metadata
 	if redCLI != nil {
@@ -152,7 +155,7 @@ func (s *cyberpunkSurvey) identify(redCLI *redCLIConfig, kits []wolvenKit, redmo
 	}
 	for _, m := range all {
 		if s.mod.ID == "" && !isGenericName(m.name) {
-			s.mod.ID = fileName(m.name, "")
+			s.mod.ID = game.FileName(m.name, "")
 		}
 		if s.mod.VersionFrom == "" && m.version != "" {
 			s.mod.VersionFrom = m.file
@@ -164,28 +167,28 @@ func (s *cyberpunkSurvey) identify(redCLI *redCLIConfig, kits []wolvenKit, redmo
 	}
 }
 
-func (s *cyberpunkSurvey) isNamedAfterMod(folder string) bool {
-	return isSameName(path.Base(folder), s.mod.ID)
+func (s *survey) isNamedAfterMod(folder string) bool {
+	return relpath.IsSameName(path.Base(folder), s.mod.ID)
 }
 
 // isGenericName reports whether a folder's name says what it holds, not whose it is.
 func isGenericName(name string) bool {
-	return isOnlyAVersion(name) || isNamed(name, ".", "src", "source", "sources", "mod", "main", "code", "lua", "cet", "cet_mod", "cet-mod", "cyber_engine_tweaks",
+	return game.IsOnlyAVersion(name) || relpath.IsNamed(name, ".", "src", "source", "sources", "mod", "main", "code", "lua", "cet", "cet_mod", "cet-mod", "cyber_engine_tweaks",
 		"script", "scripts", "archive", "archives", "wolvenkit", "wkit", "project", "assets", "resources")
 }
 
 // delivers reports whether the mod has a file with an extension.
-func (s *cyberpunkSurvey) delivers(extension string) bool {
-	return slices.ContainsFunc(s.mod.Parts, func(part *Part) bool {
-		return slices.ContainsFunc(s.mod.deliveries(s.Project, part), func(d delivery) bool { return hasExtension(d.to, extension) })
+func (s *survey) delivers(extension string) bool {
+	return slices.ContainsFunc(s.mod.Parts, func(part *game.Part) bool {
+		return slices.ContainsFunc(s.mod.Deliveries(s.Listing, part), func(d game.Delivery) bool { return relpath.HasExtension(d.To, extension) })
 	})
 }
 
 // warnOfNativeCode tells of a RED4ext plugin whose library the mod does not have.
-func (s *cyberpunkSurvey) warnOfNativeCode() {
-	code := s.sources(".", ".cpp", ".rs")
+func (s *survey) warnOfNativeCode() {
+	code := s.Sources(".", ".cpp", ".rs")
 	if len(code) > 0 && !s.delivers(".dll") {
-		s.mod.warn("%s may be the code of a RED4ext plugin, which r3build does not compile; "+
+		s.mod.Warn("%s may be the code of a RED4ext plugin, which r3build does not compile; "+
 			`if the mod needs it, add its .dll to r3build.toml with to = "red4ext/plugins/%s/"`, code[0], s.mod.ID)
 	}
 }

@@ -1,18 +1,20 @@
-package game
+package cyberpunk
 
 import (
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
 // luaMods returns the folders that have an init.lua and are not inside another.
-func (s *cyberpunkSurvey) luaMods() []string {
+func (s *survey) luaMods() []string {
 	var folders []string
-	for _, file := range s.unclaimed(s.named("init.lua")) {
-		if !slices.ContainsFunc(folders, func(outer string) bool { return within(file, outer) }) {
+	for _, file := range s.unclaimed(s.Named("init.lua")) {
+		if !slices.ContainsFunc(folders, func(outer string) bool { return relpath.Within(file, outer) }) {
 			folders = append(folders, path.Dir(file))
 		}
 	}
@@ -22,22 +24,22 @@ func (s *cyberpunkSurvey) luaMods() []string {
 // otherCode matches the files in languages that Cyber Engine Tweaks cannot run.
 var otherCode = []string{"*.bat", "*.cmd", "*.ps1", "*.sh", "*.py", "*.c", "*.cpp", "*.h", "*.hpp", "*.cs", "*.rs", "*.ts"}
 
-func (s *cyberpunkSurvey) addLuaMods(folders []string, projectName string) {
+func (s *survey) addLuaMods(folders []string, projectName string) {
 	for _, folder := range folders {
 		name := s.luaNameAsPublished(luaModName(folder, projectName, len(folders)))
-		part := Part{What: "the Cyber Engine Tweaks mod", From: folder, To: cetFolder + name + "/"}
-		part.Exclude = withoutRepeats(slices.Concat(s.besideTheMod(folder), s.claimedFrom(folder)))
+		part := game.Part{What: "the Cyber Engine Tweaks mod", From: folder, To: cetFolder + name + "/"}
+		part.Exclude = relpath.Unique(slices.Concat(s.BesideTheMod(folder), s.claimedFrom(folder)))
 		var files []string
-		for _, d := range s.mod.deliveries(s.Project, &part) {
-			files = append(files, d.from)
-			delete(s.reasons, d.from)
+		for _, d := range s.mod.Deliveries(s.Listing, &part) {
+			files = append(files, d.From)
+			delete(s.reasons, d.From)
 		}
-		part.Exclude = append(part.Exclude, matching(otherCode, files)...)
+		part.Exclude = append(part.Exclude, relpath.Matching(otherCode, files)...)
 		s.saw("a Cyber Engine Tweaks mod")
 		s.add(part)
 	}
 	if len(folders) > 1 {
-		s.mod.warn("there are several Cyber Engine Tweaks mods, and all go into one download: %s; "+
+		s.mod.Warn("there are several Cyber Engine Tweaks mods, and all go into one download: %s; "+
 			"to leave one out, remove its add from r3build.toml", human.Some(folders, 4))
 	}
 }
@@ -51,25 +53,25 @@ func luaModName(folder, projectName string, mods int) string {
 	if isGenericName(folder) {
 		return projectName
 	}
-	return fileName(path.Base(folder), projectName)
+	return game.FileName(path.Base(folder), projectName)
 }
 
 // claimedFrom returns patterns for what other parts took from a Lua mod's folder.
-func (s *cyberpunkSurvey) claimedFrom(folder string) []string {
+func (s *survey) claimedFrom(folder string) []string {
 	var patterns []string
 	for _, entry := range s.claimed {
-		if !within(entry, folder) || entry == folder {
+		if !relpath.Within(entry, folder) || entry == folder {
 			continue
 		}
-		top, _, _ := strings.Cut(relative(entry, folder), "/")
+		top, _, _ := strings.Cut(relpath.Below(entry, folder), "/")
 		top = path.Join(folder, top)
 		switch {
-		case s.isFolder(top) && len(s.unclaimed(s.filesBelow(top, ".lua", ".json"))) == 0:
-			patterns = append(patterns, s.anchored(top, folder))
-		case hasExtension(entry, ".reds", ".archive", ".xl"):
+		case s.IsFolder(top) && len(s.unclaimed(s.FilesBelow(top, ".lua", ".json"))) == 0:
+			patterns = append(patterns, s.Anchored(top, folder))
+		case relpath.HasExtension(entry, ".reds", ".archive", ".xl"):
 			patterns = append(patterns, "*"+strings.ToLower(path.Ext(entry)))
 		default:
-			patterns = append(patterns, s.anchored(entry, folder))
+			patterns = append(patterns, s.Anchored(entry, folder))
 		}
 	}
 	return patterns

@@ -1,4 +1,4 @@
-package game
+package games
 
 import (
 	"path/filepath"
@@ -7,6 +7,9 @@ import (
 	"golang.org/x/sys/windows"
 	"golang.org/x/sys/windows/registry"
 
+	"github.com/r3build/r3build/internal/game/cyberpunk"
+	"github.com/r3build/r3build/internal/game/reloaded2"
+	"github.com/r3build/r3build/internal/game/renegade"
 	"github.com/r3build/r3build/internal/game/store"
 	"github.com/r3build/r3build/internal/test/gametest"
 	"github.com/r3build/r3build/internal/test/testtree"
@@ -45,9 +48,9 @@ func TestTheSystemsRegistry(t *testing.T) {
 	setValue(t, registry.LOCAL_MACHINE, for32Bits+`GOG.com\Games\1423049311`, "path", gog)
 	setValue(t, registry.LOCAL_MACHINE, for32Bits+`Epic Games\EpicGamesLauncher`, "AppDataPath", m.Path("Launcher"))
 	setValue(t, registry.LOCAL_MACHINE, for32Bits+`Westwood\Renegade`, "InstallPath", filepath.Join(disc, "game.exe"))
-	setValue(t, registry.CURRENT_USER, `Environment`, reloaded2Variable, mods)
+	setValue(t, registry.CURRENT_USER, `Environment`, reloaded2.Game.Variable, mods)
 
-	expectInstalls(t, cyberpunk, users, machines, gog, epic)
-	expectInstalls(t, renegade, disc)
-	expectInstalls(t, reloaded2, mods)
+	expectInstalls(t, cyberpunk.Game, users, machines, gog, epic)
+	expectInstalls(t, renegade.Game, disc)
+	expectInstalls(t, reloaded2.Game, mods)
 }

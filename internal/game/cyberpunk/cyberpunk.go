@@ -1,4 +1,5 @@
-package game
+// Package cyberpunk describes Cyberpunk 2077 and the frameworks that load its mods.
+package cyberpunk
 
 import (
 	"fmt"
@@ -7,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/game/store"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/internal/text/textfile"
@@ -24,7 +27,8 @@ const (
 
 const redmodReminder = "the game loads a REDmod only after REDmod has deployed it, and only when started with -modded"
 
-var cyberpunk = &Game{
+// Game is the entry for the list of games.
+var Game = &game.Game{
 	Name:        "cyberpunk2077",
 	Title:       "Cyberpunk 2077",
 	Variable:    "GAME",
@@ -37,17 +41,17 @@ var cyberpunk = &Game{
 	ModFolders: []string{cetFolder, redscriptFolder, tweakFolder, redmodFolder},
 	VersionReaders: map[string]func(string) (string, error){
 		"*.cpmodproj":     wolvenKitVersion,
-		"red.config.json": jsonVersion,
-		"info.json":       jsonVersion,
+		"red.config.json": game.JSONVersion,
+		"info.json":       game.JSONVersion,
 	},
-	Recognize:     recognizeCyberpunk,
-	Start:         startCyberpunk,
+	Recognize:     recognize,
+	Start:         start,
 	ArchiveFormat: "rdar",
-	LoadOrder:     cyberpunkOrder,
+	LoadOrder:     loadOrder,
 	ArchiveOrder:  modFolderOrder,
 	HowToWin:      "remove that mod while you test, or have yours load first: put it higher in modlist.txt if there is one, or start its archive's name with !",
 	Kraken:        "bin/x64/oo2ext_7_win64.dll",
-	Frameworks: []Framework{
+	Frameworks: []game.Framework{
 		{Name: "ArchiveXL", Proof: "red4ext/plugins/ArchiveXL/ArchiveXL.dll", For: []string{"*.xl"}},
 		{Name: "TweakXL", Proof: "red4ext/plugins/TweakXL/TweakXL.dll", For: []string{"/" + tweakFolder}},
 		{Name: "RED4ext", Proof: "red4ext/RED4ext.dll", For: []string{"*.xl", "/" + tweakFolder, "/red4ext/plugins/"}},
@@ -55,37 +59,37 @@ var cyberpunk = &Game{
 		{Name: "Cyber Engine Tweaks", Proof: "bin/x64/plugins/cyber_engine_tweaks.asi", For: []string{"/" + cetFolder}},
 		{Name: "REDmod", Proof: "tools/redmod/bin/redMod.exe", For: []string{"/" + redmodFolder}, Reminder: redmodReminder},
 	},
-	Reloader: &Reloader{
+	Reloader: &game.Reloader{
 		Name:  "RedHotTools",
 		Proof: "red4ext/plugins/RedHotTools/RedHotTools.dll",
 		Inbox: "archive/pc/hot",
 		Takes: []string{"/" + archiveFolder + "*.archive", "/" + redmodFolder + "*/archives/*.archive"},
-		Triggers: []Trigger{
+		Triggers: []game.Trigger{
 			{Path: "red4ext/plugins/RedHotTools/.hot-scripts", Kind: "scripts", For: []string{"*.reds"}},
 			{Path: "red4ext/plugins/RedHotTools/.hot-tweaks", Kind: "tweaks", For: []string{"/" + tweakFolder}},
 		},
 	},
-	Unused:    unusedByCyberpunk,
+	Unused:    unused,
 	NotPacked: notPackedByWolvenKit,
 }
 
-// cyberpunkOrder puts the archives in archive/pc/mod before those of REDmods.
-func cyberpunkOrder(folder string) LoadOrder {
-	legacy, _ := Find(folder, path.Clean(archiveFolder))
+// loadOrder puts the archives in archive/pc/mod before those of REDmods.
+func loadOrder(folder string) game.LoadOrder {
+	legacy, _ := game.Find(folder, path.Clean(archiveFolder))
 	order := modFolderOrder(legacy)
-	mods, _ := Find(folder, path.Clean(redmodFolder))
+	mods, _ := game.Find(folder, path.Clean(redmodFolder))
 	for _, name := range enabledREDmods(folder, mods) {
-		archives, _ := Find(mods, name+"/archives")
-		order.addArchives(archives, filesIn(archives, ".archive"))
+		archives, _ := game.Find(mods, name+"/archives")
+		order.AddArchives(archives, game.FilesIn(archives, ".archive"))
 	}
 	return order
 }
 
 // modFolderOrder goes by the bytes of the names, unless there is a modlist.txt.
-func modFolderOrder(folder string) LoadOrder {
-	var order LoadOrder
-	names := filesIn(folder, ".archive")
-	modlist, _ := Find(folder, "modlist.txt")
+func modFolderOrder(folder string) game.LoadOrder {
+	var order game.LoadOrder
+	names := game.FilesIn(folder, ".archive")
+	modlist, _ := game.Find(folder, "modlist.txt")
 	if text, err := textfile.Read(modlist); err == nil {
 		var listed, unlisted []string
 		for line := range strings.Lines(text) {
@@ -96,7 +100,7 @@ func modFolderOrder(folder string) LoadOrder {
 			order.Doubts = append(order.Doubts, fmt.Sprintf("%s lacks %s; such archives are taken to load last", modlist, human.Some(unlisted, 3)))
 		}
 	}
-	order.addArchives(folder, names)
+	order.AddArchives(folder, names)
 	return order
 }
 
@@ -109,11 +113,11 @@ func enabledREDmods(folder, mods string) []string {
 			Enabled *bool
 		}
 	}
-	listPath, _ := Find(folder, "r6/cache/modded/mods.json")
+	listPath, _ := game.Find(folder, "r6/cache/modded/mods.json")
 	_ = textfile.ReadJSON(listPath, &deployed) // without the list, the names decide
 	var names, listed []string
-	for _, entry := range list(mods) {
-		if isFolder(filepath.Join(mods, entry.Name())) {
+	for _, entry := range game.ReadDir(mods) {
+		if game.IsDir(filepath.Join(mods, entry.Name())) {
 			names = append(names, entry.Name())
 		}
 	}
@@ -127,7 +131,7 @@ func enabledREDmods(folder, mods string) []string {
 	return names
 }
 
-func unusedByCyberpunk(file string) string {
+func unused(file string) string {
 	file = strings.ToLower(file)
 	folder := path.Dir(file) + "/"
 	switch {
@@ -135,12 +139,30 @@ func unusedByCyberpunk(file string) string {
 		return "" // a plugin may load anything from its own folder
 	case strings.HasPrefix(file, "archive/pc/patch/"):
 		return "archive/pc/patch is an old place for mods, and they now go in " + archiveFolder
-	case hasExtension(file, ".archive") && folder != archiveFolder && !strings.HasPrefix(file, redmodFolder):
+	case relpath.HasExtension(file, ".archive") && folder != archiveFolder && !strings.HasPrefix(file, redmodFolder):
 		return "the game loads a mod's archives from " + archiveFolder
-	case hasExtension(file, ".reds") && !strings.HasPrefix(file, redscriptFolder):
+	case relpath.HasExtension(file, ".reds") && !strings.HasPrefix(file, redscriptFolder):
 		return "redscript compiles only what is in " + redscriptFolder
-	case hasExtension(file, ".yaml", ".yml", ".tweak") && (folder == "./" || strings.Contains(folder, "/"+tweakFolder)):
+	case relpath.HasExtension(file, ".yaml", ".yml", ".tweak") && (folder == "./" || strings.Contains(folder, "/"+tweakFolder)):
 		return "TweakXL reads only what is in " + tweakFolder
 	}
 	return ""
+}
+
+// listedFirst returns names with those that are listed in front, in the list's order.
+// It also returns the ones that the list lacks.
+func listedFirst(names, listed []string) (ordered, unlisted []string) {
+	rank := make(map[string]int)
+	for i, name := range slices.Backward(listed) {
+		rank[strings.ToLower(name)] = i
+	}
+	for _, name := range names {
+		if _, ok := rank[strings.ToLower(name)]; ok {
+			ordered = append(ordered, name)
+		} else {
+			unlisted = append(unlisted, name)
+		}
+	}
+	slices.SortStableFunc(ordered, func(a, b string) int { return rank[strings.ToLower(a)] - rank[strings.ToLower(b)] })
+	return append(ordered, unlisted...), unlisted
 }

@@ -1,4 +1,5 @@
-package game
+// Package reloaded2 describes the mod loader Reloaded-II.
+package reloaded2
 
 import (
 	"cmp"
@@ -8,72 +9,75 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/game/store"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 const (
-	reloaded2Variable = "RELOADEDIIMODS"
-	modConfigName     = "ModConfig.json"
+	variable      = "RELOADEDIIMODS"
+	modConfigName = "ModConfig.json"
 )
 
-var reloaded2 = &Game{
+// Game is the entry for the list of games.
+var Game = &game.Game{
 	Name:           "reloaded2",
 	Title:          "Reloaded-II",
-	Variable:       reloaded2Variable,
+	Variable:       variable,
 	FolderTitle:    "Reloaded-II's folder of mods",
 	Example:        `C:\Reloaded-II\Mods`,
-	Redirect:       redirectReloaded2,
-	Candidates:     reloaded2Candidates,
+	Redirect:       redirect,
+	Candidates:     candidates,
 	ModFolders:     []string{"."},
 	VersionReaders: map[string]func(string) (string, error){"modconfig.json": modConfigVersion},
-	Recognize:      recognizeReloaded2,
-	Start:          startReloaded2,
+	Recognize:      recognize,
+	Start:          start,
 }
 
-// redirectReloaded2 knows the two folders that are next to the right one: the
+// redirect knows the two folders that are next to the right one: the
 // launcher's, and that of a single mod.
-func redirectReloaded2(folder string) string {
+func redirect(folder string) string {
 	switch {
-	case Has(folder, "Reloaded-II.exe"):
-		mods, _ := Find(folder, "Mods")
+	case game.Has(folder, "Reloaded-II.exe"):
+		mods, _ := game.Find(folder, "Mods")
 		return mods
-	case Has(folder, modConfigName):
+	case game.Has(folder, modConfigName):
 		return filepath.Dir(folder)
 	}
 	return ""
 }
 
-func reloaded2Candidates() []store.Install {
+func candidates() []store.Install {
 	for _, file := range store.Below("Reloaded-Mod-Loader-II/ReloadedII.json", store.ConfigFolders()...) {
 		var settings struct{ LauncherPath, ModConfigDirectory string }
 		if textfile.ReadJSON(file, &settings) != nil {
 			continue
 		}
 		mods := settings.ModConfigDirectory
-		if launcher := filepath.Dir(settings.LauncherPath); filepath.IsAbs(launcher) && Has(launcher, "portable.txt") {
-			mods, _ = Find(launcher, "Mods")
+		if launcher := filepath.Dir(settings.LauncherPath); filepath.IsAbs(launcher) && game.Has(launcher, "portable.txt") {
+			mods, _ = game.Find(launcher, "Mods")
 		}
-		if isFolder(mods) {
+		if game.IsDir(mods) {
 			return store.From("Reloaded-II's settings", mods)
 		}
 	}
 	// A terminal that was opened before the launcher set its variable does not have it.
-	return store.From("your user's variables", store.SystemRegistry.Values(`HKCU\Environment`, reloaded2Variable)...)
+	return store.From("your user's variables", store.SystemRegistry.Values(`HKCU\Environment`, variable)...)
 }
 
 // modConfig is a ModConfig.json.
 type modConfig struct {
 	ModID      string `json:"ModId"`
 	ModName    string
-	ModVersion looseText
+	ModVersion game.LooseText
 	ModDll     string
 	ModIcon    string
 }
 
 // library returns the path of the mod's code in its folder, with slashes.
-func (c modConfig) library() string { return withSlashes(c.ModDll) }
+func (c modConfig) library() string { return relpath.WithSlashes(c.ModDll) }
 
 func modConfigVersion(file string) (string, error) {
 	var config modConfig
@@ -81,51 +85,51 @@ func modConfigVersion(file string) (string, error) {
 	return string(config.ModVersion), err
 }
 
-func recognizeReloaded2(project *Project) *Mod {
+func recognize(project *game.Listing) *game.Mod {
 	// A C# project's bin folder has a copy of the file from each build.
-	files := slices.DeleteFunc(project.named(modConfigName), compile("bin/").Selects)
+	files := slices.DeleteFunc(project.Named(modConfigName), relpath.Compile("bin/").Selects)
 	if len(files) == 0 {
 		return nil
 	}
 	files = mainModFirst(project, files)
 	file := files[0]
 	var config modConfig
-	err := textfile.ReadJSON(project.disk(file), &config)
-	mod := newReloaded2Mod(fileName(config.ModID, project.Name()), file)
+	err := textfile.ReadJSON(project.Disk(file), &config)
+	mod := newMod(game.FileName(config.ModID, project.Name()), file)
 	mod.Found = "a Reloaded-II mod"
 	mod.IsCertain = true
 	switch {
 	case err != nil:
-		mod.warn("%s cannot be read, and Reloaded-II will not load the mod until that is mended: %v", file, err)
+		mod.Warn("%s cannot be read, and Reloaded-II will not load the mod until that is mended: %v", file, err)
 	case config.ModID == "":
-		mod.warn("%s has no ModId, so the mod's folder is called %s", file, mod.ID)
+		mod.Warn("%s has no ModId, so the mod's folder is called %s", file, mod.ID)
 	}
 	folder := path.Dir(file)
 	reasons := make(map[string]string)
 	if csproj := findCSharp(project, folder, config); csproj != "" {
 		addCSharp(project, mod, csproj, config, reasons)
 	} else {
-		mod.Parts = []*Part{{What: "the mod's folder", From: folder, To: "/", Exclude: project.besideTheMod(folder)}}
+		mod.Parts = []*game.Part{{What: "the mod's folder", From: folder, To: "/", Exclude: project.BesideTheMod(folder)}}
 	}
 	if mod.Before == nil && lacksLibrary(project, folder, config) {
-		mod.warn("%s names the library %s, which is not beside it, and no C# project builds it; add it to r3build.toml", file, config.ModDll)
+		mod.Warn("%s names the library %s, which is not beside it, and no C# project builds it; add it to r3build.toml", file, config.ModDll)
 	}
 	leaveOutOtherMods(project, mod, files[1:], reasons)
-	mod.settle(project, reasons)
+	mod.Settle(project, reasons)
 	return mod
 }
 
 // mainModFirst orders a project's ModConfig.json files. Unless one is at the top, the main
 // mod is the one that the project is named after. Tests and examples come last.
-func mainModFirst(project *Project, files []string) []string {
+func mainModFirst(project *game.Listing, files []string) []string {
 	rank := func(file string) int {
 		var config modConfig
-		_ = textfile.ReadJSON(project.disk(file), &config) // a damaged one goes by its folder's name
+		_ = textfile.ReadJSON(project.Disk(file), &config) // a damaged one goes by its folder's name
 		names := []string{path.Base(path.Dir(file)), config.ModID, config.ModName}
 		switch {
-		case depth(file) == 0:
+		case relpath.Depth(file) == 0:
 			return 0
-		case slices.ContainsFunc(names, func(name string) bool { return isSameName(name, project.Name()) }):
+		case slices.ContainsFunc(names, func(name string) bool { return relpath.IsSameName(name, project.Name()) }):
 			return 1
 		case trialMod.MatchString(path.Dir(file)):
 			return 3
@@ -138,38 +142,38 @@ func mainModFirst(project *Project, files []string) []string {
 // trialMod matches a folder whose name has a word such as test in it.
 var trialMod = regexp.MustCompile(`(?i)(^|[^a-z])(test|example|sample|demo|template)s?(mod)?($|[^a-z])`)
 
-func newReloaded2Mod(id, config string) *Mod {
-	return &Mod{ID: id, VersionFrom: config, Deploy: "${" + reloaded2Variable + "}/" + id}
+func newMod(id, config string) *game.Mod {
+	return &game.Mod{ID: id, VersionFrom: config, Deploy: "${" + variable + "}/" + id}
 }
 
 // leaveOutOtherMods keeps to one mod, since each is a download of its own.
-func leaveOutOtherMods(project *Project, mod *Mod, configs []string, reasons map[string]string) {
+func leaveOutOtherMods(project *game.Listing, mod *game.Mod, configs []string, reasons map[string]string) {
 	var others []string
 	for _, config := range configs {
 		other := path.Dir(config)
 		others = append(others, other)
 		reasons[other] = "another mod"
-		if part := mod.Parts[0]; within(other, part.From) {
-			part.Exclude = append(part.Exclude, project.anchored(other, part.From))
+		if part := mod.Parts[0]; relpath.Within(other, part.From) {
+			part.Exclude = append(part.Exclude, project.Anchored(other, part.From))
 		}
 	}
 	if len(others) > 0 {
-		mod.warn("only the mod %s is set up; for another, run r3build init in its folder: %s", mod.ID, human.Some(others, 5))
+		mod.Warn("only the mod %s is set up; for another, run r3build init in its folder: %s", mod.ID, human.Some(others, 5))
 	}
 }
 
-func startReloaded2(project *Project) *Mod {
+func start(project *game.Listing) *game.Mod {
 	folder := "."
 	if project.IsEmpty() {
 		folder = "mod"
 	}
 	file := path.Join(folder, modConfigName)
-	mod := newReloaded2Mod(project.Slug(), file)
-	mod.Found = project.describe()
+	mod := newMod(project.Slug(), file)
+	mod.Found = project.Describe()
 	starter, _ := json.MarshalIndent(modConfig{ModID: mod.ID, ModName: project.Name(), ModVersion: "0.1.0"}, "", "  ") // strings always encode
 	mod.Starter = map[string]string{file: string(starter) + "\n"}
-	mod.Parts = []*Part{{What: "the mod's folder", From: folder, To: "/", Exclude: project.besideTheMod(folder)}}
+	mod.Parts = []*game.Part{{What: "the mod's folder", From: folder, To: "/", Exclude: project.BesideTheMod(folder)}}
 	mod.Notes = append(mod.Notes, "choose the games that the mod is for in Reloaded-II, or list them as SupportedAppId in "+file)
-	mod.settle(project, map[string]string{})
+	mod.Settle(project, map[string]string{})
 	return mod
 }

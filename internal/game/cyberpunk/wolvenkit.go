@@ -1,4 +1,4 @@
-package game
+package cyberpunk
 
 import (
 	"cmp"
@@ -10,6 +10,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/game/resourcetype"
 	"github.com/r3build/r3build/internal/text/textfile"
 )
@@ -48,84 +50,86 @@ func wolvenKitVersion(file string) (string, error) {
 }
 
 // findWolvenKits returns the projects at any depth, the shallowest first.
-func findWolvenKits(p *Project) []wolvenKit {
+func findWolvenKits(p *game.Listing) []wolvenKit {
 	var kits []wolvenKit
 	isKnown := func(folder string) bool {
-		return slices.ContainsFunc(kits, func(kit wolvenKit) bool { return kit.folder == folder || within(folder, p.spell(kit.folder, "source")) })
+		return slices.ContainsFunc(kits, func(kit wolvenKit) bool {
+			return kit.folder == folder || relpath.Within(folder, p.Spell(kit.folder, "source"))
+		})
 	}
-	for _, file := range p.sources(".", ".cpmodproj") {
+	for _, file := range p.Sources(".", ".cpmodproj") {
 		if !isKnown(path.Dir(file)) {
-			kit := wolvenKit{folder: path.Dir(file), file: file, nameOnDisk: stem(file)}
-			kit.err = kit.read(p.disk(file))
+			kit := wolvenKit{folder: path.Dir(file), file: file, nameOnDisk: relpath.Stem(file)}
+			kit.err = kit.read(p.Disk(file))
 			kits = append(kits, kit)
 		}
 	}
-	for _, source := range p.folders {
+	for _, source := range p.Folders {
 		if folder := path.Dir(source); isWolvenKitSource(p, source) && !isKnown(folder) {
 			kits = append(kits, wolvenKit{folder: folder, nameOnDisk: earlierArchiveName(p, folder)})
 		}
 	}
-	slices.SortStableFunc(kits, func(a, b wolvenKit) int { return cmp.Compare(level(a.folder), level(b.folder)) })
+	slices.SortStableFunc(kits, func(a, b wolvenKit) int { return cmp.Compare(relpath.Level(a.folder), relpath.Level(b.folder)) })
 	return kits
 }
 
-func isWolvenKitSource(p *Project, source string) bool {
-	if !isNamed(source, "source") || p.isSetAside(source) {
+func isWolvenKitSource(p *game.Listing, source string) bool {
+	if !relpath.IsNamed(source, "source") || p.IsSetAside(source) {
 		return false
 	}
-	if p.find(source, "archive") != "" {
-		return p.find(source, "archive/pc/mod") == "" // that would be the game's layout
+	if p.Find(source, "archive") != "" {
+		return p.Find(source, "archive/pc/mod") == "" // that would be the game's layout
 	}
-	resources := p.find(source, "resources")
-	return resources != "" && (p.find(resources, "r6") != "" || len(p.filesBelow(resources, ".xl")) > 0)
+	resources := p.Find(source, "resources")
+	return resources != "" && (p.Find(resources, "r6") != "" || len(p.FilesBelow(resources, ".xl")) > 0)
 }
 
 // earlierArchiveName finds the name under which a project without a .cpmodproj was
 // packed: that of the archive in packed, or of its NAME.archive.xl.
-func earlierArchiveName(p *Project, folder string) string {
-	if packed := p.filesBelow(p.spell(folder, "packed"), ".archive"); len(packed) == 1 {
-		return stem(packed[0])
+func earlierArchiveName(p *game.Listing, folder string) string {
+	if packed := p.FilesBelow(p.Spell(folder, "packed"), ".archive"); len(packed) == 1 {
+		return relpath.Stem(packed[0])
 	}
-	companions := slices.DeleteFunc(p.filesBelow(p.spell(folder, "source"), ".xl"), func(file string) bool {
-		return !hasExtension(stem(file), ".archive")
+	companions := slices.DeleteFunc(p.FilesBelow(p.Spell(folder, "source"), ".xl"), func(file string) bool {
+		return !relpath.HasExtension(relpath.Stem(file), ".archive")
 	})
 	if len(companions) == 1 {
-		return stem(stem(companions[0]))
+		return relpath.Stem(relpath.Stem(companions[0]))
 	}
 	return ""
 }
 
 // archiveName is exact wherever it can be, because it sets the load order.
-func (s *cyberpunkSurvey) archiveName(kit wolvenKit) string {
+func (s *survey) archiveName(kit wolvenKit) string {
 	if name := cmp.Or(kit.ModName, kit.Name, kit.nameOnDisk); name != "" {
-		return fileName(name, s.mod.ID)
+		return game.FileName(name, s.mod.ID)
 	}
 	if isGenericName(kit.folder) {
 		return s.mod.ID
 	}
-	return fileName(path.Base(kit.folder), s.mod.ID)
+	return game.FileName(path.Base(kit.folder), s.mod.ID)
 }
 
 // sourceOf returns the folder that has a project's archive, resources and raw folders.
 // Some repositories keep them beside the .cpmodproj.
-func (s *cyberpunkSurvey) sourceOf(kit wolvenKit) string {
-	if s.find(kit.folder, "source") == "" && s.holdsResources(s.find(kit.folder, "archive")) {
+func (s *survey) sourceOf(kit wolvenKit) string {
+	if s.Find(kit.folder, "source") == "" && holdsResources(s.Listing, s.Find(kit.folder, "archive")) {
 		return kit.folder
 	}
-	return s.spell(kit.folder, "source")
+	return s.Spell(kit.folder, "source")
 }
 
 // archiveFolderOf returns the folder that a project's archive is packed from. A project
 // with no such folder, as early versions made, has it where base or ep1 is.
-func (s *cyberpunkSurvey) archiveFolderOf(kit wolvenKit) string {
-	usual := s.spell(s.sourceOf(kit), "archive")
-	if s.find(kit.folder, "source") != "" || s.find(usual) != "" {
+func (s *survey) archiveFolderOf(kit wolvenKit) string {
+	usual := s.Spell(s.sourceOf(kit), "archive")
+	if s.Find(kit.folder, "source") != "" || s.Find(usual) != "" {
 		return usual
 	}
-	for _, folder := range s.folders {
+	for _, folder := range s.Folders {
 		above := path.Dir(folder)
-		isOwn := above != kit.folder && within(above, kit.folder) && level(above) <= level(kit.folder)+2 && !isNamed(above, "raw")
-		if isOwn && isNamed(folder, "base", "ep1") && !s.isSetAside(folder) && !s.isClaimed(folder) && s.holdsResources(folder) {
+		isOwn := above != kit.folder && relpath.Within(above, kit.folder) && relpath.Level(above) <= relpath.Level(kit.folder)+2 && !relpath.IsNamed(above, "raw")
+		if isOwn && relpath.IsNamed(folder, "base", "ep1") && !s.IsSetAside(folder) && !s.isClaimed(folder) && holdsResources(s.Listing, folder) {
 			return above
 		}
 	}
@@ -133,31 +137,31 @@ func (s *cyberpunkSurvey) archiveFolderOf(kit wolvenKit) string {
 }
 
 // addWolvenKits lays projects out as WolvenKit's Pack does by default.
-func (s *cyberpunkSurvey) addWolvenKits(kits []wolvenKit) {
+func (s *survey) addWolvenKits(kits []wolvenKit) {
 	for _, kit := range kits {
 		name := s.archiveName(kit)
 		if kit.err != nil {
-			s.mod.warn("%s cannot be read (%v), so the archive is called %s.archive; change that name if it is wrong", kit.file, kit.err, name)
+			s.mod.Warn("%s cannot be read (%v), so the archive is called %s.archive; change that name if it is wrong", kit.file, kit.err, name)
 			if s.mod.VersionFrom == kit.file {
 				s.mod.VersionFrom = ""
 			}
 		}
 		source := s.sourceOf(kit)
-		if slices.ContainsFunc(s.mod.Archives, func(other Archive) bool { return strings.EqualFold(other.Output, name+".archive") }) {
+		if slices.ContainsFunc(s.mod.Archives, func(other game.Archive) bool { return strings.EqualFold(other.Output, name+".archive") }) {
 			s.leaveOut(kit.folder, "another project makes "+name+".archive")
-			s.mod.warn("two WolvenKit projects make %s.archive, so the one in %s is left out", name, kit.folder)
+			s.mod.Warn("two WolvenKit projects make %s.archive, so the one in %s is left out", name, kit.folder)
 			continue
 		}
 		s.addArchive(s.archiveFolderOf(kit), name)
 		if kit.err == nil && cmp.Or(kit.ModName, kit.Name) != "" {
 			s.mod.Archives[len(s.mod.Archives)-1].NamedBy = kit.file
 		}
-		s.addResources(s.spell(source, "resources"), name)
-		s.leaveOut(s.find(source, "raw"), "WolvenKit packs only what is imported into source/archive")
-		s.leaveOut(s.find(kit.folder, "packed"), earlierOutput)
-		s.leaveOut(s.find(kit.folder, kit.Name+".zip"), earlierOutput)
+		s.addResources(s.Spell(source, "resources"), name)
+		s.leaveOut(s.Find(source, "raw"), "WolvenKit packs only what is imported into source/archive")
+		s.leaveOut(s.Find(kit.folder, "packed"), game.EarlierOutput)
+		s.leaveOut(s.Find(kit.folder, kit.Name+".zip"), game.EarlierOutput)
 		for _, file := range []string{"fileTreeState.json", "layout.xml", "install_log.xml"} {
-			s.leaveOut(s.find(kit.folder, file), ownSettings)
+			s.leaveOut(s.Find(kit.folder, file), game.OwnSettings)
 		}
 		if len(kits) == 1 {
 			s.saw("a WolvenKit project")
@@ -167,55 +171,55 @@ func (s *cyberpunkSurvey) addWolvenKits(kits []wolvenKit) {
 	}
 }
 
-func (s *cyberpunkSurvey) addArchive(folder, name string) {
-	archive := Archive{
+func (s *survey) addArchive(folder, name string) {
+	archive := game.Archive{
 		Target: "archive", Source: folder, Output: name + ".archive", Exclude: s.skipOtherTypes(folder),
-		IsEmpty: !slices.ContainsFunc(s.filesBelow(folder), resourcetype.Known),
+		IsEmpty: !slices.ContainsFunc(s.FilesBelow(folder), resourcetype.Known),
 	}
 	if count := len(s.mod.Archives); count > 0 {
 		archive.Target = fmt.Sprint("archive-", count+1)
 	}
 	s.mod.Archives = append(s.mod.Archives, archive)
-	s.add(Part{What: "the archive", Archive: &archive, To: archiveFolder})
-	if len(s.filesBelow(folder, ".xl")) > 0 {
-		s.add(Part{What: "ArchiveXL files, beside the archive", From: folder, Glob: "**/*.xl", To: archiveFolder, Flatten: true})
+	s.add(game.Part{What: "the archive", Archive: &archive, To: archiveFolder})
+	if len(s.FilesBelow(folder, ".xl")) > 0 {
+		s.add(game.Part{What: "ArchiveXL files, beside the archive", From: folder, Glob: "**/*.xl", To: archiveFolder, Flatten: true})
 	}
 	s.claim(folder)
 }
 
 // skipOtherTypes returns patterns for the files in an archive's folder that are no
 // resources, which WolvenKit skips too.
-func (s *cyberpunkSurvey) skipOtherTypes(folder string) []string {
+func (s *survey) skipOtherTypes(folder string) []string {
 	patterns := []string{".*", "*.xl"}
-	for _, file := range s.filesBelow(folder) {
-		if resourcetype.Known(file) || isHidden(file) {
+	for _, file := range s.FilesBelow(folder) {
+		if resourcetype.Known(file) || relpath.IsHidden(file) {
 			continue
 		}
 		s.reasons[file] = "an archive has no use for this type of file"
 		if extension := strings.ToLower(path.Ext(file)); extension == "" {
-			patterns = append(patterns, s.anchored(file, folder))
+			patterns = append(patterns, s.Anchored(file, folder))
 		} else {
-			patterns = append(patterns, "*"+escape(extension))
+			patterns = append(patterns, "*"+relpath.Escape(extension))
 		}
 	}
-	return withoutRepeats(patterns)
+	return relpath.Unique(patterns)
 }
 
 // notLoose are the files in resources that Pack does not copy to the mod's top.
 var notLoose = []string{"*.xl", "*.tweak", "*.script", "*.ws", "info.json", "/.*"}
 
-func (s *cyberpunkSurvey) addResources(folder, name string) {
-	s.add(Part{What: "ArchiveXL files, beside the archive", From: folder, Glob: "**/*.xl", To: archiveFolder, Flatten: true, Optional: true})
-	loose := Part{What: "the other resources, laid out as in the game", From: folder, To: "/", Exclude: slices.Clone(notLoose), Optional: true}
+func (s *survey) addResources(folder, name string) {
+	s.add(game.Part{What: "ArchiveXL files, beside the archive", From: folder, Glob: "**/*.xl", To: archiveFolder, Flatten: true, Optional: true})
+	loose := game.Part{What: "the other resources, laid out as in the game", From: folder, To: "/", Exclude: slices.Clone(notLoose), Optional: true}
 	// WolvenKit moves these when it opens a project of an older version.
-	if slices.ContainsFunc(s.children(folder), func(file string) bool { return hasExtension(file, ".yaml") }) {
-		s.add(Part{What: "TweakXL files", From: folder, Glob: "*.yaml", To: tweakFolder + name + "/"})
+	if slices.ContainsFunc(s.Children(folder), func(file string) bool { return relpath.HasExtension(file, ".yaml") }) {
+		s.add(game.Part{What: "TweakXL files", From: folder, Glob: "*.yaml", To: tweakFolder + name + "/"})
 		loose.Exclude = append(loose.Exclude, "/*.yaml")
 	}
 	s.add(loose)
 	s.claim(folder)
-	for _, file := range s.filesBelow(folder) {
-		if hasExtension(file, ".tweak", ".script", ".ws") || isNamed(file, "info.json") {
+	for _, file := range s.FilesBelow(folder) {
+		if relpath.HasExtension(file, ".tweak", ".script", ".ws") || relpath.IsNamed(file, "info.json") {
 			s.reasons[file] = "WolvenKit's Pack leaves out .tweak, .script, .ws and info.json too"
 		}
 	}

@@ -1,10 +1,12 @@
-package game
+package cyberpunk
 
 import (
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/internal/text/textfile"
 )
@@ -17,26 +19,26 @@ type redmodInfo struct {
 	isDamaged bool
 
 	Name         string
-	Version      looseText
+	Version      game.LooseText
 	CustomSounds []struct{ File string }
 	// Factorio's mods have an info.json with a name and a version too.
-	Factorio looseText `json:"factorio_version"`
+	Factorio game.LooseText `json:"factorio_version"`
 }
 
-func (s *cyberpunkSurvey) readREDmods() []redmodInfo {
+func (s *survey) readREDmods() []redmodInfo {
 	var infos []redmodInfo
-	for _, file := range s.unclaimed(s.named("info.json")) {
+	for _, file := range s.unclaimed(s.Named("info.json")) {
 		info := redmodInfo{file: file}
-		err := textfile.ReadJSON(s.disk(file), &info)
+		err := textfile.ReadJSON(s.Disk(file), &info)
 		switch {
 		case err != nil && s.provesREDmod(path.Dir(file)):
-			s.mod.warn("%s cannot be read, and REDmod will not take the mod until that is mended: %v", file, err)
+			s.mod.Warn("%s cannot be read, and REDmod will not take the mod until that is mended: %v", file, err)
 			infos = append(infos, redmodInfo{file: file, isDamaged: true})
 		case err != nil || info.Factorio != "" || s.isLuaData(info):
 		case info.Name != "" && info.Version != "":
 			infos = append(infos, info)
 		case s.provesREDmod(path.Dir(file)):
-			s.mod.warn(`%s lacks a name or a version, which a REDmod should have; add lines such as "name": "My Mod" and "version": "1.0.0"`, file)
+			s.mod.Warn(`%s lacks a name or a version, which a REDmod should have; add lines such as "name": "My Mod" and "version": "1.0.0"`, file)
 			infos = append(infos, info)
 		}
 	}
@@ -44,36 +46,36 @@ func (s *cyberpunkSurvey) readREDmods() []redmodInfo {
 }
 
 // isLuaData reports whether an info.json is a Lua mod's own file.
-func (s *cyberpunkSurvey) isLuaData(info redmodInfo) bool {
+func (s *survey) isLuaData(info redmodInfo) bool {
 	folder := path.Dir(info.file)
-	isInLuaMod := slices.ContainsFunc(s.named("init.lua"), func(script string) bool { return within(folder, path.Dir(script)) })
+	isInLuaMod := slices.ContainsFunc(s.Named("init.lua"), func(script string) bool { return relpath.Within(folder, path.Dir(script)) })
 	return isInLuaMod && len(info.CustomSounds) == 0 && len(s.redmodContent(folder)) == 0
 }
 
 // redmodContent returns patterns for what a REDmod's folder has for the game.
-func (s *cyberpunkSurvey) redmodContent(folder string) []string {
+func (s *survey) redmodContent(folder string) []string {
 	var files []string
-	for _, file := range s.filesBelow(folder) {
-		files = append(files, relative(file, folder))
+	for _, file := range s.FilesBelow(folder) {
+		files = append(files, relpath.Below(file, folder))
 	}
-	return matching([]string{"/archives/", "/tweaks/**/*.tweak", "/scripts/**/*.script", "/scripts/**/*.ws", "/customSounds/"}, files)
+	return relpath.Matching([]string{"/archives/", "/tweaks/**/*.tweak", "/scripts/**/*.script", "/scripts/**/*.ws", "/customSounds/"}, files)
 }
 
 // provesREDmod reports whether a folder is a REDmod's by its content alone. Other
 // software has a folder called archives too, so there the files must be the game's.
-func (s *cyberpunkSurvey) provesREDmod(folder string) bool {
+func (s *survey) provesREDmod(folder string) bool {
 	return slices.ContainsFunc(s.redmodContent(folder), func(pattern string) bool {
-		return pattern != "/archives/" || len(s.filesBelow(s.spell(folder, "archives"), ".archive")) > 0
+		return pattern != "/archives/" || len(s.FilesBelow(s.Spell(folder, "archives"), ".archive")) > 0
 	})
 }
 
-func (s *cyberpunkSurvey) addREDmods(infos []redmodInfo) {
+func (s *survey) addREDmods(infos []redmodInfo) {
 	for _, info := range infos {
 		folder := path.Dir(info.file)
 		content := s.redmodContent(folder)
 		// WolvenKit's sound editor leaves an info.json in any project, which makes a
 		// REDmod only if there is something that nothing else can load.
-		isWolvenKits := isNamed(folder, "resources") && isNamed(path.Dir(folder), "source")
+		isWolvenKits := relpath.IsNamed(folder, "resources") && relpath.IsNamed(path.Dir(folder), "source")
 		if isWolvenKits && len(content) == 0 && len(info.CustomSounds) == 0 {
 			continue
 		}
@@ -81,68 +83,68 @@ func (s *cyberpunkSurvey) addREDmods(infos []redmodInfo) {
 			continue
 		}
 		s.saw(aREDmod)
-		to := redmodFolder + fileName(info.Name, s.mod.ID) + "/"
-		part := Part{What: "the REDmod", From: folder, To: to, Include: append([]string{"/info.json"}, content...)}
+		to := redmodFolder + game.FileName(info.Name, s.mod.ID) + "/"
+		part := game.Part{What: "the REDmod", From: folder, To: to, Include: append([]string{"/info.json"}, content...)}
 		s.add(part)
-		for _, d := range s.mod.deliveries(s.Project, &part) {
-			s.claim(d.from)
+		for _, d := range s.mod.Deliveries(s.Listing, &part) {
+			s.claim(d.From)
 		}
 		if !slices.Contains(content, "/customSounds/") {
 			s.addSounds(info, to+"customSounds/")
 		}
-		s.mod.Notes = withoutRepeats(append(s.mod.Notes, redmodReminder))
+		s.mod.Notes = relpath.Unique(append(s.mod.Notes, redmodReminder))
 	}
 }
 
 // addSounds looks for the folder that has the sounds which info.json lists.
-func (s *cyberpunkSurvey) addSounds(info redmodInfo, to string) {
+func (s *survey) addSounds(info redmodInfo, to string) {
 	var folder string
 	var missing []string
-	waves := s.sources(".", ".wav")
+	waves := s.Sources(".", ".wav")
 	for _, sound := range info.CustomSounds {
 		if sound.File == "" {
 			continue
 		}
-		ending := "/" + strings.ToLower(path.Clean(withSlashes(sound.File)))
+		ending := "/" + strings.ToLower(path.Clean(relpath.WithSlashes(sound.File)))
 		at := slices.IndexFunc(waves, func(wave string) bool { return strings.HasSuffix("/"+strings.ToLower(wave), ending) })
 		switch {
 		case at < 0:
 			missing = append(missing, sound.File)
 		case folder == "":
 			folder = waves[at]
-			for range depth(ending) {
+			for range relpath.Depth(ending) {
 				folder = path.Dir(folder)
 			}
 		}
 	}
 	if len(missing) > 0 {
-		s.mod.warn("%s lists sounds that are not in the project: %s", info.file, human.Some(missing, 3))
+		s.mod.Warn("%s lists sounds that are not in the project: %s", info.file, human.Some(missing, 3))
 	}
 	if folder != "" {
-		s.add(Part{What: "the REDmod's sounds", From: folder, To: to, Include: []string{"*.wav"}})
-		s.claim(s.filesBelow(folder, ".wav")...)
+		s.add(game.Part{What: "the REDmod's sounds", From: folder, To: to, Include: []string{"*.wav"}})
+		s.claim(s.FilesBelow(folder, ".wav")...)
 	}
 }
 
 // warnOfREDmodFiles tells of the files in WolvenKit projects that only a REDmod can
 // deliver, if there is none.
-func (s *cyberpunkSurvey) warnOfREDmodFiles(kits []wolvenKit) {
+func (s *survey) warnOfREDmodFiles(kits []wolvenKit) {
 	if slices.Contains(s.found, aREDmod) {
 		return
 	}
 	for _, kit := range kits {
-		source := s.spell(kit.folder, "source")
+		source := s.Spell(kit.folder, "source")
 		files := slices.Concat(
-			s.filesBelow(s.spell(source, "customSounds"), ".wav"),
-			s.filesBelow(s.spell(source, "resources/tweaks"), ".tweak"),
-			s.filesBelow(s.spell(source, "resources/scripts"), ".script", ".ws"),
+			s.FilesBelow(s.Spell(source, "customSounds"), ".wav"),
+			s.FilesBelow(s.Spell(source, "resources/tweaks"), ".tweak"),
+			s.FilesBelow(s.Spell(source, "resources/scripts"), ".script", ".ws"),
 		)
 		for _, file := range files {
 			s.reasons[file] = "only a REDmod can have it"
 		}
 		if len(files) > 0 {
-			s.mod.warn("only a REDmod can have %s; to make one, put an info.json with a name and a version in %s, "+
-				"remove r3build.toml and run r3build init again", human.Some(files, 3), s.spell(source, "resources"))
+			s.mod.Warn("only a REDmod can have %s; to make one, put an info.json with a name and a version in %s, "+
+				"remove r3build.toml and run r3build init again", human.Some(files, 3), s.Spell(source, "resources"))
 		}
 	}
 }

@@ -1,0 +1,81 @@
+package cyberpunk
+
+import (
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
+	"github.com/r3build/r3build/internal/text/human"
+)
+
+// leaveOutEarlierArchives finds the packed copies of a WolvenKit project that have another
+// name than its archive. Such a copy may load first, and then no save would show in the game.
+func (s *survey) leaveOutEarlierArchives() {
+	if s.IsPackedFrom == nil {
+		return
+	}
+	for _, archive := range s.mod.Archives {
+		var members []string
+		for _, file := range s.FilesBelow(archive.Source) {
+			members = append(members, relpath.Below(file, archive.Source))
+		}
+		for _, file := range s.unclaimed(s.Sources(".", ".archive")) {
+			if s.isMadeAnew(file) || !s.IsPackedFrom(s.Disk(file), members) {
+				continue
+			}
+			s.leaveOut(file, game.EarlierOutput)
+			s.mod.Warn("%s is left out, because it holds the files of %s; if players know the archive by that name, change the output %s in r3build.toml",
+				file, archive.Source, archive.Output)
+		}
+	}
+}
+
+// isMadeAnew reports whether the mod builds an archive of a file's name.
+func (s *survey) isMadeAnew(file string) bool {
+	return slices.ContainsFunc(s.mod.Archives, func(archive game.Archive) bool { return strings.EqualFold(archive.Output, path.Base(file)) })
+}
+
+// isInEarlierOutput reports whether a file is in a folder such as Release.
+func (s *survey) isInEarlierOutput(file string) bool {
+	for folder := path.Dir(file); folder != "."; folder = path.Dir(folder) {
+		if kind := s.AsideKind(folder); kind != nil && kind.Why == game.EarlierOutput || s.reasons[folder] == game.EarlierOutput {
+			return true
+		}
+	}
+	return false
+}
+
+// warnOfArchivesWithNoSource tells of a mod that had archives before, and now has none.
+func (s *survey) warnOfArchivesWithNoSource() {
+	earlier := slices.DeleteFunc(s.FilesBelow(".", ".archive"), func(file string) bool { return !s.isInEarlierOutput(file) })
+	if len(earlier) > 0 && !s.delivers(".archive") {
+		s.mod.Warn("an earlier build has %s, and nothing in the project makes an archive; if the mod needs it, add it to r3build.toml with to = %q",
+			human.Some(earlier, 3), archiveFolder)
+	}
+}
+
+// luaNameAsPublished spells a Lua mod's name as an earlier build did, since other mods
+// find it by its exact name and a repository's name often differs in its case or dashes.
+func (s *survey) luaNameAsPublished(name string) string {
+	var others []string
+	for _, file := range s.FilesBelow(".", ".lua") {
+		folder := path.Dir(file)
+		isInstalled := strings.HasSuffix(strings.ToLower(path.Dir(folder))+"/", cetFolder)
+		if !relpath.IsNamed(file, "init.lua") || !isInstalled || !s.isInEarlierOutput(file) {
+			continue
+		}
+		if relpath.IsSameName(path.Base(folder), name) {
+			return game.FileName(path.Base(folder), name)
+		}
+		others = append(others, path.Base(folder))
+	}
+	others = relpath.Unique(others)
+	if len(others) == 1 {
+		s.mod.Notes = append(s.mod.Notes, fmt.Sprintf("an earlier build has a Cyber Engine Tweaks mod called %s; if that is this one, "+
+			"put that name in place of %s in r3build.toml, or players who update will have both", others[0], name))
+	}
+	return name
+}

@@ -1,0 +1,70 @@
+package cyberpunk
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
+)
+
+// addScripts takes the .reds files that are outside the game's layout.
+func (s *survey) addScripts() {
+	files := s.unclaimed(s.Sources(".", ".reds"))
+	if len(files) == 0 {
+		return
+	}
+	s.saw("redscript files")
+	to := redscriptFolder + s.mod.ID + "/"
+	byTopFolder := make(map[string][]string)
+	var tops []string
+	for _, file := range files {
+		top, _, isInFolder := strings.Cut(file, "/")
+		if !isInFolder {
+			s.addScriptFolder(".", to)
+			return
+		}
+		if byTopFolder[top] == nil {
+			tops = append(tops, top)
+		}
+		byTopFolder[top] = append(byTopFolder[top], file)
+	}
+	for _, top := range tops {
+		folder := s.scriptFolder(byTopFolder[top])
+		if len(tops) == 1 || relpath.IsNamed(top, "scripts") {
+			s.addScriptFolder(folder, to)
+		} else {
+			s.addScriptFolder(folder, to+top+"/")
+		}
+	}
+}
+
+// scriptFolder returns the folder that stands for r6/scripts/NAME. It is the one
+// that is named after the mod or after scripts, so that later files are in it too.
+func (s *survey) scriptFolder(files []string) string {
+	common := relpath.CommonFolder(files)
+	for folder := common; folder != "."; folder = path.Dir(folder) {
+		if s.isNamedAfterMod(folder) || relpath.IsNamed(folder, "scripts", "script", "redscript", "reds", "src") {
+			return folder
+		}
+	}
+	return common
+}
+
+func (s *survey) addScriptFolder(folder, to string) {
+	part := game.Part{What: "the scripts, for redscript", From: folder, To: to, Include: []string{"*.reds"}}
+	for _, inner := range s.Folders {
+		if inner == folder || !relpath.Within(inner, folder) || relpath.Compile(part.Exclude...).Selects(relpath.Below(inner, folder)+"/file") {
+			continue
+		}
+		kind := s.AsideKind(inner)
+		isAside := kind != nil && (!kind.IsGuess || folder == ".")
+		if (isAside || slices.Contains(s.claimed, inner)) && len(s.FilesBelow(inner, ".reds")) > 0 {
+			part.Exclude = append(part.Exclude, s.Anchored(inner, folder))
+		}
+	}
+	part.Optional = len(s.FilesBelow(folder, ".reds")) == 0
+	s.add(part)
+	s.claim(s.FilesBelow(folder, ".reds")...)
+}
