@@ -9,6 +9,7 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"github.com/r3build/r3build/internal/text/textfile"
+	"github.com/r3build/r3build/internal/text/tomltext"
 )
 
 const byteOrderMark = "\uFEFF"
@@ -17,7 +18,7 @@ const byteOrderMark = "\uFEFF"
 type document struct {
 	file       string
 	text       string // UTF-8, without a byte-order mark
-	statements []statement
+	statements []tomltext.Statement
 	values     map[string]any
 	err        error // the first mistake found in the values
 }
@@ -31,10 +32,10 @@ func parse(file string, data []byte) (*document, error) {
 				"save it again with the encoding UTF-8")
 		}
 	}
-	d.statements = scan(d.text)
+	d.statements = tomltext.Scan(d.text)
 	for _, s := range d.statements {
-		if value := d.text[s.start:s.end]; strings.EqualFold(value, "true") || strings.EqualFold(value, "false") {
-			d.text = d.text[:s.start] + strings.ToLower(value) + d.text[s.end:]
+		if value := d.text[s.Start:s.End]; strings.EqualFold(value, "true") || strings.EqualFold(value, "false") {
+			d.text = d.text[:s.Start] + strings.ToLower(value) + d.text[s.End:]
 		}
 	}
 	if _, err := toml.Decode(d.text, &d.values); err != nil {
@@ -91,20 +92,20 @@ func (d *document) backslashError(line int) *Error {
 }
 
 // find returns the statement that sets key, or the nearest one around or in it.
-func (d *document) find(key string) statement {
+func (d *document) find(key string) tomltext.Statement {
 	for ; key != ""; key = key[:max(0, strings.LastIndexAny(key, ".["))] {
 		for _, s := range d.statements {
-			if s.key == key {
+			if s.Key == key {
 				return s
 			}
 		}
 		for _, s := range d.statements {
-			if strings.HasPrefix(s.key, key+".") || strings.HasPrefix(s.key, key+"[") {
+			if strings.HasPrefix(s.Key, key+".") || strings.HasPrefix(s.Key, key+"[") {
 				return s
 			}
 		}
 	}
-	return statement{}
+	return tomltext.Statement{}
 }
 
 func (d *document) fail(err error) {

@@ -90,13 +90,13 @@ func (d *document) set(key, value string) (*document, error) {
 		newline = "\r\n"
 	}
 	for _, s := range d.statements {
-		if s.start == s.end {
+		if s.IsHeader() {
 			break // the first table
 		}
-		if s.key == key {
-			return parse(d.file, []byte(d.text[:s.start]+value+d.text[s.end:]))
+		if s.Key == key {
+			return parse(d.file, []byte(d.text[:s.Start]+value+d.text[s.End:]))
 		}
-		end = s.end
+		end = s.End
 	}
 	line := key + " = " + value
 	if end == 0 {

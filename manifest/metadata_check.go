@@ -13,6 +13,7 @@ import (
 	"unicode"
 
 	"github.com/r3build/r3build/internal/text/human"
+	"github.com/r3build/r3build/internal/text/tomltext"
 )
 
 // A fieldType is the kind of value that Reloaded3 expects of a key.
@@ -143,7 +144,7 @@ func (m *Metadata) Warnings(has func(path string) bool) []string {
 // checkTypes checks the known keys of the table at path. Other keys are left alone.
 func (w *warnings) checkTypes(path string, values map[string]any, fields map[string]fieldType) {
 	for _, key := range slices.Sorted(maps.Keys(values)) {
-		fullKey := join(path, key)
+		fullKey := tomltext.Join(path, key)
 		field, known := fields[key]
 		switch value := values[key]; {
 		case !known:
@@ -166,7 +167,7 @@ func (w *warnings) checkTypes(path string, values map[string]any, fields map[str
 func (w *warnings) checkCase(path, key string, fields map[string]fieldType) {
 	for known := range fields {
 		if strings.EqualFold(known, key) {
-			w.add("Reloaded3 reads keys in one case only, so it will not see %s; write %s", join(path, key), known)
+			w.add("Reloaded3 reads keys in one case only, so it will not see %s; write %s", tomltext.Join(path, key), known)
 		}
 	}
 }

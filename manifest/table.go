@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"github.com/r3build/r3build/internal/text/human"
+	"github.com/r3build/r3build/internal/text/tomltext"
 )
 
 // A table reads typed values. A mistake is recorded in the document and reading
@@ -30,7 +31,7 @@ func (t table) fail(key, hint, format string, args ...any) {
 }
 
 func (t table) line(key string) int {
-	return t.doc.find(strings.TrimSuffix(join(t.path, key), ".")).line
+	return t.doc.find(strings.TrimSuffix(tomltext.Join(t.path, key), ".")).Line
 }
 
 // keys returns the table's keys in the file's order.
@@ -71,12 +72,12 @@ func value[T any](t table, key string, fallback T, kind, example string) T {
 }
 
 func (t table) table(key string) table {
-	path := join(t.path, key)
+	path := tomltext.Join(t.path, key)
 	return table{t.doc, path, value[map[string]any](t, key, nil, "a table", "["+path+"]")}
 }
 
 func (t table) tables(key string) []table {
-	path := join(t.path, key)
+	path := tomltext.Join(t.path, key)
 	rows, ok := t.values[key].([]map[string]any)
 	if !ok {
 		for _, item := range value[[]any](t, key, nil, "a list of tables, in double brackets", "[["+path+"]]") {
@@ -129,13 +130,13 @@ func (t table) refuseEscapes(key, s string) {
 	if !strings.ContainsFunc(s, unicode.IsControl) {
 		return
 	}
-	at := t.doc.find(join(t.path, key))
-	before, _, found := strings.Cut(t.doc.text[at.start:at.end], `\`)
+	at := t.doc.find(tomltext.Join(t.path, key))
+	before, _, found := strings.Cut(t.doc.text[at.Start:at.End], `\`)
 	if !found {
 		t.fail(key, "remove it", "%s holds a tab or a line break", key)
 		return
 	}
-	t.doc.fail(t.doc.backslashError(at.line + strings.Count(before, "\n")))
+	t.doc.fail(t.doc.backslashError(at.Line + strings.Count(before, "\n")))
 }
 
 func (t table) choice(key, fallback string, choices ...string) string {

@@ -3,6 +3,8 @@ package manifest
 import (
 	"regexp"
 	"strings"
+
+	"github.com/r3build/r3build/internal/text/tomltext"
 )
 
 // A toml11Use is syntax that TOML 1.1 allows and TOML 1.0 does not. The TOML
@@ -30,7 +32,7 @@ func findTOML11(text string) (uses []toml11Use) {
 	code := []byte(text) // the text, with its strings and comments blanked
 	var open []int       // where each bracket that is still open is
 	lastCode := 0        // where the last token is, other than a comment or a line break
-	for _, span := range token.FindAllStringIndex(text, -1) {
+	for _, span := range tomltext.Tokens(text) {
 		start, end := span[0], span[1]
 		switch text[start] {
 		case '"':

@@ -1,4 +1,7 @@
-package manifest
+// Package tomltext finds where things are in the text of a TOML file, which the TOML
+// library does not say. Errors can then show their line, and a value can be changed
+// with every comment left in its place.
+package tomltext
 
 import (
 	"fmt"
@@ -6,20 +9,29 @@ import (
 	"strings"
 )
 
-// A statement is a table's header, or a key with its value. The TOML library
-// does not say where those are, and both errors and stamping need to know.
-type statement struct {
-	key        string // in full, such as target.mod.add[0].from
-	line       int
-	start, end int // of the value in the text; equal for a header
+// A Statement is a table's header, or a key with its value.
+type Statement struct {
+	Key        string // in full, such as target.mod.add[0].from
+	Line       int
+	Start, End int // of the value in the text; equal for a header
+
+	// These are offsets too: of its first word, of its key's last name, and of the line
+	// that follows it.
+	first, lastName, lineEnd int
 }
+
+// IsHeader reports whether the statement has no value.
+func (s Statement) IsHeader() bool { return s.Start == s.End }
 
 var token = regexp.MustCompile(`(?s)"""(?:\\.|[^\\])*?"{3,5}|'''.*?'{3,5}|"(?:\\[^\n]|[^"\\\n])*"|'[^'\n]*'|#[^\n]*|[\w-]+|[^ \t\r]`)
 
-// scan finds the statements of a text. It takes any text, valid or not.
-func scan(text string) []statement {
+// Tokens returns the spans of a text's strings, comments, words, marks and line breaks.
+func Tokens(text string) [][]int { return token.FindAllStringIndex(text, -1) }
+
+// Scan finds the statements of a text. It takes any text, valid or not.
+func Scan(text string) []Statement {
 	var (
-		statements []statement
+		statements []Statement
 		table      string
 		counts     = make(map[string]int) // of each array of tables so far
 		tokens     [][]int                // of the statement being read
@@ -28,7 +40,7 @@ func scan(text string) []statement {
 		lineStart  int // where the first token of the latest statement is
 	)
 	text += "\n"
-	for _, span := range token.FindAllStringIndex(text, -1) {
+	for _, span := range Tokens(text) {
 		switch text[span[0]] {
 		case '#':
 			continue
@@ -47,17 +59,18 @@ func scan(text string) []statement {
 		line += strings.Count(text[lineStart:tokens[0][0]], "\n")
 		lineStart = tokens[0][0]
 		key, value := splitKey(text, tokens)
-		s := statement{key: join(table, key), line: line}
+		s := Statement{Key: Join(table, key), Line: line, first: lineStart, lineEnd: min(span[1], len(text)-1)}
 		switch {
 		case strings.HasPrefix(text[lineStart:], "[["):
 			table = fmt.Sprintf("%s[%d]", key, counts[key])
 			counts[key]++
-			s.key = table
+			s.Key = table
 		case text[lineStart] == '[':
 			table = key
-			s.key = key
+			s.Key = key
 		case len(value) > 0:
-			s.start, s.end = value[0][0], value[len(value)-1][1]
+			s.Start, s.End = value[0][0], value[len(value)-1][1]
+			s.lastName = tokens[max(0, len(tokens)-len(value)-2)][0]
 		}
 		statements = append(statements, s)
 		tokens = nil
@@ -73,13 +86,14 @@ func splitKey(text string, tokens [][]int) (key string, value [][]int) {
 			return key, tokens[i+1:]
 		case "[", "]", ".":
 		default:
-			key = join(key, strings.Trim(word, `"'`))
+			key = Join(key, strings.Trim(word, `"'`))
 		}
 	}
 	return key, nil
 }
 
-func join(table, key string) string {
+// Join returns the full key of one in a table.
+func Join(table, key string) string {
 	if table == "" {
 		return key
 	}
