@@ -65,8 +65,9 @@ func Hosts() []string { return publish.Names() }
 // Publish uploads a version from the release folder. It can be repeated after any
 // failure. When one host fails, it may return the others along with the error.
 //
-// The credentials are in GH_TOKEN or GITHUB_TOKEN, and NEXUSMODS_API_KEY. The
-// addresses can be replaced by GITHUB_API_URL, GITHUB_SERVER_URL and NEXUSMODS_API_BASE.
+// The credentials are in GH_TOKEN or GITHUB_TOKEN, and NEXUSMODS_API_KEY, or else
+// are those that [Login] kept. The addresses can be replaced by GITHUB_API_URL,
+// GITHUB_SERVER_URL and NEXUSMODS_API_BASE.
 func (p *Project) Publish(ctx context.Context, opts PublishOptions) (*Publication, error) {
 	request := publish.Request{
 		Task: newReporter(opts.Common).Task(""), Config: p.config,

@@ -18,6 +18,8 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/sys/keychain"
+	"github.com/r3build/r3build/internal/test/hosttest"
 	"github.com/r3build/r3build/internal/test/testtree"
 )
 
@@ -36,6 +38,9 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"r3build": func() {
 		if left, err := strconv.ParseInt(os.Getenv("TEST_DIE_AT"), 10, 64); err == nil {
 			dieAt(left)
+		}
+		if dir := os.Getenv("TEST_KEYS"); dir != "" {
+			keychain.Current = hosttest.KeyFolder(dir)
 		}
 		main()
 	}})

@@ -17,9 +17,10 @@ const publishHelp = `Upload the newest version in releases to each host that r3b
   [publish.nexus]
   mod = "https://www.nexusmods.com/cyberpunk2077/mods/12345"
 
+Give it your keys once, with r3build login github and r3build login nexus.
 If it fails or is stopped, run it again, and it finishes the job.
 
-It reads these environment variables:
+It reads these environment variables. A key in one wins over that of login.
 
   GH_TOKEN or GITHUB_TOKEN   a token that may write the repository's contents
   NEXUSMODS_API_KEY          your key from Nexus Mods' settings

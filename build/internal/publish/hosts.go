@@ -21,13 +21,31 @@ type site struct {
 	name, title  string
 	hasDrafts    bool
 	isConfigured func(manifest.Publish) bool
+	entrance     func() host.Entrance
 	open         func(context.Context, *Request, *local) (host.Host, error)
 }
 
 // GitHub is first, because it can tell a version that has other bytes.
 var sites = []site{
-	{"github", "GitHub", true, func(p manifest.Publish) bool { return p.GitHub != nil }, openGitHub},
-	{"nexus", "Nexus Mods", false, func(p manifest.Publish) bool { return p.Nexus != nil }, openNexus},
+	{
+		name: "github", title: "GitHub", hasDrafts: true, open: openGitHub,
+		isConfigured: func(p manifest.Publish) bool { return p.GitHub != nil },
+		entrance:     func() host.Entrance { return github.FromEnvironment().Entrance() },
+	},
+	{
+		name: "nexus", title: "Nexus Mods", open: openNexus,
+		isConfigured: func(p manifest.Publish) bool { return p.Nexus != nil },
+		entrance:     func() host.Entrance { return nexus.FromEnvironment().Entrance() },
+	},
+}
+
+func findSite(name string) (site, error) {
+	name = strings.ToLower(strings.TrimSpace(name))
+	at := slices.Index(Names(), name)
+	if at < 0 {
+		return site{}, work.Misuse(human.Suggest(name, Names()), "there is no host %q", name)
+	}
+	return sites[at], nil
 }
 
 // Names returns the names of the hosts.
@@ -72,11 +90,11 @@ func chooseHosts(ctx context.Context, request *Request, l *local) (destinations 
 
 func wantedNames(request *Request, l *local) (wanted []string, _ error) {
 	for _, name := range request.To {
-		name = strings.ToLower(strings.TrimSpace(name))
-		if !slices.Contains(Names(), name) {
-			return nil, work.Misuse(human.Suggest(name, Names()), "there is no host %q", name)
+		s, err := findSite(name)
+		if err != nil {
+			return nil, err
 		}
-		wanted = append(wanted, name)
+		wanted = append(wanted, s.name)
 	}
 	if len(wanted) > 0 {
 		return wanted, nil
@@ -109,7 +127,7 @@ func openGitHub(ctx context.Context, request *Request, l *local) (host.Host, err
 	}
 	tag, commit := github.ChooseTag(ctx, request.Config.Dir(), repo, l.Version)
 	return &github.Publisher{
-		Release: &l.Release, Settings: request.GitHub, Repository: repo, Tag: tag, Commit: commit,
+		Release: &l.Release, Settings: request.GitHub.WithStoredToken(), Repository: repo, Tag: tag, Commit: commit,
 		Draft: request.Draft, Key: request.Key, Unsigned: request.Unsigned, NewKey: request.NewKey,
 	}, nil
 }
@@ -136,5 +154,5 @@ func openNexus(_ context.Context, request *Request, l *local) (host.Host, error)
 	if l.isSigned() || request.Key != nil {
 		l.Note("unsigned-download", "Nexus Mods takes only the zip, so the download there has no signature")
 	}
-	return &nexus.Publisher{Release: &l.Release, Settings: request.Nexus, Config: *table, JournalDir: request.stateDir(), ResendNotes: request.ResendNotes}, nil
+	return &nexus.Publisher{Release: &l.Release, Settings: request.Nexus.WithStoredKey(), Config: *table, JournalDir: request.stateDir(), ResendNotes: request.ResendNotes}, nil
 }

@@ -33,7 +33,7 @@ var (
 
 // TestMain hides the workflow that the tests may be running in.
 func TestMain(m *testing.M) {
-	for _, name := range []string{"GITHUB_REPOSITORY", "GITHUB_REF_NAME", "GITHUB_REF_TYPE", "GITHUB_SHA"} {
+	for _, name := range []string{"GITHUB_REPOSITORY", "GITHUB_REF_NAME", "GITHUB_REF_TYPE", "GITHUB_SHA", "GH_TOKEN", "GITHUB_TOKEN", "NEXUSMODS_API_KEY"} {
 		os.Unsetenv(name)
 	}
 	os.Exit(m.Run())
@@ -259,7 +259,7 @@ func TestMistakesAreFoundBeforeAnyUpload(t *testing.T) {
 	for says, spoil := range map[string]func(*Request){
 		"GH_TOKEN":                     func(r *Request) { r.GitHub.Token = "" },
 		"no key for Nexus Mods":        func(r *Request) { r.Nexus.Key = "" },
-		"check that NEXUSMODS_API_KEY": func(r *Request) { r.Nexus.Key = "wrong" },
+		"one of the mod's authors": func(r *Request) { r.Nexus.Key = "wrong" },
 	} {
 		request := a.complete(Request{})
 		spoil(&request)
@@ -276,7 +276,7 @@ func TestOneHostsFailureDoesNotStopTheOther(t *testing.T) {
 	a := newAuthor(t, onBoth()).release("1.0.0")
 	a.github.InjectOnce(hosttest.Refuse(403), "POST")
 	result, err := a.try(Request{})
-	refused(t, err, "GitHub: making the draft", "may write")
+	refused(t, err, "GitHub: making the draft", "may not write")
 	expectEqual(t, "the host that is done", result.Hosts[0].Host, "nexus")
 }
 

@@ -12,7 +12,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"strings"
 	"sync"
 	"testing"
 
@@ -33,12 +32,14 @@ func gitHubDescriptionPath() string {
 	return filepath.Join(cache, "r3build-tests", "api.github.com.json")
 }
 
+var gitHubPaths = regexp.MustCompile(`^/user$|^/repos/{owner}/{repo}/(releases|git/ref/)`)
+
 var gitHubRouter = sync.OnceValues(func() (routers.Router, error) {
 	data, err := os.ReadFile(gitHubDescriptionPath())
 	if err != nil {
 		return nil, err
 	}
-	data, err = keepPaths(data, "/repos/{owner}/{repo}/releases")
+	data, err = keepPaths(data, gitHubPaths)
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +78,7 @@ var reference = regexp.MustCompile(`"#/components/(\w+)/([^"/]+)"`)
 
 // keepPaths cuts a description down to some paths and what they refer to, since all
 // of GitHub's takes seconds to load.
-func keepPaths(data []byte, prefix string) ([]byte, error) {
+func keepPaths(data []byte, paths *regexp.Regexp) ([]byte, error) {
 	type section = map[string]json.RawMessage
 	var doc struct {
 		OpenAPI    string             `json:"openapi"`
@@ -88,7 +89,7 @@ func keepPaths(data []byte, prefix string) ([]byte, error) {
 	if err := json.Unmarshal(data, &doc); err != nil {
 		return nil, err
 	}
-	maps.DeleteFunc(doc.Paths, func(path string, _ json.RawMessage) bool { return !strings.HasPrefix(path, prefix) })
+	maps.DeleteFunc(doc.Paths, func(path string, _ json.RawMessage) bool { return !paths.MatchString(path) })
 	kept := make(map[string]section)
 	var follow func(json.RawMessage)
 	follow = func(text json.RawMessage) {
@@ -113,7 +114,7 @@ func keepPaths(data []byte, prefix string) ([]byte, error) {
 // check says how a request or its reply departs from the description, which may be nil.
 func (d *description) check(r *http.Request, body []byte, recorded *httptest.ResponseRecorder) error {
 	// GitHub describes its GraphQL API elsewhere. Only gh uses it here.
-	if d == nil || d.router == nil || r.URL.Path == "/graphql" {
+	if d == nil || d.router == nil || r.URL.Path == "/graphql" || r.URL.Path == nexusValidate {
 		return nil
 	}
 	r = r.Clone(r.Context())
@@ -126,6 +127,10 @@ func (d *description) check(r *http.Request, body []byte, recorded *httptest.Res
 	request := &openapi3filter.RequestValidationInput{Request: r, PathParams: parameters, Route: route, Options: options}
 	if err := openapi3filter.ValidateRequest(r.Context(), request); err != nil {
 		return err
+	}
+	// GitHub answers a wrong token alike for every call, and describes that for few.
+	if recorded.Code == http.StatusUnauthorized {
+		return nil
 	}
 	// GitHub's text tells of the state "starter", and its schema leaves that out.
 	replyBody := bytes.ReplaceAll(recorded.Body.Bytes(), []byte(`"state":"starter"`), []byte(`"state":"open"`))

@@ -76,6 +76,7 @@ func NewGitHub(t testing.TB) *GitHub {
 	api.HandleFunc("PATCH "+releases+"/{id}", g.guard(g.editRelease))
 	api.HandleFunc("GET "+releases+"/{first}/{second}", g.guard(g.getBelowReleases))
 	api.HandleFunc("DELETE "+releases+"/assets/{id}", g.guard(g.deleteAsset))
+	api.HandleFunc("GET /user", g.getUser)
 	api.HandleFunc("POST /graphql", g.answerGraphQL)
 	uploads := http.NewServeMux()
 	uploads.HandleFunc("POST "+releases+"/{id}/assets", g.guard(g.upload))

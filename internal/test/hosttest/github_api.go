@@ -13,11 +13,21 @@ import (
 
 func hasToken(r *http.Request) bool { return r.Header.Get("Authorization") == "Bearer "+Secret }
 
+// hasUnknownToken allows for the token "reader", which is valid and has no rights.
+func hasUnknownToken(r *http.Request) bool {
+	_, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	return !slices.Contains([]string{"", Secret, "reader"}, token)
+}
+
 func isOurs(r *http.Request) bool {
 	return strings.EqualFold(r.PathValue("owner")+"/"+r.PathValue("name"), Repository)
 }
 
 func notFound(w http.ResponseWriter) { reply(w, http.StatusNotFound, object{"message": "Not Found"}) }
+
+func badCredentials(w http.ResponseWriter) {
+	reply(w, http.StatusUnauthorized, object{"message": "Bad credentials"})
+}
 
 func invalid(w http.ResponseWriter, message, code string) {
 	reply(w, http.StatusUnprocessableEntity, object{"message": message, "documentation_url": "", "errors": []object{{"code": code, "field": "name"}}})
@@ -25,12 +35,32 @@ func invalid(w http.ResponseWriter, message, code string) {
 
 func (g *GitHub) guard(handler http.HandlerFunc) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		if !isOurs(r) || !hasToken(r) && (g.Private || r.Method != http.MethodGet) {
+		switch {
+		case hasUnknownToken(r):
+			badCredentials(w)
+		case !isOurs(r) || !hasToken(r) && (g.Private || r.Method != http.MethodGet):
 			notFound(w)
-			return
+		default:
+			handler(w, r)
 		}
-		handler(w, r)
 	}
+}
+
+func (g *GitHub) getUser(w http.ResponseWriter, r *http.Request) {
+	if !hasToken(r) {
+		badCredentials(w)
+		return
+	}
+	user := g.userJSON()
+	for name := range strings.FieldsSeq("bio blog company email hireable location name") {
+		user[name] = nil
+	}
+	for name := range strings.FieldsSeq("followers following public_gists public_repos") {
+		user[name] = 0
+	}
+	user["user_view_type"] = "public"
+	user["created_at"], user["updated_at"] = timestamp(0), timestamp(0)
+	reply(w, http.StatusOK, user)
 }
 
 func (g *GitHub) visible(r *http.Request) []*Release {

@@ -14,9 +14,11 @@ import (
 const NexusPage = "https://www.nexusmods.com/cyberpunk2077/mods/12345"
 
 const (
-	nexusBase  = "/v3"
-	nexusModID = "9001"
-	partSize   = 64 << 10
+	nexusBase = "/v3"
+	// nexusValidate is in version 1 of the API, which the description does not cover.
+	nexusValidate = "/v1/users/validate.json"
+	nexusModID    = "9001"
+	partSize      = 64 << 10
 )
 
 // A Nexus has an API, and a store that works as S3 does. It refuses to repeat a step
@@ -76,6 +78,7 @@ func NewNexus(t testing.TB, files ...string) *Nexus {
 	} {
 		api.Handle(pattern, handler)
 	}
+	api.HandleFunc("GET "+nexusValidate, validateKey)
 	storage := http.NewServeMux()
 	storage.HandleFunc("PUT /{id}", n.putPart)
 	storage.HandleFunc("POST /{id}", n.join)
@@ -98,6 +101,14 @@ func (h nexusHandler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	w.Header().Set("Content-Type", "application/problem+json")
 	reply(w, status, object{"type": "about:blank", "title": http.StatusText(status), "status": status, "detail": "It cannot be done.", "instance": "about:blank", "errors": []object{}})
+}
+
+func validateKey(w http.ResponseWriter, r *http.Request) {
+	if r.Header.Get("Apikey") != Secret {
+		reply(w, http.StatusUnauthorized, object{"message": "Please provide a valid API Key"})
+		return
+	}
+	reply(w, http.StatusOK, object{"user_id": 1, "key": Secret, "name": "owner"})
 }
 
 func (n *Nexus) getMod(*http.Request) (int, object) {

@@ -61,8 +61,8 @@ func FromEnvironment() Settings {
 	s := Settings{
 		API:    strings.TrimRight(os.Getenv("GITHUB_API_URL"), "/"),
 		Server: strings.TrimRight(os.Getenv("GITHUB_SERVER_URL"), "/"),
-		Token:  strings.TrimSpace(cmp.Or(os.Getenv("GH_TOKEN"), os.Getenv("GITHUB_TOKEN"))),
 	}
+	s.Token, _ = s.Entrance().FromVariable()
 	if s.API == "" && s.Server != "" && s.Server != publicServer {
 		s.API = s.Server + enterprisePath
 	}

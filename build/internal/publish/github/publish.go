@@ -51,7 +51,7 @@ type Publisher struct {
 // Prepare implements [host.Host].
 func (p *Publisher) Prepare(ctx context.Context) (*host.Outcome, error) {
 	if p.Settings.Token == "" && !p.Release.DryRun {
-		return nil, work.Misuse("put a token that may write the repository's contents in GH_TOKEN or GITHUB_TOKEN", "there is no token for GitHub")
+		return nil, work.Misuse("run r3build login github, or put a token that may write the repository's contents in GH_TOKEN or GITHUB_TOKEN", "there is no token for GitHub")
 	}
 	var err error
 	p.api, err = newAPI(p.Settings, p.Repository, p.Release.Policy)
@@ -63,7 +63,7 @@ func (p *Publisher) Prepare(ctx context.Context) (*host.Outcome, error) {
 		return nil, err
 	}
 	if p.Settings.Token == "" {
-		p.Release.Warn("no-credentials", "neither GH_TOKEN nor GITHUB_TOKEN is set, so GitHub was not asked what it has")
+		p.Release.Warn("no-credentials", "you have not run r3build login github, nor set GH_TOKEN, so GitHub was not asked what it has")
 	} else if err := p.do(ctx, "listing the releases", p.look); err != nil {
 		return nil, err
 	}
@@ -296,9 +296,9 @@ func (p *Publisher) do(ctx context.Context, what string, step func(context.Conte
 	case strings.Contains(err.Error(), "; "):
 		return fmt.Errorf("%s: %w", what, err)
 	case hasStatus(err, http.StatusUnauthorized):
-		return fmt.Errorf("%s: %w; the token in GH_TOKEN or GITHUB_TOKEN is wrong or has expired", what, err)
+		return fmt.Errorf("%s: %w; the token is wrong or has expired, so %s", what, err, p.Settings.Entrance().HowToReplace("github"))
 	case hasStatus(err, http.StatusForbidden), hasStatus(err, http.StatusNotFound):
-		return fmt.Errorf("%s: %w; check the name %s, and that the token may write its contents", what, err, p.Repository)
+		return fmt.Errorf("%s: %w; check the name %s and, if the token may not write its contents, %s", what, err, p.Repository, p.Settings.Entrance().HowToReplace("github"))
 	}
 	return fmt.Errorf("%s: %w", what, err)
 }

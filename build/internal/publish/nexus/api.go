@@ -80,6 +80,20 @@ type newVersion struct {
 	UpdateModVersion bool   `json:"update_mod_version"`
 }
 
+// findUser returns the name of the key's owner. Only version 1 of the API tells that.
+func (a *api) findUser(ctx context.Context) (string, error) {
+	address := strings.TrimSuffix(a.API, "/v3") + "/v1/users/validate.json"
+	_, data, err := a.send(ctx, a.client, http.MethodGet, address, "", section(nil))
+	if err != nil {
+		return "", err
+	}
+	var user struct{ Name string }
+	if json.Unmarshal(data, &user) != nil || user.Name == "" {
+		return "", errChanged
+	}
+	return host.Scrub(user.Name, a.Key), nil
+}
+
 // findMod returns the API's ID for the mod whose page has a number.
 func (a *api) findMod(ctx context.Context, game, number string) (string, error) {
 	mod, err := call[modFile](ctx, a, http.MethodGet, nil, "games", game, "mods", number)

@@ -28,10 +28,9 @@ type Settings struct{ API, Key string }
 
 // FromEnvironment returns the settings that the environment gives.
 func FromEnvironment() Settings {
-	return Settings{
-		API: cmp.Or(strings.TrimRight(os.Getenv("NEXUSMODS_API_BASE"), "/"), "https://api.nexusmods.com/v3"),
-		Key: strings.TrimSpace(os.Getenv("NEXUSMODS_API_KEY")),
-	}
+	s := Settings{API: cmp.Or(strings.TrimRight(os.Getenv("NEXUSMODS_API_BASE"), "/"), "https://api.nexusmods.com/v3")}
+	s.Key, _ = s.Entrance().FromVariable()
+	return s
 }
 
 // A Publisher is the [host.Host] for Nexus Mods.
@@ -61,7 +60,7 @@ func (p *Publisher) Prepare(ctx context.Context) (*host.Outcome, error) {
 		return nil, err
 	}
 	if p.Settings.Key == "" {
-		p.Release.Warn("no-credentials", "NEXUSMODS_API_KEY is not set, so Nexus Mods was not asked what it has")
+		p.Release.Warn("no-credentials", "you have not run r3build login nexus, nor set NEXUSMODS_API_KEY, so Nexus Mods was not asked what it has")
 		return p.outcome(), nil
 	}
 	err := p.do(ctx, "finding the mod", func() (err error) {
@@ -94,7 +93,7 @@ func (p *Publisher) setUp() (err error) {
 		p.Release.Note("version-respelled", "on Nexus Mods the version is %s, as the site allows no + or _ in one", p.version)
 	}
 	if p.Settings.Key == "" && !p.Release.DryRun {
-		return work.Misuse("put the key from https://www.nexusmods.com/settings/api-keys in NEXUSMODS_API_KEY", "there is no key for Nexus Mods")
+		return work.Misuse("run r3build login nexus, or put your key in NEXUSMODS_API_KEY", "there is no key for Nexus Mods")
 	}
 	p.api, err = newAPI(p.Settings, p.Release.Policy)
 	if err != nil {
@@ -204,7 +203,7 @@ func (p *Publisher) do(ctx context.Context, what string, step func() error) erro
 	case err == nil:
 		return nil
 	case status == http.StatusUnauthorized, status == http.StatusForbidden:
-		return fmt.Errorf("%s: %w; check that NEXUSMODS_API_KEY holds the key of one of the mod's authors", what, err)
+		return fmt.Errorf("%s: %w; if the key is not that of one of the mod's authors, %s", what, err, p.Settings.Entrance().HowToReplace("nexus"))
 	case status == http.StatusNotFound && p.modID == "":
 		return fmt.Errorf("%s: %w; check mod in [publish.nexus], and make the mod's page on the site first", what, err)
 	}
