@@ -17,9 +17,15 @@ type InitOptions struct {
 	Common
 	// Game and Format are told from what the folder holds, if empty.
 	Game, Format string
-	// Choose, if set, is asked when the folder does not tell which game the mod is for,
-	// and when the game is installed in several places.
+	// Choose, if set, is asked when the folder does not tell which game the mod is for or
+	// where a file goes, when it holds several mods, and when the game is installed in
+	// several places.
 	Choose Chooser
+	// All sets up each of several separate mods in its own folder.
+	All bool
+	// Place answers for the paths that [Survey] lists as unplaced. It maps one to a folder
+	// of the download, or to "" to leave it out for good.
+	Place map[string]string
 }
 
 // Initialized tells what Init did.
@@ -35,6 +41,14 @@ type Initialized struct {
 	// Parts and LeftOut have paths that are relative to the project.
 	Parts   []ModPart `json:"parts"`
 	LeftOut []LeftOut `json:"left_out"`
+
+	// Choices are the mod's variants and add-ons.
+	Choices []ModChoice `json:"choices,omitempty"`
+	// Unplaced lists what could be content, and is in no download.
+	Unplaced []Unplaced `json:"unplaced,omitempty"`
+	// Mods lists the separate mods in the folder, if there are several. The other fields
+	// are about the first.
+	Mods []SeparateMod `json:"mods,omitempty"`
 }
 
 // A ModPart is something that Init found, and where it goes.
@@ -51,14 +65,7 @@ func Games() []string { return games.Names() }
 // Init writes a commented r3build.toml that fits what is in dir, and in an empty
 // folder a small mod too. It never overwrites a file.
 func Init(dir string, opts InitOptions) (*Initialized, error) {
-	if opts.Format != "" {
-		format, err := catalog.Named(opts.Format)
-		if err != nil {
-			return nil, err
-		}
-		opts.Format = format.Name
-	}
-	project, err := scaffold.Survey(dir, scaffold.Options{Game: opts.Game, Format: opts.Format, Choose: scaffold.Chooser(opts.Choose)})
+	project, err := opts.survey(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -67,13 +74,21 @@ func Init(dir string, opts InitOptions) (*Initialized, error) {
 		return result, err
 	}
 	task := newReporter(opts.Common).Task("")
-	for _, warning := range project.Warnings {
-		task.Warn("set-up", "%s", warning)
-	}
-	for _, note := range project.Notes {
-		task.Note("set-up", "%s", note)
+	for _, d := range project.Findings() {
+		task.Report(d)
 	}
 	return result, result.findGame(task, project, opts.Choose)
+}
+
+func (opts InitOptions) survey(dir string) (*scaffold.Plan, error) {
+	if opts.Format != "" {
+		format, err := catalog.Named(opts.Format)
+		if err != nil {
+			return nil, err
+		}
+		opts.Format = format.Name
+	}
+	return scaffold.Survey(dir, scaffold.Options{Game: opts.Game, Format: opts.Format, Choose: scaffold.Chooser(opts.Choose)})
 }
 
 func describeProject(project *scaffold.Plan) *Initialized {

@@ -12,11 +12,11 @@ import (
 type AsideKind struct {
 	Why   string
 	names []string
-	// IsGuess is set for names that people also give to real sources. These count
-	// only as long as a mod is found elsewhere.
+	// IsGuess is set for names that people also give to real sources. If no mod is found
+	// outside such folders, a second look takes them for sources.
 	IsGuess bool
 	// isLastResort is set for names of outputs that a repository may hold with no source.
-	// They are never part of another mod, and count until no mod is found elsewhere.
+	// The second look takes them too, but they never go into a mod that is around them.
 	isLastResort bool
 	// isNeeded is set if a mod that holds such a folder may use it.
 	isNeeded bool

@@ -43,6 +43,8 @@ type Game struct {
 	// Start returns a mod for a project in which Recognize finds none.
 	Start func(project *Listing) *Mod
 
+	// Packing, if set, is for a mod that is one archive of one folder.
+	Packing *Packing
 	// Assets are the extensions, in lower case, of the files that belong in a mod that is
 	// one archive of one folder.
 	Assets []string

@@ -1,8 +1,10 @@
 package game
 
 import (
-	"fmt"
 	"path"
+	"slices"
+
+	"github.com/r3build/r3build/diag"
 )
 
 // A Mod is what a project was taken for, and how to build it. It has either a
@@ -34,8 +36,9 @@ type Mod struct {
 	// slash is a folder.
 	Starter map[string]string
 
-	LeftOut         []LeftOut
-	Notes, Warnings []string
+	LeftOut []LeftOut
+	// Diagnostics name their files by their paths in the project.
+	Diagnostics []diag.Diagnostic
 }
 
 // A Package is a mod that is one archive of one folder.
@@ -90,9 +93,11 @@ type Part struct {
 // A LeftOut is a file, or a folder that ends in a slash, that is not in the mod.
 type LeftOut struct{ Path, Why string }
 
-// Warn adds a warning.
-func (m *Mod) Warn(format string, args ...any) {
-	m.Warnings = append(m.Warnings, fmt.Sprintf(format, args...))
+// Report adds a warning or a note, unless the mod has it already.
+func (m *Mod) Report(d diag.Diagnostic) {
+	if !slices.ContainsFunc(m.Diagnostics, func(other diag.Diagnostic) bool { return other.Message == d.Message }) {
+		m.Diagnostics = append(m.Diagnostics, d)
+	}
 }
 
 // Source returns what the from key of the part's add holds.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/text/human"
@@ -89,7 +90,8 @@ func (m *Mod) dropRepeats(p *Listing, part *Part, owners, reasons map[string]str
 		kept = append(kept, d.From)
 	}
 	if len(repeats) > 0 && !part.MayBeCopy {
-		m.Warn("%s is left out, because %s; if the mod needs both, rename one, remove r3build.toml and run r3build init again", human.Some(repeats, 3), reasons[repeats[0]])
+		m.Report(diag.Warningf("same-path", "%s is left out, because %s", human.Some(repeats, 3), reasons[repeats[0]]).In(repeats[0]).
+			WithFix("if the mod needs both, rename one, remove r3build.toml and run r3build init again"))
 	}
 	if len(kept) == 0 && len(repeats) > 0 {
 		m.Parts = slices.DeleteFunc(m.Parts, func(other *Part) bool { return other == part })

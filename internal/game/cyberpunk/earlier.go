@@ -1,11 +1,11 @@
 package cyberpunk
 
 import (
-	"fmt"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/text/human"
@@ -27,8 +27,8 @@ func (s *survey) leaveOutEarlierArchives() {
 				continue
 			}
 			s.leaveOut(file, game.EarlierOutput)
-			s.mod.Warn("%s is left out, because it holds the files of %s; if players know the archive by that name, change the output %s in r3build.toml",
-				file, archive.Source, archive.Output)
+			s.mod.Report(diag.Warningf("archive-renamed", "%s is left out, because it holds the files of %s", file, archive.Source).In(file).
+				WithFix("if players know the archive by that name, change the output %s in r3build.toml", archive.Output))
 		}
 	}
 }
@@ -52,8 +52,8 @@ func (s *survey) isInEarlierOutput(file string) bool {
 func (s *survey) warnOfArchivesWithNoSource() {
 	earlier := slices.DeleteFunc(s.FilesBelow(".", ".archive"), func(file string) bool { return !s.isInEarlierOutput(file) })
 	if len(earlier) > 0 && !s.delivers(".archive") {
-		s.mod.Warn("an earlier build has %s, and nothing in the project makes an archive; if the mod needs it, add it to r3build.toml with to = %q",
-			human.Some(earlier, 3), archiveFolder)
+		s.mod.Report(diag.Warningf("archive-without-source", "an earlier build has %s, and nothing in the project makes an archive", human.Some(earlier, 3)).In(earlier[0]).
+			WithFix("if the mod needs it, add it to r3build.toml with to = %q", archiveFolder))
 	}
 }
 
@@ -74,8 +74,8 @@ func (s *survey) luaNameAsPublished(name string) string {
 	}
 	others = relpath.Unique(others)
 	if len(others) == 1 {
-		s.mod.Notes = append(s.mod.Notes, fmt.Sprintf("an earlier build has a Cyber Engine Tweaks mod called %s; if that is this one, "+
-			"put that name in place of %s in r3build.toml, or players who update will have both", others[0], name))
+		s.mod.Report(diag.Notef("folder-name", "an earlier build has a Cyber Engine Tweaks mod called %s", others[0]).
+			WithFix("if that is this one, put that name in place of %s in r3build.toml, or players who update will have both", name))
 	}
 	return name
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/text/human"
@@ -136,10 +137,10 @@ func (s *survey) warnOfSeveralLayouts() {
 	}
 	const advice = "if they are separate mods, remove r3build.toml and run r3build init in each"
 	if len(packed) > 1 {
-		s.mod.Warn("several folders are laid out like the game's, and all go into one download: %s; %s", human.Some(packed, 4), advice)
+		s.mod.Report(diag.Warningf("parts-merged", "several folders are laid out like the game's, and all go into one download: %s", human.Some(packed, 4)).WithFix(advice))
 	}
 	if len(repeated) > 0 {
-		s.mod.Warn("the download leaves out %s, because it gets files of the same names from another folder; %s", human.Some(repeated, 4), advice)
+		s.mod.Report(diag.Warningf("same-path", "the download leaves out %s, because it gets files of the same names from another folder", human.Some(repeated, 4)).WithFix(advice))
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/text/human"
@@ -39,8 +40,8 @@ func (s *survey) addLuaMods(folders []string, projectName string) {
 		s.add(part)
 	}
 	if len(folders) > 1 {
-		s.mod.Warn("there are several Cyber Engine Tweaks mods, and all go into one download: %s; "+
-			"to leave one out, remove its add from r3build.toml", human.Some(folders, 4))
+		s.mod.Report(diag.Warningf("parts-merged", "there are several Cyber Engine Tweaks mods, and all go into one download: %s", human.Some(folders, 4)).
+			WithFix("to leave one out, remove its add from r3build.toml"))
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"path"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/text/textfile"
@@ -26,7 +27,7 @@ func (s *survey) readRedCLI() *redCLIConfig {
 	for _, file := range s.Named("red.config.json") {
 		config := &redCLIConfig{file: file}
 		if err := textfile.ReadJSON(s.Disk(file), config); err != nil {
-			s.mod.Warn("%s cannot be read, so its settings are not used: %v", file, err)
+			s.mod.Report(diag.Warningf("metadata-unreadable", "%s cannot be read, so its settings are not used: %v", file, err).In(file))
 			continue
 		}
 		for _, output := range []string{config.Stage, config.Dist} {
@@ -53,7 +54,7 @@ func (s *survey) addRedCLI(config *redCLIConfig) {
 	}
 	folder := s.Find(config.resolve(setting))
 	if folder == "" {
-		s.mod.Warn("%s names the folder %s, which is not in the project", config.file, setting)
+		s.mod.Report(diag.Warningf("missing-file", "%s names the folder %s, which is not in the project", config.file, setting).In(config.file))
 		return
 	}
 	s.saw("a red-cli project")

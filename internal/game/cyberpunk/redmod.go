@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/text/human"
@@ -32,13 +33,14 @@ func (s *survey) readREDmods() []redmodInfo {
 		err := textfile.ReadJSON(s.Disk(file), &info)
 		switch {
 		case err != nil && s.provesREDmod(path.Dir(file)):
-			s.mod.Warn("%s cannot be read, and REDmod will not take the mod until that is mended: %v", file, err)
+			s.mod.Report(diag.Warningf("metadata-unreadable", "%s cannot be read, and REDmod will not take the mod until that is mended: %v", file, err).In(file))
 			infos = append(infos, redmodInfo{file: file, isDamaged: true})
 		case err != nil || info.Factorio != "" || s.isLuaData(info):
 		case info.Name != "" && info.Version != "":
 			infos = append(infos, info)
 		case s.provesREDmod(path.Dir(file)):
-			s.mod.Warn(`%s lacks a name or a version, which a REDmod should have; add lines such as "name": "My Mod" and "version": "1.0.0"`, file)
+			s.mod.Report(diag.Warningf("metadata-incomplete", "%s lacks a name or a version, which a REDmod should have", file).In(file).
+				WithFix(`add lines such as "name": "My Mod" and "version": "1.0.0"`))
 			infos = append(infos, info)
 		}
 	}
@@ -92,7 +94,7 @@ func (s *survey) addREDmods(infos []redmodInfo) {
 		if !slices.Contains(content, "/customSounds/") {
 			s.addSounds(info, to+"customSounds/")
 		}
-		s.mod.Notes = relpath.Unique(append(s.mod.Notes, redmodReminder))
+		s.mod.Report(diag.Notef("redmod-deploy", redmodReminder))
 	}
 }
 
@@ -118,7 +120,7 @@ func (s *survey) addSounds(info redmodInfo, to string) {
 		}
 	}
 	if len(missing) > 0 {
-		s.mod.Warn("%s lists sounds that are not in the project: %s", info.file, human.Some(missing, 3))
+		s.mod.Report(diag.Warningf("missing-file", "%s lists sounds that are not in the project: %s", info.file, human.Some(missing, 3)).In(info.file))
 	}
 	if folder != "" {
 		s.add(game.Part{What: "the REDmod's sounds", From: folder, To: to, Include: []string{"*.wav"}})
@@ -143,8 +145,8 @@ func (s *survey) warnOfREDmodFiles(kits []wolvenKit) {
 			s.reasons[file] = "only a REDmod can have it"
 		}
 		if len(files) > 0 {
-			s.mod.Warn("only a REDmod can have %s; to make one, put an info.json with a name and a version in %s, "+
-				"remove r3build.toml and run r3build init again", human.Some(files, 3), s.Spell(source, "resources"))
+			s.mod.Report(diag.Warningf("needs-redmod", "only a REDmod can have %s", human.Some(files, 3)).In(files[0]).
+				WithFix("to make one, put an info.json with a name and a version in %s, remove r3build.toml and run r3build init again", s.Spell(source, "resources")))
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 )
@@ -79,7 +80,7 @@ func start(project *game.Listing) *game.Mod {
 	s.mod.Starter = map[string]string{"source/archive/": "", "source/resources/": ""}
 	s.addWolvenKits([]wolvenKit{{folder: "."}})
 	s.found = []string{project.Describe()}
-	s.mod.Notes = append(s.mod.Notes, "put the files to pack in source/archive, and loose files, laid out as in the game's folder, in source/resources")
+	s.mod.Report(diag.Notef("new-project", "put the files to pack in source/archive, and loose files, laid out as in the game's folder, in source/resources"))
 	return s.finish()
 }
 
@@ -120,7 +121,7 @@ func (s *survey) claim(entries ...string) {
 	}
 }
 
-// leaveOut claims a path that exists for no part.
+// leaveOut keeps a path from the later rules, and records why it is not in the mod.
 func (s *survey) leaveOut(entry, why string) {
 	if entry != "" && entry != "." {
 		s.claim(entry)
@@ -188,7 +189,7 @@ func (s *survey) delivers(extension string) bool {
 func (s *survey) warnOfNativeCode() {
 	code := s.Sources(".", ".cpp", ".rs")
 	if len(code) > 0 && !s.delivers(".dll") {
-		s.mod.Warn("%s may be the code of a RED4ext plugin, which r3build does not compile; "+
-			`if the mod needs it, add its .dll to r3build.toml with to = "red4ext/plugins/%s/"`, code[0], s.mod.ID)
+		s.mod.Report(diag.Warningf("plugin-not-built", "%s may be the code of a RED4ext plugin, which r3build does not compile", code[0]).In(code[0]).
+			WithFix(`if the mod needs it, add its .dll to r3build.toml with to = "red4ext/plugins/%s/"`, s.mod.ID))
 	}
 }

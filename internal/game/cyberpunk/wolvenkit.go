@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/game/resourcetype"
@@ -141,7 +142,8 @@ func (s *survey) addWolvenKits(kits []wolvenKit) {
 	for _, kit := range kits {
 		name := s.archiveName(kit)
 		if kit.err != nil {
-			s.mod.Warn("%s cannot be read (%v), so the archive is called %s.archive; change that name if it is wrong", kit.file, kit.err, name)
+			s.mod.Report(diag.Warningf("metadata-unreadable", "%s cannot be read (%v), so the archive is called %s.archive", kit.file, kit.err, name).In(kit.file).
+				WithFix("change that name if it is wrong"))
 			if s.mod.VersionFrom == kit.file {
 				s.mod.VersionFrom = ""
 			}
@@ -149,7 +151,7 @@ func (s *survey) addWolvenKits(kits []wolvenKit) {
 		source := s.sourceOf(kit)
 		if slices.ContainsFunc(s.mod.Archives, func(other game.Archive) bool { return strings.EqualFold(other.Output, name+".archive") }) {
 			s.leaveOut(kit.folder, "another project makes "+name+".archive")
-			s.mod.Warn("two WolvenKit projects make %s.archive, so the one in %s is left out", name, kit.folder)
+			s.mod.Report(diag.Warningf("same-path", "two WolvenKit projects make %s.archive, so the one in %s is left out", name, kit.folder).In(kit.folder))
 			continue
 		}
 		s.addArchive(s.archiveFolderOf(kit), name)

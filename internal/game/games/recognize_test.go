@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/cyberpunk"
 	"github.com/r3build/r3build/internal/game/reloaded2"
@@ -33,6 +34,15 @@ func delivered(p *game.Listing, mod *game.Mod) []string {
 	}
 	slices.Sort(paths)
 	return paths
+}
+
+func warningsOf(mod *game.Mod) (all string) {
+	for _, d := range mod.Diagnostics {
+		if d.Severity == diag.Warning {
+			all += d.Text() + "\n"
+		}
+	}
+	return all
 }
 
 func TestShapesOfProjects(t *testing.T) {
@@ -195,7 +205,7 @@ func TestShapesOfProjects(t *testing.T) {
 			if got := strings.Join(delivered(project, mod), " "); got != c.want {
 				t.Errorf("the mod has %s, want %s", got, c.want)
 			}
-			if warnings := strings.Join(mod.Warnings, "\n"); !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
+			if warnings := warningsOf(mod); !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
 				t.Errorf("the warnings are %q, want %q", warnings, c.warning)
 			}
 			for path, words := range c.leftOut {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 )
@@ -38,7 +39,7 @@ func addCSharp(project *game.Listing, mod *game.Mod, csproj string, config modCo
 	output := path.Join(path.Dir(csproj), "bin", "r3build")
 	mod.Found = "a Reloaded-II mod in C#"
 	mod.Before = []string{"dotnet", "build", csproj, "--configuration", "Release", "--output", output}
-	mod.Notes = append(mod.Notes, "the before hook runs dotnet build, which needs the .NET SDK; it was not run, so try it with r3build build")
+	mod.Report(diag.Notef("hook-not-run", "the before hook runs dotnet build, which needs the .NET SDK").WithFix("it was not run, so try it with r3build build"))
 
 	built := &game.Part{What: "what dotnet builds", From: output, To: "/", Exclude: []string{"*.pdb"}}
 	mod.Parts = []*game.Part{built}

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/game/store"
@@ -100,9 +101,9 @@ func recognize(project *game.Listing) *game.Mod {
 	mod.IsCertain = true
 	switch {
 	case err != nil:
-		mod.Warn("%s cannot be read, and Reloaded-II will not load the mod until that is mended: %v", file, err)
+		mod.Report(diag.Warningf("metadata-unreadable", "%s cannot be read, and Reloaded-II will not load the mod until that is mended: %v", file, err).In(file))
 	case config.ModID == "":
-		mod.Warn("%s has no ModId, so the mod's folder is called %s", file, mod.ID)
+		mod.Report(diag.Warningf("metadata-incomplete", "%s has no ModId, so the mod's folder is called %s", file, mod.ID).In(file))
 	}
 	folder := path.Dir(file)
 	reasons := make(map[string]string)
@@ -112,7 +113,8 @@ func recognize(project *game.Listing) *game.Mod {
 		mod.Parts = []*game.Part{{What: "the mod's folder", From: folder, To: "/", Exclude: project.BesideTheMod(folder)}}
 	}
 	if mod.Before == nil && lacksLibrary(project, folder, config) {
-		mod.Warn("%s names the library %s, which is not beside it, and no C# project builds it; add it to r3build.toml", file, config.ModDll)
+		mod.Report(diag.Warningf("plugin-not-built", "%s names the library %s, which is not beside it, and no C# project builds it", file, config.ModDll).In(file).
+			WithFix("add it to r3build.toml"))
 	}
 	leaveOutOtherMods(project, mod, files[1:], reasons)
 	mod.Settle(project, reasons)
@@ -158,7 +160,7 @@ func leaveOutOtherMods(project *game.Listing, mod *game.Mod, configs []string, r
 		}
 	}
 	if len(others) > 0 {
-		mod.Warn("only the mod %s is set up; for another, run r3build init in its folder: %s", mod.ID, human.Some(others, 5))
+		mod.Report(diag.Warningf("several-mods", "only the mod %s is set up", mod.ID).WithFix("for another, run r3build init in its folder: %s", human.Some(others, 5)))
 	}
 }
 
@@ -173,7 +175,7 @@ func start(project *game.Listing) *game.Mod {
 	starter, _ := json.MarshalIndent(modConfig{ModID: mod.ID, ModName: project.Name(), ModVersion: "0.1.0"}, "", "  ") // strings always encode
 	mod.Starter = map[string]string{file: string(starter) + "\n"}
 	mod.Parts = []*game.Part{{What: "the mod's folder", From: folder, To: "/", Exclude: project.BesideTheMod(folder)}}
-	mod.Notes = append(mod.Notes, "choose the games that the mod is for in Reloaded-II, or list them as SupportedAppId in "+file)
+	mod.Report(diag.Notef("new-project", "choose the games that the mod is for in Reloaded-II, or list them as SupportedAppId in %s", file).In(file))
 	mod.Settle(project, map[string]string{})
 	return mod
 }

@@ -14,6 +14,7 @@ import (
 var Game = &game.Game{
 	Name:      "reloaded3",
 	Title:     "Reloaded3",
+	Packing:   &game.Packing{Format: "r3pk", Target: "mod", Folder: "Mods", FirstFile: "modfiles/hello.txt", NeedsMetadata: true},
 	Recognize: recognize,
 	Start:     func(project *game.Listing) *game.Mod { return game.StartPackage(project, "r3pk") },
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
@@ -23,6 +24,7 @@ var Game = &game.Game{
 	Candidates:    candidates,
 	Recognize:     recognize,
 	Start:         start,
+	Packing:       &game.Packing{Format: "mix", Target: "map", Extension: ".mix", Folder: "Data", FirstFile: "hello.txt"},
 	ArchiveFormat: "mix",
 	LoadOrder:     loadOrder,
 	ArchiveOrder:  mixOrder,
@@ -96,8 +98,8 @@ func recognize(project *game.Listing) *game.Mod {
 		mod.ID = name
 	}
 	if slices.ContainsFunc(levels, func(level string) bool { return !strings.EqualFold(relpath.Stem(level), name) }) {
-		mod.Warn("there are level files of several maps, and the game finds only those that are named like the archive, %s.mix; "+
-			"give each map a folder, and run r3build init in each", mod.ID)
+		mod.Report(diag.Warningf("several-mods", "there are level files of several maps, and the game finds only those that are named like the archive, %s.mix", mod.ID).
+			WithFix("give each map a folder, and run r3build init in each"))
 	}
 	return mod
 }

@@ -1,95 +1,145 @@
 package scaffold
 
 import (
-	"bytes"
-	"embed"
-	"path/filepath"
 	"slices"
 	"strings"
-	"text/template"
 
-	"github.com/BurntSushi/toml"
-
-	"github.com/r3build/r3build/internal/game/games"
-	"github.com/r3build/r3build/internal/text/version"
+	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/manifest"
 )
 
-//go:embed *.toml.tmpl
-var templates embed.FS
+// downloadName is the name of the zip that players get.
+const downloadName = "{id}-{version}.zip"
 
-// firstVersion is for a mod whose own files give none.
-const firstVersion = "0.1.0"
-
-// A configuration is what the templates see.
-type configuration struct {
-	*Plan
-	// Version is empty if VersionFrom has one.
-	Version string
-}
-
-// config returns the text of r3build.toml. It reads the mod's metadata, so any starter
-// files must have been written.
-func (p *Plan) config() ([]byte, error) {
-	functions := template.FuncMap{"quote": quote, "list": list, "sentence": sentence}
-	all, err := template.New("").Funcs(functions).ParseFS(templates, "*")
-	if err != nil {
-		return nil, err
-	}
-	name := "parts.toml.tmpl"
+// config returns the text of r3build.toml.
+func (p *Plan) config() []byte {
+	var d document
 	if p.Package != nil {
-		name = "package.toml.tmpl"
+		p.writePackage(&d)
+	} else {
+		p.writeParts(&d)
 	}
-	var text bytes.Buffer
-	err = all.ExecuteTemplate(&text, name, configuration{p, p.settleVersion()})
-	return text.Bytes(), err
+	return []byte(d.String())
 }
 
-// settleVersion returns the version to write, and drops metadata that would keep the
-// configuration from loading.
-func (p *Plan) settleVersion() string {
-	if p.VersionFrom == "" {
-		return firstVersion
+// writeParts writes the configuration of a mod whose download is put together from parts.
+func (p *Plan) writeParts(d *document) {
+	d.comment(`"r3build watch" puts this mod in the game each time you save a file.`, `"r3build release" writes the zip to upload.`)
+	d.text("game", p.Game.Name)
+	p.writeIdentity(d)
+	for _, archive := range p.Archives {
+		d.table("[target."+archive.Target+"]", "Keep the archive's name, since it sets the load order.")
+		d.text("format", p.Game.ArchiveFormat)
+		d.text("source", archive.Source)
+		d.text("output", archive.Output)
+		d.list("exclude", archive.Exclude)
+		d.flag("optional", archive.IsEmpty)
+		d.raw("release", "false")
 	}
-	own, err := games.ReadVersion(filepath.Join(p.listing.Dir, p.VersionFrom))
-	if err == nil && own == "" {
-		return firstVersion
+
+	d.table("[target.mod]", "The whole mod. Players get it as a zip, and your game gets the same files.")
+	d.text("format", downloadFormat)
+	d.text("output", downloadName)
+	d.text("deploy", p.Deploy)
+	d.flag("deploy_files", true)
+	d.comment("What to leave out, written as in a .gitignore.")
+	d.list("exclude", p.Exclude)
+	if p.Before != nil {
+		d.comment("This builds the code, and does so again when a path in watch changes.")
+		d.raw("before", "["+list(p.Before)+"]")
+		d.list("watch", p.Watch)
 	}
-	if err == nil {
-		err = version.CheckLoose(own)
+	for _, part := range p.Parts {
+		writeAdd(d, "target.mod", part)
 	}
-	if err != nil {
-		p.warn("the version in %s cannot be used, so it is kept in %s: %v", p.VersionFrom, manifest.FileName, err)
-		p.VersionFrom = ""
-		return firstVersion
+}
+
+func (p *Plan) writeIdentity(d *document) {
+	d.table("[package]")
+	d.text("id", p.ID)
+	d.text("version_from", p.VersionFrom)
+	switch {
+	case !p.IsVersionMadeUp:
+	case p.VersionFrom != "":
+		d.raw("version", quote(p.Version)+" # until that file has one")
+	default:
+		d.raw("version", quote(p.Version)+" # made up, so put the mod's own here")
+	}
+}
+
+// writeAdd writes a part as an add of a table.
+func writeAdd(d *document, table string, part *game.Part) {
+	d.table("[["+table+".add]]", sentence(part.What))
+	if part.Archive != nil {
+		d.text("target", part.Archive.Target)
+	} else {
+		d.text("from", part.Source())
+	}
+	d.text("to", part.To)
+	d.list("include", part.Include)
+	d.list("exclude", part.Exclude)
+	d.flag("flatten", part.Flatten)
+	d.flag("optional", part.Optional)
+}
+
+// writePackage writes the configuration of a mod that is one archive of one folder.
+func (p *Plan) writePackage(d *document) {
+	effect := "packs this mod into dist/dev"
+	if p.Deploy != "" {
+		effect = "puts this mod in the game"
+	}
+	d.comment(`"r3build watch" `+effect+" each time you save a file.", `"r3build release" puts a version to upload in releases.`)
+	if p.Game != nil {
+		d.text("game", p.Game.Name)
+	}
+	if !p.Package.HasMetadata {
+		p.writeIdentity(d)
+	}
+
+	packing := p.packing()
+	d.table("[target." + packing.Target + "]")
+	d.text("format", p.Package.Format)
+	d.text("source", p.Package.Source)
+	d.text("output", p.packageOutput())
+	d.comment("What to leave out, written as in a .gitignore. Editors' temporary files always are.")
+	d.list("exclude", p.packageExclude())
+	if p.Deploy != "" {
+		d.text("deploy", p.Deploy)
+		d.comment("It is published inside the zip below.")
+		d.raw("release", "false")
+		writeDownload(d, "What players download.", packing.Target, "")
+		return
+	}
+	d.comment("To have each build copied into the game, remove the # before deploy, and put",
+		"these two lines in a file called "+manifest.LocalFileName+", beside this one:",
+		"  [vars]", `  GAME = 'C:\Games\The Game'`, "deploy = "+quote("${GAME}/"+packing.Folder))
+	d.comment(packing.Hints...)
+	if packing.IsZippedWithFolder {
+		writeDownload(d, "What players download, and unzip into the game's folder.", packing.Target, packing.Folder+"/")
+	}
+}
+
+// writeDownload writes a target for a zip that holds another target's output.
+func writeDownload(d *document, comment, target, to string) {
+	d.table("[target.download]", comment)
+	d.text("format", downloadFormat)
+	d.text("output", downloadName)
+	d.table("[[target.download.add]]")
+	d.text("target", target)
+	d.text("to", to)
+}
+
+// packageOutput returns the name of a mod that is one archive, or "" where the format's
+// default will do.
+func (p *Plan) packageOutput() string {
+	if extension := p.packing().Extension; extension != "" {
+		return p.ID + extension
 	}
 	return ""
 }
 
-// PackageTarget names the target of a mod that is one archive.
-func (p *Plan) PackageTarget() string {
-	switch p.Package.Format {
-	case "rdar":
-		return "archive"
-	case "mix":
-		return "map"
-	}
-	return "mod"
-}
-
-// PackageOutput returns that archive's name, or "" where the format's default will do.
-func (p *Plan) PackageOutput() string {
-	switch p.Package.Format {
-	case "rdar":
-		return p.ID + ".archive"
-	case "mix":
-		return p.ID + ".mix"
-	}
-	return ""
-}
-
-// PackageExclude returns the patterns for what stays out of that archive.
-func (p *Plan) PackageExclude() []string {
+// packageExclude returns the patterns for what stays out of that archive.
+func (p *Plan) packageExclude() []string {
 	patterns := []string{"*.psd", "*.xcf", "*.blend"}
 	if p.Package.Source == "." && p.listing.HoldsR3build() {
 		patterns = append(patterns, "/r3build", "/r3build.exe")
@@ -100,20 +150,6 @@ func (p *Plan) PackageExclude() []string {
 		}
 	}
 	return patterns
-}
-
-// quote spells a string in TOML.
-func quote(text string) string {
-	encoded, _ := toml.Marshal(text) // any string can be encoded
-	return strings.TrimSpace(string(encoded))
-}
-
-func list(items []string) string {
-	quoted := make([]string, len(items))
-	for i, item := range items {
-		quoted[i] = quote(item)
-	}
-	return "[" + strings.Join(quoted, ", ") + "]"
 }
 
 // sentence makes a comment of a part's description, which starts with an ASCII letter.

@@ -1,7 +1,9 @@
 package scaffold
 
 import (
+	"cmp"
 	"fmt"
+	"os"
 	"path/filepath"
 	"regexp"
 
@@ -52,4 +54,25 @@ func addVariable(path, name, value string) error {
 		return fmt.Errorf("%s cannot be added to; set this among its variables yourself: %s", path, line)
 	}
 	return safefile.WriteBytes(path, safefile.Quick, []byte(text[:at]+line+"\n"+text[at:]))
+}
+
+// GameFolders returns the folder of the mod's game that the user has set, or else each
+// that a store knows.
+func (p *Plan) GameFolders() (folders []string) {
+	if p.Game == nil || p.Game.Variable == "" {
+		return nil
+	}
+	var local struct{ Vars map[string]string }
+	text, _ := textfile.Read(p.listing.Disk(manifest.LocalFileName))
+	_, _ = toml.Decode(text, &local) // loading the project reports what is wrong with the file
+	if set := cmp.Or(local.Vars[p.Game.Variable], os.Getenv(p.Game.Variable)); set != "" {
+		if folder, err := p.Game.CheckFolder(set); err == nil {
+			folders = append(folders, folder)
+		}
+		return folders
+	}
+	for _, install := range p.Game.Installs() {
+		folders = append(folders, install.Folder)
+	}
+	return folders
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/catalog"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/test/gametest"
 	"github.com/r3build/r3build/internal/test/testtree"
 	"github.com/r3build/r3build/manifest"
@@ -27,8 +28,8 @@ func start(t *testing.T, dir string, opts Options) (*Plan, *manifest.Config) {
 	return p, config
 }
 
-func mentions(messages []string, words string) bool {
-	return slices.ContainsFunc(messages, func(message string) bool { return strings.Contains(message, words) })
+func mentions(p *Plan, severity diag.Severity, words string) bool {
+	return slices.ContainsFunc(p.Diagnostics, func(d diag.Diagnostic) bool { return d.Severity == severity && strings.Contains(d.Text(), words) })
 }
 
 func TestWhichGameAFolderIsFor(t *testing.T) {
@@ -50,8 +51,8 @@ func TestWhichGameAFolderIsFor(t *testing.T) {
 		if config.Game != c.game {
 			t.Errorf("%q is for %q, want %q", c.files.Paths(), config.Game, c.game)
 		}
-		if mentions(p.Warnings, c.warning) != (c.warning != "") || mentions(p.Notes, c.note) != (c.note != "") {
-			t.Errorf("%q came with %q and %q", c.files.Paths(), p.Warnings, p.Notes)
+		if mentions(p, diag.Warning, c.warning) != (c.warning != "") || mentions(p, diag.Note, c.note) != (c.note != "") {
+			t.Errorf("%q came with %v", c.files.Paths(), p.Diagnostics)
 		}
 	}
 }
@@ -96,8 +97,8 @@ func TestVersionIsKeptInOnePlace(t *testing.T) {
 	} {
 		dir := tree{"ModConfig.json": `{"ModId": "a", "ModVersion": "` + version + `"}`}.Temp(t)
 		p, config := start(t, dir, Options{})
-		if config.Package.Version != want.version || p.VersionFrom != want.from || mentions(p.Warnings, "cannot be used") != want.warns {
-			t.Errorf("%q gives %s from %q, with %q", version, config.Package.Version, p.VersionFrom, p.Warnings)
+		if config.Package.Version != want.version || p.VersionFrom != want.from || mentions(p, diag.Warning, "cannot be used") != want.warns {
+			t.Errorf("%q gives %s from %q, with %v", version, config.Package.Version, p.VersionFrom, p.Diagnostics)
 		}
 	}
 }
@@ -109,8 +110,8 @@ func TestOwnGitignoreIsLeftAlone(t *testing.T) {
 	if got := testtree.ReadFile(t, dir, ".gitignore"); got != own {
 		t.Errorf("it is now %q", got)
 	}
-	if !mentions(p.Notes, "to it: /releases/ /.r3build-deployed/ /r3build.local.toml r3build.key") {
-		t.Errorf("the notes are %q", p.Notes)
+	if !mentions(p, diag.Note, "to it: /releases/ /.r3build-deployed/ /r3build.local.toml r3build.key") {
+		t.Errorf("the notes are %v", p.Diagnostics)
 	}
 }
 

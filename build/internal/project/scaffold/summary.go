@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"path"
 	"strings"
+
+	"github.com/r3build/r3build/diag"
 )
 
 // A Placement says where one part of a mod goes.
@@ -12,7 +14,7 @@ type Placement struct{ What, From, To string }
 // Summary lists the parts that have files now.
 func (p *Plan) Summary() (placements []Placement) {
 	if p.Package != nil {
-		return []Placement{{What: "the mod", From: p.Package.Source, To: cmp.Or(p.PackageOutput(), "the "+p.Package.Format+" output")}}
+		return []Placement{{What: "the mod", From: p.Package.Source, To: cmp.Or(p.packageOutput(), "the "+p.Package.Format+" output")}}
 	}
 	for _, part := range p.Parts {
 		switch {
@@ -23,4 +25,20 @@ func (p *Plan) Summary() (placements []Placement) {
 		}
 	}
 	return placements
+}
+
+// Findings returns the warnings and then the notes, with the paths of their files on disk.
+func (p *Plan) Findings() []diag.Diagnostic {
+	var warnings, notes []diag.Diagnostic
+	for _, d := range p.Diagnostics {
+		if d.File != "" {
+			d.File = p.listing.Disk(d.File)
+		}
+		if d.Severity == diag.Note {
+			notes = append(notes, d)
+		} else {
+			warnings = append(warnings, d)
+		}
+	}
+	return append(warnings, notes...)
 }

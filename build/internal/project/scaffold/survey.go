@@ -11,12 +11,16 @@ import (
 
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
 )
+
+// downloadFormat is the format of what players download, whatever the game.
+const downloadFormat = "zip"
 
 // A Chooser asks the user a question, and returns the number of the chosen answer.
 type Chooser func(question string, choices []string) (int, error)
@@ -32,9 +36,18 @@ type Plan struct {
 	*game.Mod
 	// Game is nil if it is unknown.
 	Game *game.Game
+	// IsGameGuessed is set if the folder did not tell, and nobody was asked.
+	IsGameGuessed bool
+	// Version is the mod's version today, or empty if its package.toml has that.
+	Version string
+	// IsVersionMadeUp is set if the mod's own files give none.
+	IsVersionMadeUp bool
 
 	listing *game.Listing
 }
+
+// Dir returns the absolute path of the folder that was surveyed.
+func (p *Plan) Dir() string { return p.listing.Dir }
 
 // Survey looks at dir, which need not exist. It writes nothing.
 func Survey(dir string, opts Options) (*Plan, error) {
@@ -57,12 +70,15 @@ func Survey(dir string, opts Options) (*Plan, error) {
 		return nil, err
 	}
 	if listing.IsCutShort {
-		p.warn("%s holds too many files to look through, so parts of the mod may be missing from %s", dir, manifest.FileName)
+		p.Report(diag.Warningf("too-many-files", "%s holds too many files to look through, so parts of the mod may be missing from %s", dir, manifest.FileName))
 	}
 	if len(p.Summary()) == 0 && p.Starter == nil {
-		p.warn("nothing in %s goes into the mod yet, so its download would be empty", dir)
+		p.Report(diag.Warningf("empty-download", "nothing in %s goes into the mod yet, so its download would be empty", dir))
 	}
 	p.warnOfGarbledNames()
+	p.addStarterFiles()
+	p.settleVersion()
+	p.checkGitignore()
 	return p, nil
 }
 
@@ -73,12 +89,19 @@ func (p *Plan) warnOfGarbledNames() {
 		names = append(names, placement.To)
 	}
 	if at := slices.IndexFunc(names, func(name string) bool { return strings.ContainsRune(name, utf8.RuneError) }); at >= 0 {
-		p.warn("a letter of %s cannot be read, because the file that names the mod is not in UTF-8; save that as UTF-8, and correct the name in %s", names[at], manifest.FileName)
+		p.Report(diag.Warningf("garbled-name", "a letter of %s cannot be read, because the file that names the mod is not in UTF-8", names[at]).
+			WithFix("save that as UTF-8, and correct the name in %s", manifest.FileName))
 	}
 }
 
-func (p *Plan) warn(format string, args ...any) {
-	p.Warnings = append(p.Warnings, fmt.Sprintf(format, args...))
+// packing says how a mod that is one archive is set up: as the game with that format does it.
+func (p *Plan) packing() game.Packing {
+	for _, g := range games.All() {
+		if g.Packing != nil && g.Packing.Format == p.Package.Format {
+			return *g.Packing
+		}
+	}
+	return game.Packing{Target: "mod", Folder: "Mods", FirstFile: "hello.txt"}
 }
 
 // Format returns the format of the project's main archive.
@@ -89,7 +112,7 @@ func (p *Plan) Format() string {
 	case len(p.Archives) > 0:
 		return p.Game.ArchiveFormat
 	}
-	return "zip"
+	return downloadFormat
 }
 
 func decide(listing *game.Listing, opts Options) (*Plan, error) {
@@ -147,7 +170,7 @@ func recognizeAmong(listing *game.Listing, among []*game.Game) []*Plan {
 	}
 	found := look(listing.Leniently())
 	for _, p := range found {
-		p.Notes = append(p.Notes, "the mod is taken from a folder that is usually left out, because nothing else looks like one")
+		p.Report(diag.Notef("unusual-folder", "the mod is taken from a folder that is usually left out, because nothing else looks like one"))
 	}
 	return found
 }
@@ -174,19 +197,27 @@ func ask(listing *game.Listing, choose Chooser) (*Plan, error) {
 	return forGame(listing, games.All()[chosen]), nil
 }
 
-// guess is for when there is nobody to ask. A WolvenKit project comes first, then a
-// package, and then a map. Anything else becomes a Reloaded3 package.
+// guess is for when there is nobody to ask. A mod with archives to pack comes first, then
+// one with a package.toml. A folder that no game knows becomes a Reloaded3 package.
 func guess(listing *game.Listing, candidates []*Plan) *Plan {
+	rank := func(p *Plan) int {
+		switch {
+		case len(p.Archives) > 0:
+			return 0
+		case p.Package != nil && p.Package.HasMetadata:
+			return 1
+		}
+		return 2
+	}
 	p := withoutGame(listing, nil, catalog.Package)
 	outcome := "set it up as a Reloaded3 package, which other games cannot load"
-	for _, format := range []string{"mix", catalog.Package, "rdar"} {
-		if at := slices.IndexFunc(candidates, func(p *Plan) bool { return p.Format() == format }); at >= 0 {
-			p = candidates[at]
-			outcome = "took it for " + p.Found
-		}
+	if len(candidates) > 0 {
+		p = slices.MinFunc(candidates, func(a, b *Plan) int { return rank(a) - rank(b) })
+		outcome = "took it for " + p.Found
 	}
-	p.warn("r3build cannot tell which game this is for, and %s; if that is wrong, remove %s and run r3build init --game NAME, where NAME is one of: %s",
-		outcome, manifest.FileName, strings.Join(games.Names(), ", "))
+	p.Report(diag.Warningf("game-unknown", "r3build cannot tell which game this is for, and %s", outcome).
+		WithFix("if that is wrong, remove %s and run r3build init --game NAME, where NAME is one of: %s", manifest.FileName, strings.Join(games.Names(), ", ")))
+	p.IsGameGuessed = true
 	return p
 }
 

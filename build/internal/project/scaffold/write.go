@@ -7,9 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/build/internal/catalog"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/text/textfile"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -21,7 +22,8 @@ func (p *Plan) ConfigPath() string { return filepath.Join(p.listing.Dir, manifes
 // Write creates the project's files, and returns their paths. It leaves alone any
 // that exists.
 func (p *Plan) Write() (created []string, _ error) {
-	files := p.starterFiles()
+	files := make(map[string]string)
+	maps.Copy(files, p.Starter)
 	files[".gitignore"] = "# What r3build makes, this computer's own paths, and your secret key.\n" + strings.Join(ignored, "\n") + "\n"
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		path := filepath.Join(p.listing.Dir, name)
@@ -38,46 +40,40 @@ func (p *Plan) Write() (created []string, _ error) {
 			created = append(created, path)
 		}
 	}
-	config, err := p.config()
-	if err != nil {
+	if err := safefile.WriteBytes(p.ConfigPath(), safefile.Quick, p.config()); err != nil {
 		return created, err
 	}
-	if err := safefile.WriteBytes(p.ConfigPath(), safefile.Quick, config); err != nil {
-		return created, err
-	}
-	p.checkGitignore()
 	return append(created, p.ConfigPath()), nil
 }
 
-// starterFiles returns what a new mod begins with. A path that ends in a slash is a folder.
-func (p *Plan) starterFiles() map[string]string {
-	files := make(map[string]string)
-	maps.Copy(files, p.Starter)
+// addStarterFiles gives a mod of one archive something to begin with, if its folder is empty.
+func (p *Plan) addStarterFiles() {
 	if p.Package == nil || !p.listing.IsEmpty() {
-		return files
+		return
 	}
-	const hello = "Put the mod's files in this folder.\n"
+	packing := p.packing()
 	source := p.Package.Source + "/"
-	switch p.Package.Format {
-	case catalog.Package:
+	p.Starter = map[string]string{source: ""}
+	if packing.FirstFile != "" {
+		p.Starter[source+packing.FirstFile] = "Put the mod's files in this folder.\n"
+	}
+	if packing.NeedsMetadata {
 		p.Package.HasMetadata = true
 		metadata := manifest.Package{ID: p.ID, Version: firstVersion, Summary: "What the mod does, in a sentence or two."}.Metadata()
-		files[source+"package.toml"] = string(metadata)
-		files[source+"modfiles/hello.txt"] = hello
-	case "rdar": // the game has no use for text
-		files[source] = ""
-	default:
-		files[source+"hello.txt"] = hello
+		p.Starter[source+"package.toml"] = string(metadata)
 	}
-	return files
 }
 
+// checkGitignore tells of the lines that the project's own .gitignore lacks.
 func (p *Plan) checkGitignore() {
-	own, _ := os.ReadFile(filepath.Join(p.listing.Dir, ".gitignore"))
+	own, err := textfile.Read(p.listing.Disk(".gitignore"))
+	if filestat.Absent(err) {
+		return
+	}
 	lacking := slices.DeleteFunc(slices.Clone(ignored), func(line string) bool {
-		return slices.ContainsFunc(strings.Fields(string(own)), func(has string) bool { return strings.Trim(has, "/") == strings.Trim(line, "/") })
+		return slices.ContainsFunc(strings.Fields(own), func(has string) bool { return strings.Trim(has, "/") == strings.Trim(line, "/") })
 	})
 	if len(lacking) > 0 {
-		p.Notes = append(p.Notes, "your .gitignore is left as it is; add these lines to it: "+strings.Join(lacking, " "))
+		p.Report(diag.Notef("gitignore-incomplete", "your .gitignore is left as it is").In(".gitignore").WithFix("add these lines to it: %s", strings.Join(lacking, " ")))
 	}
 }
