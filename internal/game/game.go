@@ -63,6 +63,8 @@ type Game struct {
 	Frameworks []Framework
 	// Reloader, if set, can hand changes to the game while it runs.
 	Reloader *Reloader
+	// Launch says how to start the game with a mod.
+	Launch func(LaunchRequest) (*Launch, error)
 	// Unused says why the game will not use a delivered file, or returns "".
 	Unused func(path string) string
 	// NotPacked says why a file of a project is no part of the mod, where the

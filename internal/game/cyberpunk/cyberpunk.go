@@ -25,7 +25,7 @@ const (
 	redmodFolder    = "mods/"
 )
 
-const redmodReminder = "the game loads a REDmod only after REDmod has deployed it, and only when started with -modded"
+const redmodReminder = "the game loads a REDmod only after REDmod has deployed it, and only when started with -modded; r3build play does both"
 
 // Game is the entry for the list of games.
 var Game = &game.Game{
@@ -34,9 +34,9 @@ var Game = &game.Game{
 	Variable:    "GAME",
 	FolderTitle: "the folder of Cyberpunk 2077",
 	Example:     `C:\Games\Cyberpunk 2077`,
-	Proof:       []string{"bin/x64/Cyberpunk2077.exe"},
+	Proof:       []string{gameProgram},
 	Candidates: func() []store.Install {
-		return store.Find(store.IDs{Steam: "1091500", GOG: "1423049311", Epic: []string{"Ginger", "77f2b98e2cef40c8a7437518bf420e47"}})
+		return store.Find(store.IDs{Steam: steamID, GOG: "1423049311", Epic: []string{"Ginger", "77f2b98e2cef40c8a7437518bf420e47"}})
 	},
 	ModFolders: []string{cetFolder, redscriptFolder, tweakFolder, redmodFolder},
 	VersionReaders: map[string]func(string) (string, error){
@@ -61,7 +61,7 @@ var Game = &game.Game{
 		{Name: "RED4ext", Proof: "red4ext/RED4ext.dll", For: []string{"*.xl", "/" + tweakFolder, "/red4ext/plugins/"}},
 		{Name: "redscript", Proof: "engine/tools/scc.exe", For: []string{"*.reds"}},
 		{Name: "Cyber Engine Tweaks", Proof: "bin/x64/plugins/cyber_engine_tweaks.asi", For: []string{"/" + cetFolder}},
-		{Name: "REDmod", Proof: "tools/redmod/bin/redMod.exe", For: []string{"/" + redmodFolder}, Reminder: redmodReminder},
+		{Name: "REDmod", Proof: redmodProgram, For: []string{"/" + redmodFolder}, Reminder: redmodReminder},
 	},
 	Reloader: &game.Reloader{
 		Name:  "RedHotTools",
@@ -73,6 +73,7 @@ var Game = &game.Game{
 			{Path: "red4ext/plugins/RedHotTools/.hot-tweaks", Kind: "tweaks", For: []string{"/" + tweakFolder}},
 		},
 	},
+	Launch:    launch,
 	Unused:    unused,
 	NotPacked: notPackedByWolvenKit,
 }

@@ -33,6 +33,7 @@ var Game = &game.Game{
 	Candidates:     candidates,
 	ModFolders:     []string{"."},
 	VersionReaders: map[string]func(string) (string, error){"modconfig.json": modConfigVersion},
+	Launch:         launch,
 	Recognize:      recognize,
 	Start:          start,
 }

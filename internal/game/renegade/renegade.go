@@ -25,6 +25,7 @@ var Game = &game.Game{
 	Recognize:     recognize,
 	Start:         start,
 	Packing:       &game.Packing{Format: "mix", Target: "map", Extension: ".mix", Folder: "Data", FirstFile: "hello.txt"},
+	Launch:        launch,
 	ArchiveFormat: "mix",
 	LoadOrder:     loadOrder,
 	ArchiveOrder:  mixOrder,
@@ -33,7 +34,7 @@ var Game = &game.Game{
 }
 
 func candidates() []store.Install {
-	installs := store.Find(store.IDs{Steam: "2229890", EA: true})
+	installs := store.Find(store.IDs{Steam: steamID, EA: true})
 	for _, hive := range []string{"HKLM", "HKCU"} {
 		// The value names the program, though some installers write its folder.
 		for _, program := range store.SystemRegistry.Values(hive+`\Software\Westwood\Renegade`, "InstallPath") {

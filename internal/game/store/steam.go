@@ -67,3 +67,12 @@ func steamFolders(id string) []string {
 	}
 	return folders
 }
+
+// IsFromSteam reports whether folder is where Steam installed the game with that ID.
+func IsFromSteam(id, folder string) bool {
+	wanted, err := os.Stat(folder)
+	return err == nil && slices.ContainsFunc(steamFolders(id), func(installed string) bool {
+		info, err := os.Stat(installed)
+		return err == nil && os.SameFile(info, wanted)
+	})
+}
