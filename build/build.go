@@ -85,6 +85,7 @@ func (p *Project) Build(ctx context.Context, opts Options) ([]Output, error) {
 		return convertAll(plans, plannedOutput), err
 	}
 	results, err := engine.Build(ctx, p.config, opts.forEngine())
+	p.checkBuilt(ctx, results, opts.Common)
 	return convertAll(results, builtOutput), err
 }
 

@@ -21,6 +21,9 @@ const (
 	Note EventKind = "note"
 	// Built carries a target's output.
 	Built EventKind = "built"
+	// Checked carries what the checks have found. Build and Release send it if they have
+	// found anything, and Watch whenever the findings have changed.
+	Checked EventKind = "checked"
 	// Failed carries the error of a target or, with no target, of the project.
 	Failed EventKind = "failed"
 	// Recovered says that the errors reported earlier are all gone.
@@ -37,6 +40,12 @@ type Event struct {
 	Message string    `json:"message,omitempty"`
 	// Diagnostic is set for a Warning, a Note and a Failed event, and Message is its text.
 	Diagnostic *diag.Diagnostic `json:"diagnostic,omitempty"`
+
+	// Diagnostics is set for a Checked event, and lists all that is wrong now. New has those
+	// that the last such event lacked, and Gone those that it had and this one lacks.
+	Diagnostics []diag.Diagnostic `json:"diagnostics,omitzero"`
+	New         []diag.Diagnostic `json:"new,omitempty"`
+	Gone        []diag.Diagnostic `json:"gone,omitempty"`
 
 	Stage string `json:"stage,omitempty"`
 	Done  int64  `json:"done,omitempty"`

@@ -14,7 +14,7 @@ import (
 
 // The keys of each table. A test holds the JSON Schema to them.
 var (
-	rootKeys    = []string{"config_version", "game", "package", "build", "profile", "target", "publish"}
+	rootKeys    = []string{"config_version", "game", "package", "build", "profile", "target", "check", "publish"}
 	packageKeys = []string{"id", "version", "version_from", "name", "author", "summary"}
 	buildKeys   = []string{"out", "releases", "cache", "cache_size"}
 	profileKeys = []string{"inherits", "compression", "level", "block_size", "chunk_size", "padding"}
@@ -59,6 +59,7 @@ func Load(path string, formats []Format) (*Config, error) {
 	}
 	c.readTargets(root.table("target"), formats)
 	c.readVersion(root.table("package"))
+	c.readCheck(root.table("check").allow(checkKeys...))
 	c.readPublish(root.table("publish").allow(publishKeys...))
 	if doc.err != nil {
 		return nil, doc.err

@@ -39,6 +39,8 @@ type Config struct {
 	Profiles map[string]Profile
 	// Targets are in the file's order, but each comes after those it adds.
 	Targets []*Target
+	// Check says what the checks keep quiet about.
+	Check Check
 	// Publish says where releases are uploaded to.
 	Publish Publish
 	// Vars come from r3build.local.toml.

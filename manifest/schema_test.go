@@ -45,7 +45,7 @@ func TestSchemaAndManualHaveEveryKey(t *testing.T) {
 	for table, keys := range map[string][]string{
 		"root": rootKeys, "package": packageKeys, "build": buildKeys, "profile": profileKeys,
 		"target": allTargetKeys, "add": addKeys, "convert": convertKeys, "delta": deltaKeys,
-		"publish": publishKeys, "github": githubKeys, "nexus": nexusKeys,
+		"check": checkKeys, "publish": publishKeys, "github": githubKeys, "nexus": nexusKeys,
 	} {
 		same(table, slices.Collect(maps.Keys(root.Definitions[table].Properties)), keys)
 		for _, key := range keys {

@@ -57,6 +57,7 @@ func (a *app) rootCommand() *cobra.Command {
 	flags.StringVar(&a.config, "config", "", "read this `FILE`, not the nearest r3build.toml")
 	flags.IntVarP(&a.jobs, "jobs", "j", 0, "use `N` cores (default all)")
 	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
+	flags.Var(&a.form, "diagnostics", "write warnings and errors as text, or for msbuild or github")
 	flags.BoolVarP(&a.quiet, "quiet", "q", false, "print only warnings, errors and what was asked for")
 	flags.StringVar(&a.kraken, "kraken", "", "the Kraken `LIBRARY` for .archive files (or R3BUILD_KRAKEN)")
 	for _, group := range []struct {
@@ -64,7 +65,7 @@ func (a *app) rootCommand() *cobra.Command {
 		commands []*cobra.Command
 	}{
 		{"Projects:", []*cobra.Command{a.initCommand(), a.buildCommand(), a.watchCommand(), a.releaseCommand(), a.publishCommand(), a.loginCommand(), a.logoutCommand(), a.keygenCommand(), a.cleanCommand()}},
-		{"When a mod does not show up:", []*cobra.Command{a.doctorCommand(), a.conflictsCommand()}},
+		{"When a mod does not show up:", []*cobra.Command{a.checkCommand(), a.doctorCommand(), a.conflictsCommand()}},
 		{"Archives:", []*cobra.Command{a.packCommand(), a.listCommand(), a.infoCommand(), a.extractCommand(), a.verifyCommand()}},
 		{"Updates:", []*cobra.Command{a.diffCommand(), a.applyCommand(), a.updateCommand()}},
 	} {

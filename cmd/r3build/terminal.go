@@ -13,6 +13,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
@@ -20,17 +21,21 @@ import (
 // standard error. Nothing passes it with a control code or a URL's secrets.
 type terminal struct {
 	json, quiet bool
+	form        form
 	here        string // paths below it are shown without it
 
 	out      *bufio.Writer
 	progress progress
 
 	// With --json, these are printed as one object at the end.
-	result   []byte
-	warnings []string
+	result      []byte
+	warnings    []string
+	diagnostics []diag.Diagnostic
 }
 
-func newTerminal() *terminal { return &terminal{out: bufio.NewWriter(os.Stdout), warnings: []string{}} }
+func newTerminal() *terminal {
+	return &terminal{form: defaultForm(), out: bufio.NewWriter(os.Stdout), warnings: []string{}}
+}
 
 // A style is the terminal's code for a colour.
 type style string
@@ -94,16 +99,45 @@ func (t *terminal) tell(label, message string) {
 }
 
 func (t *terminal) event(e build.Event) {
-	switch {
-	case e.Kind == build.Warning:
-		t.warnings = append(t.warnings, human.Redact(e.Message))
-		t.tell(paint(os.Stderr, yellow, "warning:"), e.Message)
-	case t.quiet:
-	case e.Kind == build.Note:
-		t.tell(paint(os.Stderr, faint, "note:"), e.Message)
-	case e.Kind == build.Progress:
-		t.progress.show(strings.TrimSpace(t.tidy(e.Target)+" "+e.Stage), e.Done, e.Total)
+	switch e.Kind {
+	case build.Checked:
+		for _, d := range e.New {
+			t.record(d)
+			t.printDiagnostic(os.Stderr, d)
+		}
+	case build.Warning, build.Note:
+		t.record(*e.Diagnostic)
+		t.remark(*e.Diagnostic)
+	case build.Progress:
+		if !t.quiet {
+			t.progress.show(strings.TrimSpace(t.tidy(e.Target)+" "+e.Stage), e.Done, e.Total)
+		}
 	}
+}
+
+// remark tells of a warning or a note. For people, one about no file is a plain sentence.
+func (t *terminal) remark(d diag.Diagnostic) {
+	switch {
+	case d.File != "" || t.form != textForm:
+		t.printDiagnostic(os.Stderr, d)
+	case d.Severity != diag.Note:
+		t.tell(paint(os.Stderr, yellow, "warning:"), d.Text())
+	case !t.quiet:
+		t.tell(paint(os.Stderr, faint, "note:"), d.Text())
+	}
+}
+
+// fail tells of an error, after a label if that is for people.
+func (t *terminal) fail(label string, err error) {
+	if t.form == textForm {
+		t.tell(paint(os.Stderr, red, label), human.Redact(explain(err)))
+		return
+	}
+	d := build.Diagnose(err)
+	if d.File == "" {
+		d.Message, d.Fix = explain(err), ""
+	}
+	t.printDiagnostic(os.Stderr, d)
 }
 
 // unescaped is what JSON allows as it is, but a terminal would act on.
@@ -131,16 +165,17 @@ func keep[T any](t *terminal, result T) {
 func (t *terminal) finish(err error) bool {
 	t.progress.end()
 	end := struct {
-		Warnings []string `json:"warnings"`
-		Error    string   `json:"error,omitempty"`
-	}{Warnings: t.warnings}
+		Warnings    []string          `json:"warnings"`
+		Diagnostics []diag.Diagnostic `json:"diagnostics,omitzero"`
+		Error       string            `json:"error,omitempty"`
+	}{Warnings: t.warnings, Diagnostics: t.diagnostics}
 	if err != nil {
 		end.Error = human.Redact(explain(err))
-		t.tell(paint(os.Stderr, red, "error:"), end.Error)
+		t.fail("error:", err)
 	}
 	if t.json && (err != nil || t.result != nil) {
 		object := marshal(end)
-		if fields, ok := bytes.CutSuffix(t.result, []byte("}\n")); ok {
+		if fields, ok := bytes.CutSuffix(t.result, []byte("}\n")); ok && len(fields) > 1 {
 			object = append(append(fields, ','), object[1:]...)
 		}
 		_, _ = t.out.Write(object) // Flush reports a failure

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/mattn/go-runewidth"
@@ -11,6 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
@@ -66,7 +68,9 @@ func (w *watchLog) event(e build.Event) {
 			w.sayBuilt(e.Output, false)
 		}
 	case build.Failed:
-		w.tell(paint(os.Stderr, red, e.Time.Format(time.TimeOnly)+" error:"), e.Message)
+		w.fail(e.Time.Format(time.TimeOnly)+" error:", e.Err)
+	case build.Checked:
+		w.sayChecked(e)
 	case build.Recovered:
 		w.line(e.Time, paint(os.Stdout, green, "fixed: the errors are gone"))
 	case build.Idle:
@@ -76,7 +80,19 @@ func (w *watchLog) event(e build.Event) {
 		w.watching = true
 	default:
 		w.app.event(e)
-		w.warnings = nil
+		w.warnings, w.diagnostics = nil, nil
+	}
+}
+
+func (w *watchLog) sayChecked(e build.Event) {
+	for _, d := range e.Gone {
+		if d.Severity != diag.Note {
+			text := strings.TrimPrefix(w.tidy(d.File)+": ", ": ") + w.oneLine(d.Message)
+			w.line(e.Time, paint(os.Stdout, green, "fixed:")+" "+text)
+		}
+	}
+	for _, d := range e.New {
+		w.printDiagnostic(os.Stderr, d)
 	}
 }
 

@@ -6,6 +6,7 @@
 package game
 
 import (
+	"github.com/r3build/r3build/internal/game/checkup"
 	"github.com/r3build/r3build/internal/game/store"
 )
 
@@ -65,6 +66,8 @@ type Game struct {
 	Reloader *Reloader
 	// Launch says how to start the game with a mod.
 	Launch func(LaunchRequest) (*Launch, error)
+	// NewChecker returns what looks for the mistakes in a mod.
+	NewChecker func() checkup.Checker
 	// Unused says why the game will not use a delivered file, or returns "".
 	Unused func(path string) string
 	// NotPacked says why a file of a project is no part of the mod, where the
