@@ -24,12 +24,14 @@ type Nexus struct {
 	// File names an entry on the Files tab, and Target the target whose zip goes
 	// there. Each may be empty.
 	File, Target string
+	// Description, unless it is empty, takes the place of the one that the entry has.
+	Description string
 }
 
 var (
 	publishKeys = []string{"github", "nexus"}
 	githubKeys  = []string{"repository"}
-	nexusKeys   = []string{"mod", "file", "target"}
+	nexusKeys   = []string{"mod", "file", "target", "description"}
 )
 
 // People paste these from a browser, so both allow for what comes before and after.
@@ -65,7 +67,7 @@ func (c *Config) readNexus(t table) *Nexus {
 		t.fail("mod", `for example: mod = "https://www.nexusmods.com/cyberpunk2077/mods/12345"`, "[publish.nexus] needs mod, the address of the mod's page")
 		return nil
 	}
-	nexus := &Nexus{Game: strings.ToLower(match[1]), Mod: match[2], File: t.text("file", "")}
+	nexus := &Nexus{Game: strings.ToLower(match[1]), Mod: match[2], File: t.text("file", ""), Description: t.text("description", "")}
 	if t.has("target") && len(c.Targets) > 0 {
 		var known []string
 		for _, target := range c.Targets {

@@ -3,7 +3,9 @@ package publish
 import (
 	"net/http"
 	"slices"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/release/releasetest"
@@ -21,18 +23,30 @@ func (a *author) expectChangelog(version string, want ...string) {
 func TestVersionsOnNexus(t *testing.T) {
 	t.Parallel()
 	a := newAuthor(t, onNexus("", ""))
-	for i, c := range []struct{ version, there, category, page string }{
-		{"1.0.0", "1.0.0", "main", "1.0.0"},
-		{"2.0.0-beta.1", "2.0.0-beta.1", "optional", "1.0.0"},
-		{"1.2.0+5", "1.2.0.5", "main", "1.2.0.5"},
-		{"1.1.0", "1.1.0", "main", "1.2.0.5"},
+	for _, c := range []struct{ version, there, entry, category, stable string }{
+		{"0.9.0-rc.1", "0.9.0-rc.1", "My Mod (pre-release)", "optional", ""},
+		{"1.0.0", "1.0.0", "My Mod", "main", "1.0.0"},
+		{"2.0.0-beta.1", "2.0.0-beta.1", "My Mod (pre-release)", "optional", "1.0.0"},
+		{"1.2.0-rc.1", "1.2.0-rc.1", "My Mod (pre-release 1.2.0-rc.1)", "optional", "1.0.0"},
+		{"1.2.0+5", "1.2.0.5", "My Mod", "main", "1.2.0.5"},
+		{"1.1.0", "1.1.0", "My Mod (older 1.1.x)", "optional", "1.2.0.5"},
+		{"1.1.2", "1.1.2", "My Mod (older 1.1.x)", "optional", "1.2.0.5"},
+		{"1.1.1", "1.1.1", "My Mod (older 1.1.1)", "optional", "1.2.0.5"},
+		{"2.0.0", "2.0.0", "My Mod", "main", "2.0.0"},
 	} {
 		expectEqual(t, "the address", a.checkOut().release(c.version).publish(Request{}).URL, hosttest.NexusPage)
 		name := "mod-" + c.version + ".zip"
-		want := hosttest.FileVersion{Name: "My Mod", Version: c.there, Category: c.category, Filename: name, Data: testtree.ReadFile(t, a.config.Releases, name)}
-		expectEqual(t, c.version+" is as it should be", *a.nexus.Files[0].Versions[i] == want, true)
-		expectEqual(t, "the page's version", a.nexus.ModVersion, c.page)
+		want := hosttest.FileVersion{Name: c.entry, Version: c.there, Category: c.category, Filename: name, Data: testtree.ReadFile(t, a.config.Releases, name)}
+		expectEqual(t, c.version+" is as it should be", *a.nexus.Find(c.entry).Offered() == want, true)
+		expectEqual(t, "the page's version", a.nexus.ModVersion, c.stable)
+		offered := a.nexus.Files[0].Offered()
+		expectEqual(t, "the default download is the stable one", a.nexus.Primary == offered, true)
+		if offered != nil {
+			expectEqual(t, "the stable players' update", offered.Version, c.stable)
+		}
+		expectEqual(t, "a second run", a.publish(Request{}).State, host.Current)
 	}
+	expectEqual(t, "an early version again", a.checkOut().release("1.0.0").publish(Request{}).State, host.Current)
 	a.expectChangelog("1.1.0", "New in 1.1.0")
 }
 
@@ -130,4 +144,83 @@ func TestFailuresWithTheStatus200(t *testing.T) {
 	a.nexus.InjectOnce(answer("<Error><Code>InternalError</Code></Error>"), "POST /0000")
 	a.publish(Request{})
 	expectEqual(t, "the versions", len(a.nexus.Files[0].Versions), 1)
+}
+
+func TestAnEntryOfOnlyPrereleasesGoesOn(t *testing.T) {
+	t.Parallel()
+	a := newAuthor(t, onNexus("", ""))
+	a.nexus.Files[0].Versions = []*hosttest.FileVersion{{Name: "My Mod", Version: "v1.0.0-beta.1", Category: "main"}}
+	a.release("1.0.0-beta.2").publish(Request{})
+	expectEqual(t, "the entries", len(a.nexus.Files), 1)
+	expectEqual(t, "the default download", a.nexus.Primary.Version, "1.0.0-beta.2")
+}
+
+func TestALongNameLeavesRoomForItsEnding(t *testing.T) {
+	t.Parallel()
+	a := newAuthor(t, onNexus("", ""))
+	a.nexus.Files[0].Name = strings.Repeat("Long name ", 5)
+	a.release("1.0.0-beta.1").publish(Request{})
+	a.release("1.0.0-beta.2").publish(Request{})
+	expectEqual(t, "the versions", len(a.nexus.Find("Long name Long name Long name Long n (pre-release)").Versions), 2)
+}
+
+func TestADescriptionSurvivesANewVersion(t *testing.T) {
+	t.Parallel()
+	a := newAuthor(t, onNexus("", ""))
+	a.release("1.0.0").publish(Request{})
+	const typed = "Needs [b]TweakXL[/b] & ArchiveXL.\n\nDon't unpack it."
+	entry := a.nexus.Files[0]
+	entry.Offered().Description = typed
+	for _, v := range []string{"1.1.0", "1.2.0"} {
+		a.release(v).publish(Request{})
+		expectEqual(t, "the description of "+v, entry.Offered().Description, typed)
+	}
+	a.nexus.InjectOnce(hosttest.Refuse(404), "/v1/")
+	a.release("1.3.0").publish(Request{})
+	a.log.Expect(t, "did not give the description")
+
+	a.config.Publish.Nexus.Description = "From the project"
+	a.release("1.4.0").publish(Request{})
+	expectEqual(t, "the description", entry.Offered().Description, "From the project")
+}
+
+func TestPartsAreSentAsTheyAreSigned(t *testing.T) {
+	t.Parallel()
+	a := newAuthor(t, onNexus("", ""))
+	a.nexus.Signed = []string{"content-disposition", "content-md5", "content-type"}
+	a.release("1.0.0").publish(Request{})
+	a.nexus.Signed = []string{"x-amz-new"}
+	_, err := a.release("1.1.0").try(Request{})
+	refused(t, err, "x-amz-new", "the API may have changed")
+}
+
+func TestAnUploadThatHasFailedIsNotWaitedFor(t *testing.T) {
+	t.Parallel()
+	a := newAuthor(t, onNexus("", "")).release("1.0.0")
+	for state, wantLooks := range map[string]int{"failed": 1, "quarantined": 3} {
+		looks := 0
+		a.nexus.Inject(func(call string) hosttest.Fault {
+			if !strings.HasPrefix(call, "GET /v3/uploads/") {
+				return nil
+			}
+			looks++
+			return answer(`{"data": {"state": "` + state + `"}}`)
+		})
+		_, err := a.try(Request{})
+		refused(t, err, state, "no version was made")
+		a.nexus.Inject(nil)
+		expectEqual(t, "the looks at an upload that is "+state, looks, wantLooks)
+	}
+	a.nexus.InjectOnce(answer(`{"data": {"state": "scanning"}}`), "GET /v3/uploads/")
+	a.publish(Request{})
+}
+
+func TestTheRateLimitsTimeIsReadInBothForms(t *testing.T) {
+	t.Parallel()
+	a := newAuthor(t, onNexus("", "")).release("1.0.0")
+	for _, layout := range []string{"2006-01-02T15:04:05-07:00", "2006-01-02 15:04:05 -0700"} {
+		reset := time.Now().UTC().Add(time.Hour).Format(layout)
+		a.nexus.InjectOnce(hosttest.Refuse(429, "X-RL-Hourly-Remaining", "0", "X-RL-Hourly-Reset", reset), "/games/")
+		a.expectRefusal(Request{}, "429")
+	}
 }

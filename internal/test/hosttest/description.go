@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"sync"
 	"testing"
 
@@ -114,7 +115,7 @@ func keepPaths(data []byte, paths *regexp.Regexp) ([]byte, error) {
 // check says how a request or its reply departs from the description, which may be nil.
 func (d *description) check(r *http.Request, body []byte, recorded *httptest.ResponseRecorder) error {
 	// GitHub describes its GraphQL API elsewhere. Only gh uses it here.
-	if d == nil || d.router == nil || r.URL.Path == "/graphql" || r.URL.Path == nexusValidate {
+	if d == nil || d.router == nil || r.URL.Path == "/graphql" || strings.HasPrefix(r.URL.Path, nexusV1) {
 		return nil
 	}
 	r = r.Clone(r.Context())

@@ -2,11 +2,15 @@ package hosttest
 
 import (
 	"crypto/md5"
+	"encoding/base64"
 	"encoding/xml"
 	"fmt"
+	"html"
 	"io"
 	"net/http"
+	"slices"
 	"strconv"
+	"strings"
 	"testing"
 )
 
@@ -15,10 +19,10 @@ const NexusPage = "https://www.nexusmods.com/cyberpunk2077/mods/12345"
 
 const (
 	nexusBase = "/v3"
-	// nexusValidate is in version 1 of the API, which the description does not cover.
-	nexusValidate = "/v1/users/validate.json"
-	nexusModID    = "9001"
-	partSize      = 64 << 10
+	// The description does not cover version 1 of the API.
+	nexusV1    = "/v1/"
+	nexusModID = "9001"
+	partSize   = 64 << 10
 )
 
 // A Nexus has an API, and a store that works as S3 does. It refuses to repeat a step
@@ -32,6 +36,10 @@ type Nexus struct {
 	Files []*ModFile
 	// ModVersion is the version on the mod's page.
 	ModVersion string
+	// Primary is the page's default download. It moves only when a version claims it.
+	Primary *FileVersion
+	// Signed names the headers that the addresses of parts are signed over, besides host.
+	Signed []string
 	// Changelog holds the entries of each version.
 	Changelog map[string][]string
 
@@ -46,7 +54,38 @@ type ModFile struct {
 }
 
 // A FileVersion is one upload to an entry.
-type FileVersion struct{ Name, Version, Category, Filename, Data string }
+type FileVersion struct{ Name, Version, Category, Description, Filename, Data string }
+
+// Offered returns what a mod manager offers to those who have any of the entry's
+// versions: the end of its chain, whatever its version or category.
+func (f *ModFile) Offered() *FileVersion {
+	for _, v := range slices.Backward(f.Versions) {
+		if v.Category != "removed" && v.Category != "archived" {
+			return v
+		}
+	}
+	return nil
+}
+
+// Find returns the entry with a name, or nil.
+func (n *Nexus) Find(name string) *ModFile {
+	return find(n.Files, func(f *ModFile) bool { return f.Name == name })
+}
+
+// versionsPerFile makes a version's number on the site from its entry's and its own.
+const versionsPerFile = 1000
+
+// getOldFile gives a description as the site stores it, which is as HTML.
+func (n *Nexus) getOldFile(w http.ResponseWriter, r *http.Request) {
+	number, err := strconv.Atoi(strings.TrimSuffix(r.PathValue("name"), ".json"))
+	file, version := number/versionsPerFile, number%versionsPerFile
+	if err != nil || r.Header.Get("Apikey") != Secret || file >= len(n.Files) || version >= len(n.Files[file].Versions) {
+		notFound(w)
+		return
+	}
+	description := html.EscapeString(n.Files[file].Versions[version].Description)
+	reply(w, http.StatusOK, object{"file_id": number, "description": strings.ReplaceAll(description, "\n", "\n<br />")})
+}
 
 type upload struct {
 	filename string
@@ -78,7 +117,8 @@ func NewNexus(t testing.TB, files ...string) *Nexus {
 	} {
 		api.Handle(pattern, handler)
 	}
-	api.HandleFunc("GET "+nexusValidate, validateKey)
+	api.HandleFunc("GET /v1/users/validate.json", validateKey)
+	api.HandleFunc("GET /v1/games/cyberpunk2077/mods/12345/files/{name}", n.getOldFile)
 	storage := http.NewServeMux()
 	storage.HandleFunc("PUT /{id}", n.putPart)
 	storage.HandleFunc("POST /{id}", n.join)
@@ -143,7 +183,8 @@ func (n *Nexus) listVersions(r *http.Request) (int, object) {
 	for i, v := range f.Versions {
 		number := strconv.Itoa(i)
 		versions = append(versions, object{
-			"id": number, "game_scoped_id": number, "position": number, "file": object{"id": r.PathValue("id"), "name": f.Name},
+			"game_scoped_id": strconv.Itoa(slices.Index(n.Files, f)*versionsPerFile + i), "is_primary": v == n.Primary,
+			"id": number, "position": number, "file": object{"id": r.PathValue("id"), "name": f.Name},
 			"name": v.Name, "version": v.Version, "category": v.Category, "uploaded_at": timestamp(int64(i)),
 		})
 	}
@@ -153,10 +194,11 @@ func (n *Nexus) listVersions(r *http.Request) (int, object) {
 // useUpload returns the version that a request makes, or nil.
 func (n *Nexus) useUpload(r *http.Request) *FileVersion {
 	request := decode[struct {
-		Name, Version    string
-		UploadID         string `json:"upload_id"`
-		Category         string `json:"file_category"`
-		UpdateModVersion bool   `json:"update_mod_version"`
+		Name, Version, Description string
+		IsPrimary                  bool   `json:"primary_mod_manager_download"`
+		UploadID                   string `json:"upload_id"`
+		Category                   string `json:"file_category"`
+		UpdateModVersion           bool   `json:"update_mod_version"`
 	}](r)
 	u := n.uploads[request.UploadID]
 	if u == nil || !u.available || u.used {
@@ -166,7 +208,11 @@ func (n *Nexus) useUpload(r *http.Request) *FileVersion {
 	if request.UpdateModVersion {
 		n.ModVersion = request.Version
 	}
-	return &FileVersion{Name: request.Name, Version: request.Version, Category: request.Category, Filename: u.filename, Data: u.data}
+	v := &FileVersion{Name: request.Name, Version: request.Version, Category: request.Category, Description: request.Description, Filename: u.filename, Data: u.data}
+	if request.IsPrimary {
+		n.Primary = v
+	}
+	return v
 }
 
 func fileJSON(id string, v *FileVersion) object {
@@ -179,6 +225,9 @@ func (n *Nexus) addVersion(r *http.Request) (int, object) {
 		return http.StatusUnprocessableEntity, nil
 	}
 	number := strconv.Itoa(len(f.Versions))
+	if last := f.Offered(); last != nil {
+		last.Category = "old_version"
+	}
 	f.Versions = append(f.Versions, v)
 	return http.StatusCreated, object{"file": fileJSON(r.PathValue("id"), v), "version": object{"id": number, "position": number}}
 }
@@ -214,8 +263,9 @@ func (n *Nexus) startUpload(r *http.Request) (int, object) {
 	id := fmt.Sprintf("00000000-0000-4000-8000-%012d", len(n.uploads))
 	n.uploads[id] = &upload{filename: request.Filename, size: request.Size, parts: make(map[int]string)}
 	var parts []string
+	signed := strings.Join(append(slices.Clone(n.Signed), "host"), "%3B")
 	for len(parts)*partSize < request.Size {
-		parts = append(parts, fmt.Sprintf("%s/%s?partNumber=%d", n.storage, id, len(parts)+1))
+		parts = append(parts, fmt.Sprintf("%s/%s?partNumber=%d&X-Amz-SignedHeaders=%s", n.storage, id, len(parts)+1, signed))
 	}
 	data := uploadJSON(id, n.uploads[id])
 	data["part_size_bytes"] = partSize
@@ -253,16 +303,27 @@ func storageError(w http.ResponseWriter, status int, code string) {
 func (n *Nexus) putPart(w http.ResponseWriter, r *http.Request) {
 	u := n.uploads[r.PathValue("id")]
 	number, err := strconv.Atoi(r.URL.Query().Get("partNumber"))
+	data, _ := io.ReadAll(r.Body) // it is in memory
 	switch {
 	case u == nil || u.joined || err != nil:
 		storageError(w, http.StatusNotFound, "NoSuchUpload")
 	case r.ContentLength < 0:
 		storageError(w, http.StatusLengthRequired, "MissingContentLength")
+	case !n.matchesSignature(r, u, data):
+		storageError(w, http.StatusForbidden, "SignatureDoesNotMatch")
 	default:
-		data, _ := io.ReadAll(r.Body) // it is in memory
 		u.parts[number] = string(data)
 		w.Header().Set("ETag", `"`+etag(u.parts[number])+`"`)
 	}
+}
+
+func (n *Nexus) matchesSignature(r *http.Request, u *upload, data []byte) bool {
+	sum := md5.Sum(data)
+	want := map[string]string{
+		"content-type": "application/octet-stream", "content-disposition": `attachment; filename="` + u.filename + `"`,
+		"content-md5": base64.StdEncoding.EncodeToString(sum[:]),
+	}
+	return !slices.ContainsFunc(n.Signed, func(name string) bool { return r.Header.Get(name) != want[name] })
 }
 
 func (n *Nexus) join(w http.ResponseWriter, r *http.Request) {

@@ -8,14 +8,19 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/md5"
+	"encoding/base64"
 	"encoding/json"
 	"encoding/xml"
 	"errors"
 	"fmt"
+	"html"
 	"io"
+	"maps"
 	"net"
 	"net/http"
 	"net/url"
+	"regexp"
 	"runtime/debug"
 	"strings"
 	"time"
@@ -55,6 +60,10 @@ type modFile struct {
 
 // A fileVersion is one upload to an entry.
 type fileVersion struct {
+	// Number is the ID that version 1 of the API knows it by.
+	Number     string `json:"game_scoped_id"`
+	Position   string `json:"position"`
+	IsPrimary  bool   `json:"is_primary"`
 	Version    string `json:"version"`
 	Category   string `json:"category"`
 	UploadedAt string `json:"uploaded_at"`
@@ -68,7 +77,12 @@ type upload struct {
 	CompleteURL string   `json:"complete_presigned_url"`
 }
 
-func (u *upload) isAvailable() bool { return u.State == "available" }
+// The states of an upload. Only Nexus's own clients tell of the last.
+const (
+	uploadCreated   = "created"
+	uploadAvailable = "available"
+	uploadFailed    = "failed"
+)
 
 // A newVersion makes a version of an entry or, with ModID, a new entry.
 type newVersion struct {
@@ -77,21 +91,18 @@ type newVersion struct {
 	Name             string `json:"name"`
 	Version          string `json:"version"`
 	Category         string `json:"file_category"`
+	Description      string `json:"description,omitempty"`
+	IsPrimary        bool   `json:"primary_mod_manager_download,omitempty"`
 	UpdateModVersion bool   `json:"update_mod_version"`
 }
 
-// findUser returns the name of the key's owner. Only version 1 of the API tells that.
+// findUser returns the name of the key's owner.
 func (a *api) findUser(ctx context.Context) (string, error) {
-	address := strings.TrimSuffix(a.API, "/v3") + "/v1/users/validate.json"
-	_, data, err := a.send(ctx, a.client, http.MethodGet, address, "", section(nil))
-	if err != nil {
-		return "", err
+	user, err := callV1[struct{ Name string }](ctx, a, "users", "validate.json")
+	if err == nil && user.Name == "" {
+		err = errChanged
 	}
-	var user struct{ Name string }
-	if json.Unmarshal(data, &user) != nil || user.Name == "" {
-		return "", errChanged
-	}
-	return host.Scrub(user.Name, a.Key), nil
+	return host.Scrub(user.Name, a.Key), err
 }
 
 // findMod returns the API's ID for the mod whose page has a number.
@@ -123,6 +134,16 @@ func (a *api) listVersions(ctx context.Context, fileID string) ([]fileVersion, e
 	return reply.Versions, err
 }
 
+// lineBreak is how the site stores the end of a line.
+var lineBreak = regexp.MustCompile(`\r?\n<br ?/?>|<br ?/?>(\r?\n)?`)
+
+// getDescription returns a version's description, as its author typed it.
+func (a *api) getDescription(ctx context.Context, game, mod, number string) (string, error) {
+	file, err := callV1[struct{ Description string }](ctx, a, "games", game, "mods", mod, "files", number+".json")
+	return html.UnescapeString(lineBreak.ReplaceAllString(file.Description, "\n")), err
+}
+
+// startUpload always asks for an upload in parts. Only the other kind needs an md5.
 func (a *api) startUpload(ctx context.Context, name string, size int64) (upload, error) {
 	body := encode(struct {
 		Name string `json:"filename"`
@@ -136,8 +157,12 @@ func (a *api) startUpload(ctx context.Context, name string, size int64) (upload,
 }
 
 // putPart returns the part's ETag.
-func (a *api) putPart(ctx context.Context, address string, part *io.SectionReader) (string, error) {
-	header, _, err := a.send(ctx, a.storage, http.MethodPut, address, "application/octet-stream", part)
+func (a *api) putPart(ctx context.Context, address, filename string, part *io.SectionReader) (string, error) {
+	signed, err := signedHeaders(address, filename, "application/octet-stream", part)
+	if err != nil {
+		return "", err
+	}
+	header, _, err := a.send(ctx, a.storage, http.MethodPut, address, signed, part)
 	etag := strings.Trim(header.Get("ETag"), `"`)
 	if err == nil && etag == "" {
 		err = errChanged
@@ -145,7 +170,34 @@ func (a *api) putPart(ctx context.Context, address string, part *io.SectionReade
 	return etag, err
 }
 
-func (a *api) joinParts(ctx context.Context, u *upload, etags []string) error {
+// signedHeaders returns what a presigned address says that its signature covers.
+func signedHeaders(address, filename, contentType string, body *io.SectionReader) (http.Header, error) {
+	parsed, err := url.Parse(address)
+	if err != nil {
+		return nil, errChanged
+	}
+	// The names may have bare semicolons between them, which Query would refuse.
+	query, _ := url.ParseQuery(strings.ReplaceAll(parsed.RawQuery, ";", "%3B"))
+	header := http.Header{"Content-Type": {contentType}}
+	for name := range strings.SplitSeq(strings.ToLower(query.Get("X-Amz-SignedHeaders")), ";") {
+		switch name {
+		case "", "host", "content-length", "content-type":
+		case "content-disposition":
+			header.Set(name, `attachment; filename="`+filename+`"`)
+		case "content-md5":
+			sum := md5.New()
+			if _, err := io.Copy(sum, io.NewSectionReader(body, 0, body.Size())); err != nil {
+				return nil, err
+			}
+			header.Set(name, base64.StdEncoding.EncodeToString(sum.Sum(nil)))
+		default:
+			return nil, fmt.Errorf("the upload needs the header %q: %w", name, errChanged)
+		}
+	}
+	return header, nil
+}
+
+func (a *api) joinParts(ctx context.Context, u *upload, filename string, etags []string) error {
 	type part struct {
 		PartNumber int
 		ETag       string
@@ -158,7 +210,11 @@ func (a *api) joinParts(ctx context.Context, u *upload, etags []string) error {
 		list.Part = append(list.Part, part{i + 1, etag})
 	}
 	body, _ := xml.Marshal(list) // these types always encode
-	_, reply, err := a.send(ctx, a.storage, http.MethodPost, u.CompleteURL, "application/xml", section(body))
+	signed, err := signedHeaders(u.CompleteURL, filename, "application/xml", section(body))
+	if err != nil {
+		return err
+	}
+	_, reply, err := a.send(ctx, a.storage, http.MethodPost, u.CompleteURL, signed, section(body))
 	// S3 sends its status before it starts, and tells of a failure in the body.
 	if err == nil && bytes.Contains(reply, []byte("<Error>")) {
 		return &retry.Temporary{Err: fmt.Errorf("the parts could not be joined: %s", host.Scrub(messageOf(reply), a.Key))}
@@ -205,15 +261,11 @@ func section(data []byte) *io.SectionReader {
 
 // call makes a request of the API, and returns the data in its reply.
 func call[T any](ctx context.Context, a *api, method string, body []byte, path ...string) (T, error) {
-	address := a.API
-	for _, part := range path {
-		address += "/" + url.PathEscape(part)
-	}
 	var reply struct {
 		Data *T `json:"data"`
 	}
 	var none T
-	_, data, err := a.send(ctx, a.client, method, address, "application/json", section(body))
+	_, data, err := a.send(ctx, a.client, method, below(a.API, path), http.Header{"Content-Type": {"application/json"}}, section(body))
 	if err != nil {
 		return none, err
 	}
@@ -223,7 +275,25 @@ func call[T any](ctx context.Context, a *api, method string, body []byte, path .
 	return *reply.Data, nil
 }
 
-func (a *api) send(ctx context.Context, client *http.Client, method, address, contentType string, body *io.SectionReader) (http.Header, []byte, error) {
+// callV1 reads from version 1 of the API, for what version 3 does not tell.
+func callV1[T any](ctx context.Context, a *api, path ...string) (reply T, err error) {
+	address := below(strings.TrimSuffix(a.API, "/v3")+"/v1", path)
+	_, data, err := a.send(ctx, a.client, http.MethodGet, address, nil, section(nil))
+	if err == nil && json.Unmarshal(data, &reply) != nil {
+		err = errChanged
+	}
+	return reply, err
+}
+
+func below(address string, path []string) string {
+	for _, part := range path {
+		address += "/" + url.PathEscape(part)
+	}
+	return address
+}
+
+// send makes one request. The header describes the body, and goes only with one.
+func (a *api) send(ctx context.Context, client *http.Client, method, address string, header http.Header, body *io.SectionReader) (http.Header, []byte, error) {
 	request, err := http.NewRequestWithContext(ctx, method, address, http.NoBody)
 	if err != nil || !remote.IsURL(address) {
 		return nil, nil, errChanged
@@ -232,7 +302,7 @@ func (a *api) send(ctx context.Context, client *http.Client, method, address, co
 		request.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(io.NewSectionReader(body, 0, body.Size())), nil }
 		request.Body, _ = request.GetBody()
 		request.ContentLength = body.Size()
-		request.Header.Set("Content-Type", contentType)
+		maps.Copy(request.Header, header)
 	}
 	request.Header.Set("User-Agent", "r3build")
 	if client == a.client {
@@ -296,11 +366,21 @@ func (a *api) refusal(response *http.Response, body []byte) error {
 		return err
 	}
 	wait := retry.After(response.Header)
-	reset, badTime := time.Parse(time.RFC3339, response.Header.Get("X-Rl-Hourly-Reset"))
-	if wait == 0 && badTime == nil && err.status == http.StatusTooManyRequests && response.Header.Get("X-Rl-Hourly-Remaining") == "0" {
+	reset, isKnown := parseReset(response.Header.Get("X-Rl-Hourly-Reset"))
+	if wait == 0 && isKnown && err.status == http.StatusTooManyRequests && response.Header.Get("X-Rl-Hourly-Remaining") == "0" {
 		wait = retry.Until(reset, response.Header)
 	}
 	return &retry.Temporary{Err: err, After: wait}
+}
+
+// parseReset reads the time at which a rate limit ends, which comes in two forms.
+func parseReset(text string) (time.Time, bool) {
+	for _, layout := range []string{time.RFC3339, "2006-01-02 15:04:05 -0700"} {
+		if reset, err := time.Parse(layout, text); err == nil {
+			return reset, true
+		}
+	}
+	return time.Time{}, false
 }
 
 // messageOf reads an error from the API, which is JSON, or from S3, which is XML.

@@ -11,11 +11,41 @@ import (
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/text/human"
-	"github.com/r3build/r3build/internal/text/version"
+	"github.com/r3build/r3build/manifest"
 )
 
 // maxName is the most characters in a file's name, or in its version.
 const maxName = 50
+
+// A download is a zip of the release that has an entry of its own on the Files tab.
+type download struct {
+	zip *index.File
+	// key names it in the journal.
+	key string
+	// wanted is the name or ID of the entry that the configuration asks for, or "".
+	wanted string
+	// name and category are for an entry that has to be made.
+	name, category string
+	// description, unless it is empty, takes the place of the entry's.
+	description string
+	// isDefault is set for the one that the page should offer first.
+	isDefault bool
+
+	// own is its entry, and chain is the one that has this version or is to get it.
+	own, chain *chain
+}
+
+// chooseDownloads returns what the release has for the site.
+func chooseDownloads(r *host.Release, config manifest.Nexus) ([]*download, error) {
+	zip, err := chooseZip(r, config.Target)
+	if err != nil {
+		return nil, err
+	}
+	return []*download{{
+		zip: zip, key: zip.Target, wanted: config.File, description: config.Description, category: categoryMain, isDefault: true,
+		name: cmp.Or(spellName(config.File), spellName(r.Title), spellName(zip.Target), "Mod"),
+	}}, nil
+}
 
 // chooseZip returns the file to upload. The site takes no bare archive of a game's.
 func chooseZip(r *host.Release, target string) (*index.File, error) {
@@ -39,15 +69,28 @@ func chooseZip(r *host.Release, target string) (*index.File, error) {
 	return nil, work.Misuse(hint, "the site takes a zip, and version %s has none", r.Version)
 }
 
-// chooseFile returns the entry on the Files tab that the configuration means, or nil
-// if the mod has none. A name that matches none of its entries is taken for a slip.
-func chooseFile(files []modFile, wanted string) (*modFile, error) {
+// findNamed returns the entry with a name, or nil. It prefers one that is in use.
+func findNamed(files []modFile, name string) (found *modFile) {
+	for i, f := range files {
+		if strings.EqualFold(spellName(f.Name), name) && (found == nil || f.IsActive && !found.IsActive) {
+			found = &files[i]
+		}
+	}
+	return found
+}
+
+// chooseFile returns a download's own entry on the Files tab, or nil if it has none. A
+// name in the configuration that matches none of the mod's entries is taken for a slip.
+func (p *Publisher) chooseFile(files []modFile, d *download) (*modFile, error) {
+	wanted := d.wanted
+	matches := func(f modFile) bool {
+		return wanted != "" && (f.ID == wanted || strings.EqualFold(f.Name, wanted) || strings.EqualFold(f.Name, spellName(wanted)))
+	}
+	files = slices.DeleteFunc(slices.Clone(files), func(f modFile) bool { return asideEnding.MatchString(f.Name) && !matches(f) })
 	if len(files) == 0 {
 		return nil, nil
 	}
-	matching := slices.DeleteFunc(slices.Clone(files), func(f modFile) bool {
-		return wanted != "" && f.ID != wanted && !strings.EqualFold(f.Name, wanted) && f.Name != spellName(wanted)
-	})
+	matching := slices.DeleteFunc(slices.Clone(files), func(f modFile) bool { return wanted != "" && !matches(f) })
 	active := slices.DeleteFunc(slices.Clone(matching), func(f modFile) bool { return !f.IsActive })
 	switch {
 	case len(matching) == 1:
@@ -82,35 +125,4 @@ func spellVersion(v string) (string, error) {
 		return "", fmt.Errorf("the site takes %d characters in a version, and %s has more; release with a shorter one", maxName, v)
 	}
 	return notInVersion.ReplaceAllString(v, "."), nil
-}
-
-// sameVersion allows for a version that was typed on the site, with a v in front.
-func sameVersion(theirs, ours string) bool { return strings.EqualFold(version.FromTag(theirs), ours) }
-
-// describe returns the request for the new version. A pre-release is an optional
-// file, and only the highest stable version of a main file is the page's version.
-func (p *Publisher) describe(uploadID string) newVersion {
-	request := newVersion{UploadID: uploadID, Version: p.version, Category: "main"}
-	request.Name = cmp.Or(spellName(p.Config.File), spellName(p.Release.Title), spellName(p.zip.Target), "Mod")
-	if p.file != nil {
-		request.Name = cmp.Or(spellName(p.file.Name), request.Name)
-	}
-	if version.IsPrerelease(p.Release.Version) {
-		request.Category = "optional"
-		return request
-	}
-	isHighest := true
-	byTime := func(a, b fileVersion) int { return strings.Compare(a.UploadedAt, b.UploadedAt) }
-	for _, v := range slices.SortedStableFunc(slices.Values(p.versions), byTime) {
-		theirs := version.FromTag(v.Version)
-		if version.IsPrerelease(theirs) {
-			continue
-		}
-		isHighest = isHighest && version.Compare(theirs, p.version) < 0
-		if slices.Contains([]string{"main", "optional", "miscellaneous"}, v.Category) {
-			request.Category = v.Category
-		}
-	}
-	request.UpdateModVersion = isHighest && request.Category == "main"
-	return request
 }

@@ -22,16 +22,16 @@ const (
 // before each call that it is about, so a killed run leaves a doubt and never a lie.
 type journal struct {
 	Format int `json:"format"`
-	// Uploads holds the SHA-256 of each target's zip. The changelog is the whole mod's.
+	// Uploads holds the SHA-256 of each download's zip. The changelog is the whole mod's.
 	Uploads   map[string]string `json:"uploads"`
 	Changelog string            `json:"changelog"`
 
-	path, target string
+	path string
 }
 
-// readJournal returns the journal at path, which need not exist, for a target.
-func readJournal(path, target string) (*journal, error) {
-	j := &journal{Format: journalFormat, path: path, target: target}
+// readJournal returns the journal at path, which need not exist.
+func readJournal(path string) (*journal, error) {
+	j := &journal{Format: journalFormat, path: path}
 	data, err := os.ReadFile(path)
 	if filestat.Absent(err) {
 		return j, nil
@@ -45,14 +45,11 @@ func readJournal(path, target string) (*journal, error) {
 	return j, nil
 }
 
-// uploaded returns the SHA-256 of the zip that was sent from here, or "".
-func (j *journal) uploaded() string { return j.Uploads[j.target] }
-
-func (j *journal) recordUpload(sha256 string) error {
+func (j *journal) recordUpload(d *download) error {
 	if j.Uploads == nil {
 		j.Uploads = make(map[string]string)
 	}
-	j.Uploads[j.target] = sha256
+	j.Uploads[d.key] = d.zip.SHA256
 	if j.Changelog == "" {
 		j.Changelog = changelogDue
 	}

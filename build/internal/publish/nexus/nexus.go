@@ -1,4 +1,4 @@
-// Package nexus publishes a zip on Nexus Mods, as a new version of a mod's file.
+// Package nexus publishes zips on Nexus Mods, as new versions of a mod's files.
 //
 // The site lists a file's versions, so none is made twice. It gives neither their
 // hashes nor the changelog, so those are kept in a journal beside the project. Where
@@ -13,7 +13,6 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/r3build/r3build/build/internal/index"
@@ -43,15 +42,12 @@ type Publisher struct {
 	// ResendNotes sends the changelog although it may be there.
 	ResendNotes bool
 
-	api *api
-	zip *index.File
+	api       *api
+	downloads []*download
 	// version is the release's, as the site can spell it.
 	version string
 	modID   string
-	// file is nil if the mod has none yet.
-	file     *modFile
-	versions []fileVersion
-	journal  *journal
+	journal *journal
 }
 
 // Prepare implements [host.Host].
@@ -70,18 +66,21 @@ func (p *Publisher) Prepare(ctx context.Context) (*host.Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := p.do(ctx, "listing the mod's files", func() error { return p.look(ctx) }); err != nil {
-		return nil, err
-	}
-	if sent := p.journal.uploaded(); p.hasVersion() && sent != "" && sent != p.zip.SHA256 {
-		return nil, fmt.Errorf("version %s is published already, with different content; raise the version, since players may have that one", p.version)
+	for _, d := range p.downloads {
+		if err := p.do(ctx, "listing the mod's files", func() error { return p.place(ctx, d) }); err != nil {
+			return nil, err
+		}
+		if sent := p.journal.Uploads[d.key]; p.isThere(d) && sent != "" && sent != d.zip.SHA256 {
+			return nil, fmt.Errorf("version %s is published already, with different content; raise the version, since players may have that one", p.version)
+		}
+		p.explainPlace(d)
 	}
 	return p.outcome(), nil
 }
 
 // setUp does all that needs no call.
 func (p *Publisher) setUp() (err error) {
-	p.zip, err = chooseZip(p.Release, p.Config.Target)
+	p.downloads, err = chooseDownloads(p.Release, p.Config)
 	if err != nil {
 		return err
 	}
@@ -99,65 +98,73 @@ func (p *Publisher) setUp() (err error) {
 	if err != nil {
 		return err
 	}
-	p.journal, err = readJournal(filepath.Join(p.JournalDir, fmt.Sprintf("nexus-%s-%s-%s.json", p.Config.Game, p.Config.Mod, p.version)), p.zip.Target)
+	p.journal, err = readJournal(filepath.Join(p.JournalDir, fmt.Sprintf("nexus-%s-%s-%s.json", p.Config.Game, p.Config.Mod, p.version)))
 	return err
 }
 
-// look reads what the mod has now.
-func (p *Publisher) look(ctx context.Context) error {
-	files, err := p.api.listFiles(ctx, p.modID)
-	if err != nil {
-		return err
-	}
-	p.file, err = chooseFile(files, p.Config.File)
-	if p.file == nil || err != nil {
-		return err
-	}
-	versions, err := p.api.listVersions(ctx, p.file.ID)
-	p.versions = slices.DeleteFunc(versions, func(v fileVersion) bool { return v.Category == "removed" })
-	return err
-}
-
-func (p *Publisher) hasVersion() bool {
-	return slices.ContainsFunc(p.versions, func(v fileVersion) bool { return sameVersion(v.Version, p.version) })
-}
+func (p *Publisher) isThere(d *download) bool { return d.chain != nil && d.chain.has(p.version) }
 
 // Publish implements [host.Host].
 func (p *Publisher) Publish(ctx context.Context) (*host.Outcome, error) {
 	outcome := p.outcome()
-	if !p.hasVersion() {
-		if err := p.addVersion(ctx); err != nil {
-			return nil, err
+	for _, d := range p.downloads {
+		if !p.isThere(d) {
+			if err := p.addVersion(ctx, d); err != nil {
+				return nil, err
+			}
+		} else if p.journal.Uploads[d.key] == "" {
+			p.Release.Warn("upload-not-compared", "Nexus Mods has a version %s that was not uploaded from this folder; the site gives no hash, so its bytes were not compared", p.version)
 		}
-	} else if p.journal.uploaded() == "" {
-		p.Release.Warn("upload-not-compared", "Nexus Mods has a version %s that was not uploaded from this folder; the site gives no hash, so its bytes were not compared", p.version)
 	}
 	return outcome, p.addChangelog(ctx)
 }
 
-func (p *Publisher) addVersion(ctx context.Context) error {
-	uploadID, err := p.upload(ctx)
+func (p *Publisher) addVersion(ctx context.Context, d *download) error {
+	description, err := p.findDescription(ctx, d)
+	if err != nil {
+		return err
+	}
+	uploadID, err := p.upload(ctx, d.zip)
 	if err != nil {
 		return err
 	}
 	recorded := false
 	return p.do(ctx, "adding the version", func() error {
 		// An attempt that seemed to fail may have got there, and so may another run.
-		if err := p.look(ctx); err != nil || p.hasVersion() {
+		if err := p.place(ctx, d); err != nil || p.isThere(d) {
 			return err
 		}
 		if !recorded {
-			if err := p.journal.recordUpload(p.zip.SHA256); err != nil {
+			if err := p.journal.recordUpload(d); err != nil {
 				return err
 			}
 			recorded = true
 		}
-		request := p.describe(uploadID)
-		if p.file == nil {
+		request := p.describe(d, uploadID, description)
+		if d.chain.id == "" {
 			return p.api.addFile(ctx, p.modID, request)
 		}
-		return p.api.addVersion(ctx, p.file.ID, request)
+		return p.api.addVersion(ctx, d.chain.id, request)
 	})
+}
+
+// findDescription returns the text for a new version. The site keeps a description for
+// each version, so one that was written there has to be read and sent again.
+func (p *Publisher) findDescription(ctx context.Context, d *download) (description string, err error) {
+	if d.description != "" || len(d.chain.versions) == 0 {
+		return d.description, nil
+	}
+	last := d.chain.versions[len(d.chain.versions)-1]
+	err = p.do(ctx, "reading the file's description", func() (err error) {
+		description, err = p.api.getDescription(ctx, p.Config.Game, p.Config.Mod, last.Number)
+		return err
+	})
+	if statusOf(err) == http.StatusNotFound || statusOf(err) == http.StatusForbidden || errors.Is(err, errChanged) {
+		p.Release.Report(diag.Warningf("description-not-read", "Nexus Mods did not give the description of %q, so the new version may have none", d.chain.name).
+			WithFix("look at the mod's page, or write the description in r3build.toml"))
+		return "", nil
+	}
+	return description, err
 }
 
 const resendHint = "look at the changelog on the mod's page and, if it is missing there, run publish with --resend-notes"
@@ -210,14 +217,19 @@ func (p *Publisher) do(ctx context.Context, what string, step func() error) erro
 	return fmt.Errorf("%s: %w", what, err)
 }
 
-func (p *Publisher) zipName() string { return filepath.Base(p.Release.DiskPath(&p.zip.Download)) }
+func (p *Publisher) fileName(zip *index.File) string {
+	return filepath.Base(p.Release.DiskPath(&zip.Download))
+}
 
 func (p *Publisher) outcome() *host.Outcome {
 	outcome := &host.Outcome{State: host.Published, URL: fmt.Sprintf("https://www.nexusmods.com/%s/mods/%s", p.Config.Game, p.Config.Mod)}
 	notesAreDue := p.Release.Notes != "" && (p.ResendNotes || p.journal.Changelog == changelogDue)
-	if !p.hasVersion() {
-		outcome.Uploads = []host.Upload{{Name: p.zipName(), Size: p.zip.Size}}
-	} else if !notesAreDue {
+	for _, d := range p.downloads {
+		if !p.isThere(d) {
+			outcome.Uploads = append(outcome.Uploads, host.Upload{Name: p.fileName(d.zip), Size: d.zip.Size})
+		}
+	}
+	if len(outcome.Uploads) == 0 && !notesAreDue {
 		outcome.State = host.Current
 	}
 	return outcome
