@@ -63,8 +63,11 @@ func (p *previewer) asInner(t *Target) (gather.Inner, error) {
 }
 
 func standIn(t *Target) *content.File {
-	return &content.File{From: "target " + t.Name, Digest: cache.Digest{Hash: xxh3.HashString("target " + t.Name)}}
+	return &content.File{From: "target " + t.Name, Digest: cache.Digest{Hash: StandInHash(t.Name)}}
 }
+
+// StandInHash returns the hash of the file that stands for a target's archive in a [Plan].
+func StandInHash(target string) uint64 { return xxh3.HashString("target " + target) }
 
 // A Plan is what building a target would do.
 type Plan struct {

@@ -10,6 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/publish/notes"
 	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/manifest"
 )
 
 const changelogName = "CHANGELOG.md"
@@ -22,7 +23,7 @@ func (l *local) findNotes(ctx context.Context, request *Request) (from string, e
 		l.Notes, err = readNotes(request.NotesFile)
 		return request.NotesFile, err
 	}
-	ownFile := "package/docs/changelog/" + l.Version + ".md"
+	ownFile := ownNotesFile(l.Version)
 	// The package comes first, since the sources may have moved on.
 	for _, pkg := range l.packages {
 		l.Notes, err = readPackedNotes(ctx, pkg, ownFile)
@@ -30,12 +31,7 @@ func (l *local) findNotes(ctx context.Context, request *Request) (from string, e
 			return ownFile, err
 		}
 	}
-	folders := []string{request.Config.Dir()}
-	for _, target := range request.Config.Targets {
-		if target.Source != "" {
-			folders = append(folders, target.Source)
-		}
-	}
+	folders := notesFolders(request.Config)
 	for _, path := range findAll(folders, ownFile) {
 		l.Notes, err = readNotes(path)
 		if l.Notes != "" || err != nil {
@@ -57,6 +53,18 @@ func (l *local) findNotes(ctx context.Context, request *Request) (from string, e
 			WithFix("they can come from --notes FILE, %s or %s", ownFile, changelogName))
 	}
 	return "", nil
+}
+
+func ownNotesFile(version string) string { return "package/docs/changelog/" + version + ".md" }
+
+func notesFolders(config *manifest.Config) []string {
+	folders := []string{config.Dir()}
+	for _, target := range config.Targets {
+		if target.Source != "" {
+			folders = append(folders, target.Source)
+		}
+	}
+	return folders
 }
 
 func readNotes(path string) (string, error) {

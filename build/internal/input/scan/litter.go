@@ -70,6 +70,11 @@ func IsLitter(name string, isFolder bool) bool {
 	return litterRule(candidate{name: names.Fold(name), isFolder: isFolder, isEmpty: true}) != nil
 }
 
+// IsObviousLitter reports whether nobody needs to be told that this is left out.
+func IsObviousLitter(name string, isFolder bool) bool {
+	return obviousLitter.Match("", names.Fold(name), isFolder) != nil
+}
+
 // DescribeLitter returns one line that tells of some litter, or "" if there is none.
 // It names one path for each rule first, so that a hundred .DS_Store files cannot
 // hide the one file that the user wanted.

@@ -101,6 +101,8 @@ type LeftOut struct {
 	// Path is from the root. Disk is empty for what is in an archive.
 	Path, Disk string
 	Reason     string
+	// ByRule is set if a rule names it, and not if the patterns only pass it over.
+	ByRule bool
 
 	isNotableLitter bool
 }
@@ -128,7 +130,7 @@ func (v View) describeLeftOut(d *dir, n *node) LeftOut {
 	}
 	if n.skipReason == "" {
 		judged := v.filter.judge(n.candidate(names.Fold(d.path)), v.in(d.includedBy))
-		left.Reason = judged.reason()
+		left.Reason, left.ByRule = judged.reason(), judged.excludedBy != nil
 		left.isNotableLitter = judged.isNotableLitter()
 	}
 	return left

@@ -115,17 +115,20 @@ func Section(changelog, version string) string {
 	if at < 0 {
 		return ""
 	}
+	return withLinks(lines[headings[at].end:sectionEnd(headings, at, len(lines))], lines)
+}
+
+// sectionEnd returns the line after the section that a heading starts.
+func sectionEnd(headings []heading, at, lineCount int) int {
 	own := headings[at]
-	end := len(lines)
 	for _, h := range headings[at+1:] {
 		// Some tools give a patch a smaller heading than a minor version, and some people
 		// give "Fixed" as large a one as the version.
 		if h.level < own.level || h.startsWithVersion() || h.level == own.level && !isKindOfChange.MatchString(h.text) {
-			end = h.start
-			break
+			return h.start
 		}
 	}
-	return withLinks(lines[own.end:end], lines)
+	return lineCount
 }
 
 var isKindOfChange = regexp.MustCompile(`(?i)^\W*(added|changed|changes|deprecated|removed|fixed|fixes|security|features|bug fixes)\W*$`)
