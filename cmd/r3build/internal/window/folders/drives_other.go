@@ -1,0 +1,5 @@
+//go:build !windows
+
+package folders
+
+func drives() []Folder { return []Folder{{Name: "Computer", Path: "/"}} }
