@@ -18,6 +18,7 @@ import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/formats/r3patch"
+	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/fs/safefile"
@@ -130,7 +131,7 @@ func Diff(ctx context.Context, oldPath, newPath, output string, opts DiffOptions
 	if err := nameSides(sides[0], sides[1], opts, !compact); err != nil {
 		return nil, err
 	}
-	catalog.NoteWeakEncoder(task, catalog.Package, options)
+	catalog.NoteWeakEncoder(task, r3pk.Format(), options)
 	maker := &delta.Maker{Task: task, Scratch: scratch, Options: options, Old: sides[0], New: sides[1]}
 	file, made, err := makeDelta(ctx, maker, dest.Path, compact)
 	if err != nil {

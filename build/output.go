@@ -104,7 +104,7 @@ func plannedOutput(p engine.Plan) Output {
 		plan.Packed = append(plan.Packed, Packed{f.Path, f.Source(), f.Size})
 	}
 	for _, left := range p.LeftOut {
-		plan.LeftOut = append(plan.LeftOut, LeftOut{left.Disk, left.Reason})
+		plan.LeftOut = append(plan.LeftOut, LeftOut{left.Disk, left.Verdict.String()})
 	}
 	return Output{Target: p.Target, Format: p.Inputs.Format.Name, Path: p.Path, Files: len(p.Inputs.Files), Plan: plan}
 }

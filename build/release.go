@@ -5,8 +5,8 @@ import (
 	"io"
 	"path/filepath"
 
-	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/release"
 )
 
 // ReleaseOptions steer [Project.Release].
@@ -71,7 +71,7 @@ func (p *Project) Release(ctx context.Context, opts ReleaseOptions) (*Release, e
 		return nil, err
 	}
 	build := Options{Common: opts.Common, Targets: opts.Targets, HookOutput: opts.HookOutput, Rehash: opts.Rehash}
-	released, err := engine.Release(ctx, p.config, engine.ReleaseOptions{Options: build.forEngine(), Version: opts.Version, From: opts.From, Force: opts.Force, Key: key})
+	released, err := release.Run(ctx, p.config, release.Options{Options: build.forEngine(), Version: opts.Version, From: opts.From, Force: opts.Force, Key: key})
 	if released == nil {
 		return nil, err
 	}

@@ -28,6 +28,17 @@ type Format struct {
 	// Settings are the format's own keys in a target.
 	Settings []Setting
 
+	// IsPackage marks a format whose archives hold a package.toml, which gives them
+	// an ID and a version. Releases have deltas between them.
+	IsPackage bool
+	// Solid marks a format that compresses small files together, with the codec
+	// and the block sizes of [Options].
+	Solid bool
+	// Unpacked marks a format that players unpack before they use its files.
+	Unpacked bool
+	// WrapInZip, if set, writes a zip in which the archive can be read where it lies.
+	WrapInZip func(w io.Writer, archive io.ReaderAt, size int64) error
+
 	// Open reads an archive, or returns ErrUnknown for another format's file.
 	Open func(r io.ReaderAt, size int64, opts Options) (Archive, error)
 	// Refine is Open for a format that lives inside another's archives. It is
@@ -50,6 +61,9 @@ type Setting struct {
 	Key     string
 	Choices []string // if any, the first is the default
 	IsPath  bool     // the value names a file, relative to the configuration
+	// IsCompressor marks a path to a library without which the format cannot
+	// compress. A game that comes with such a library supplies the value.
+	IsCompressor bool
 	// Usage says in a few words what it is for, in the help of r3build pack.
 	Usage string
 }

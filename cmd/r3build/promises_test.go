@@ -229,6 +229,44 @@ func TestImportsRunOneWay(t *testing.T) {
 	}
 }
 
+// families are the folders of build/internal, from the lowest to the highest. A package
+// imports only from its own family and from those before it.
+var families = []string{
+	"content", "guard", "work", "catalog", "input", "output", "archive", "index",
+	"standalone", "publish", "engine", "check", "project", "release", "update",
+}
+
+func TestFamiliesImportDownwards(t *testing.T) {
+	const root = "build/internal/"
+	rank := func(dir string) int {
+		family, _, _ := strings.Cut(strings.TrimPrefix(dir, root), "/")
+		return slices.Index(families, family)
+	}
+	engineImports := make(map[string]bool)
+	for dir, files := range sources(t) {
+		if !strings.HasPrefix(dir, root) {
+			continue
+		}
+		if rank(dir) < 0 {
+			t.Errorf("%s is in no family", dir)
+		}
+		for _, file := range files {
+			for _, spec := range file.Imports {
+				imported, ours := strings.CutPrefix(strings.Trim(spec.Path.Value, `"`), "github.com/r3build/r3build/")
+				if strings.HasPrefix(imported, root) && rank(imported) > rank(dir) {
+					t.Errorf("%s imports %s, of a higher family", dir, imported)
+				}
+				if ours && dir == root+"engine" {
+					engineImports[imported] = true
+				}
+			}
+		}
+	}
+	if len(engineImports) > 18 {
+		t.Errorf("the engine should only build, and imports %d of our packages", len(engineImports))
+	}
+}
+
 // Each folder in testdata/stored is a project as one released version left it:
 // mod is at 1.1.0, and old holds the files of 1.0.0.
 func TestStoredDataKeepsOpening(t *testing.T) {

@@ -45,13 +45,22 @@ type app struct {
 func (a *app) rootCommand() *cobra.Command {
 	cobra.EnableCommandSorting, cobra.MousetrapHelpText = false, ""
 	root := &cobra.Command{
-		Use:     "r3build",
-		Short:   "r3build puts your mod into the game each time you save, and makes its download.",
-		Example: "  r3build init      # once, in the mod's folder\n  r3build watch     # while you work\n  r3build release   # for each new version\n  r3build publish   # to upload it",
-		Version: versionText(), SilenceErrors: true, SilenceUsage: true,
+		Use:           "r3build",
+		Short:         "r3build puts your mod into the game each time you save, and makes its download.",
+		Example:       "  r3build init      # once, in the mod's folder\n  r3build watch     # while you work\n  r3build release   # for each new version\n  r3build publish   # to upload it",
+		SilenceErrors: true, SilenceUsage: true, DisableFlagsInUseLine: true,
 		PersistentPreRunE: a.start,
 	}
-	root.SetVersionTemplate("r3build {{.Version}}\n")
+	// Cobra's own flag needs a template for these words, and executing a template
+	// keeps the linker from dropping unused methods, which are a quarter of the program.
+	wantsVersion := root.Flags().BoolP("version", "v", false, "version for r3build")
+	root.RunE = func(command *cobra.Command, _ []string) error {
+		if !*wantsVersion {
+			return command.Help()
+		}
+		_, err := fmt.Fprintln(command.OutOrStdout(), "r3build", versionText())
+		return err
+	}
 	flags := root.PersistentFlags()
 	flags.StringVarP(&a.dir, "directory", "C", "", "work in `DIR`")
 	flags.StringVar(&a.config, "config", "", "read this `FILE`, not the nearest r3build.toml")
@@ -97,7 +106,7 @@ func (a *app) start(command *cobra.Command, _ []string) error {
 	a.started = true
 	// A project finds the game's library by its game key. These commands have no project.
 	if slices.Contains([]string{"pack", "extract", "verify", "list", "info"}, command.Name()) && a.kraken == "" && os.Getenv("R3BUILD_KRAKEN") == "" {
-		a.kraken = games.FindKraken()
+		a.kraken = games.FindCompressor(rdar.SettingKraken)
 	}
 	return nil
 }

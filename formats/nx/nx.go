@@ -76,6 +76,8 @@ func Format() formats.Format {
 	return formats.Format{
 		Name:       "nx",
 		Extensions: []string{".nx"},
+		Solid:      true,
+		WrapInZip:  WriteZip,
 		Open: func(r io.ReaderAt, size int64, _ formats.Options) (formats.Archive, error) {
 			return NewReader(r, size)
 		},

@@ -106,6 +106,7 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 func Format() formats.Format {
 	f := nx.Format()
 	f.Name = "r3pk"
+	f.IsPackage = true
 	f.Plan = plan
 	f.Open = nil // NX opens the file, and Refine then recognises the package
 	f.Refine = func(archive formats.Archive) (formats.Archive, error) { return fromNX(archive) }

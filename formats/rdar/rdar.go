@@ -70,7 +70,7 @@ func Format() formats.Format {
 	return formats.Format{
 		Name:       "rdar",
 		Extensions: []string{".archive"},
-		Settings:   []formats.Setting{{Key: SettingKraken, IsPath: true}},
+		Settings:   []formats.Setting{{Key: SettingKraken, IsPath: true, IsCompressor: true}},
 		Open: func(r io.ReaderAt, size int64, opts formats.Options) (formats.Archive, error) {
 			return NewReader(r, size, opts)
 		},

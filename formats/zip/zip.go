@@ -25,6 +25,7 @@ func Format() formats.Format {
 	return formats.Format{
 		Name:       "zip",
 		Extensions: []string{".zip"},
+		Unpacked:   true,
 		Open: func(r io.ReaderAt, size int64, opts formats.Options) (formats.Archive, error) {
 			return newReader(r, size, opts)
 		},

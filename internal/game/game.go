@@ -58,8 +58,8 @@ type Game struct {
 	ArchiveOrder func(folder string) LoadOrder
 	// HowToWin says what to do about an archive that overrides a mod's files.
 	HowToWin string
-	// Kraken is the path of the game's own compressor, which only Windows can load.
-	Kraken string
+	// Compressor is the library that the game's archives are compressed with, if they need one.
+	Compressor Compressor
 	// Frameworks are the other mods that some kinds of file need.
 	Frameworks []Framework
 	// Reloader, if set, can hand changes to the game while it runs.

@@ -21,19 +21,32 @@ import (
 	_ "github.com/r3build/r3build/formats/zip"
 )
 
-// The formats that the engine itself must tell from the rest.
+// The formats that r3build chooses when the user names none.
 const (
 	// Package is a Reloaded3 package, and NX the plain archive that it builds on.
 	Package = "r3pk"
 	NX      = "nx"
-	// Dir is loose files. It has no plan, as it is no archive.
+	// Dir is loose files.
 	Dir = "dir"
 )
+
+// IsLoose reports whether a writable format is loose files, which need no plan.
+func IsLoose(f formats.Format) bool { return f.Plan == nil }
+
+// Compressor returns the setting that names a format's compression library, if it needs one.
+func Compressor(f formats.Format) (formats.Setting, bool) {
+	for _, setting := range f.Settings {
+		if setting.IsCompressor {
+			return setting, true
+		}
+	}
+	return formats.Setting{}, false
+}
 
 // Writable returns the formats that a target may name.
 func Writable() []formats.Format {
 	archives := slices.DeleteFunc(formats.All(), func(f formats.Format) bool { return f.Plan == nil })
-	return append(archives, formats.Format{Name: Dir})
+	return append(archives, formats.Format{Name: Dir, Unpacked: true})
 }
 
 // Names returns the names of the writable formats, sorted.
@@ -105,10 +118,10 @@ func BuiltInOptions(profile string, settings map[string]string) (formats.Options
 }
 
 // NoteWeakEncoder says so when a program built without cgo makes something larger.
-func NoteWeakEncoder(task work.Task, format string, opts formats.Options) {
+func NoteWeakEncoder(task work.Task, format formats.Format, opts formats.Options) {
 	const pureGoBest = 11
 	_, native := formats.Encoder()
-	usesZstd := opts.Compression == formats.Zstd && (format == NX || format == Package)
+	usesZstd := opts.Compression == formats.Zstd && format.Solid
 	if !native && usesZstd && opts.Level > pureGoBest {
 		task.Note("weak-encoder", "this r3build was built without cgo, so its packages and deltas are larger than those of a released binary")
 	}

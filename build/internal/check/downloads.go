@@ -9,8 +9,8 @@ import (
 
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/build/internal/input/gather"
+	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/game/checkup"
 	"github.com/r3build/r3build/manifest"
@@ -56,7 +56,7 @@ func (c *Checker) newDownload(t *manifest.Target, inputs Inputs) download {
 	d := download{&checkup.Mod{Name: t.Name, Format: t.Format}, t, inputs[t.Name]}
 	isGamesArchive := c.game != nil && t.Format == c.game.ArchiveFormat
 	if c.game != nil && (isGamesArchive || t.DeployFiles || t.Format == catalog.Dir) {
-		if prefix, ok := engine.PathInGame(c.game, t.Deploy); ok {
+		if prefix, ok := output.PathInGame(c.game, t.Deploy); ok {
 			d.Prefix = prefix
 		}
 	}

@@ -231,3 +231,14 @@ func (c contextReader) Read(p []byte) (int, error) {
 	}
 	return c.r.Read(p)
 }
+
+// maxMetadata is far more than any package.toml holds.
+const maxMetadata = 16 << 20
+
+// ReadMetadata returns the bytes of a file that describes a package, and so must be small.
+func (f *File) ReadMetadata(ctx context.Context) ([]byte, error) {
+	if f.Size > maxMetadata {
+		return nil, fmt.Errorf("%s is too large to be a package's metadata", f.Source())
+	}
+	return f.Bytes(ctx)
+}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"time"
 
 	"github.com/r3build/r3build/build/internal/engine/depfile"
 	"github.com/r3build/r3build/build/internal/output"
@@ -29,7 +28,7 @@ func Build(ctx context.Context, config *manifest.Config, opts Options) ([]Result
 	if err := s.checkAllSharing(ctx); err != nil {
 		return nil, err
 	}
-	results, err := s.buildAll(ctx, s.finishBuild)
+	results, err := s.BuildAll(ctx, s.finishBuild)
 	s.Save()
 	if err == nil && opts.Depfile != "" {
 		err = s.writeDepfile(ctx, results)
@@ -59,27 +58,32 @@ type attempt struct {
 
 func (a *attempt) isWaiting() bool { return a.err == nil && len(a.result.Held()) > 0 }
 
-// buildAll takes each target through the stages, and then hands it to finish. One
-// whose deployed files are held is put off until the end, so that it delays no other.
-func (s *Session) buildAll(ctx context.Context, finish func(context.Context, *attempt)) (results []Result, _ error) {
+// A Finisher is given each target that was tried, with its result and its error.
+type Finisher func(context.Context, *Target, Result, error) (Result, error)
+
+// BuildAll takes each target through the stages before [After], and then hands it to finish.
+// One whose deployed files are held is put off until the end, so that it delays no other.
+func (s *Session) BuildAll(ctx context.Context, finish Finisher) (results []Result, _ error) {
 	var attempts, waiting []*attempt
 	built := make(map[*Target]bool)
 	for _, t := range s.Targets {
 		if ctx.Err() != nil || slices.ContainsFunc(t.Inner, func(inner *Target) bool { return !built[inner] }) {
 			continue
 		}
-		a := s.attempt(ctx, t)
+		a := &attempt{target: t}
+		a.result, a.err = s.Run(ctx, t, Before|Update, Result{Check: mirror.CheckAll, Duration: s.listingTime})
+		s.listingTime = 0
 		attempts = append(attempts, a)
 		built[t] = a.result.Artifact != nil
 		if a.isWaiting() {
 			waiting = append(waiting, a)
 		} else {
-			finish(ctx, a)
+			a.result, a.err = finish(ctx, a.target, a.result, a.err)
 		}
 	}
 	s.waitForHeldFiles(ctx, waiting)
 	for _, a := range waiting {
-		finish(ctx, a)
+		a.result, a.err = finish(ctx, a.target, a.result, a.err)
 	}
 	var errs []error
 	for _, a := range attempts {
@@ -94,23 +98,13 @@ func (s *Session) buildAll(ctx context.Context, finish func(context.Context, *at
 	return results, errors.Join(errs...)
 }
 
-func (s *Session) attempt(ctx context.Context, t *Target) *attempt {
-	a, start := &attempt{target: t}, time.Now()
-	a.err = s.RunBefore(ctx, t)
-	a.result.Duration = time.Since(start) + s.listingTime
-	s.listingTime = 0
-	if a.err == nil {
-		a.err = s.Update(ctx, t, mirror.CheckAll, &a.result)
-	}
-	return a
-}
-
 // waitForHeldFiles outlasts a virus scanner, though not a game.
 func (s *Session) waitForHeldFiles(ctx context.Context, attempts []*attempt) {
 	filestat.Persist(func() (done bool) {
 		for _, a := range attempts {
 			if a.isWaiting() {
-				a.err = s.Update(ctx, a.target, mirror.CheckNone, &a.result)
+				a.result.Check = mirror.CheckNone
+				a.result, a.err = s.Run(ctx, a.target, Update, a.result)
 			}
 		}
 		return !slices.ContainsFunc(attempts, (*attempt).isWaiting)
@@ -123,15 +117,14 @@ func (s *Session) waitForHeldFiles(ctx context.Context, attempts []*attempt) {
 }
 
 // finishBuild runs the after hooks, and reports the output.
-func (s *Session) finishBuild(ctx context.Context, a *attempt) {
-	if a.err == nil {
-		start := time.Now()
-		a.err = s.RunAfter(ctx, a.target)
-		a.result.Duration += time.Since(start)
+func (s *Session) finishBuild(ctx context.Context, t *Target, r Result, err error) (Result, error) {
+	if err == nil {
+		r, err = s.Run(ctx, t, After, r)
 	}
-	if a.result.Artifact != nil && ctx.Err() == nil {
-		s.opts.Reporter.Built(a.result)
+	if r.Artifact != nil && ctx.Err() == nil {
+		s.opts.Reporter.Built(r)
 	}
+	return r, err
 }
 
 // writeDepfile lists folders as inputs too, so that a new file is noticed.
@@ -144,7 +137,7 @@ func (s *Session) writeDepfile(ctx context.Context, results []Result) error {
 		inputs = append(inputs, s.Config.VersionFrom)
 	}
 	for _, t := range s.Targets {
-		for _, view := range append(s.Triggers(t), t.usage.Views()...) {
+		for _, view := range append(t.Watched(), t.last.usage.Views()...) {
 			files, err := view.Files(ctx, t.Task)
 			if err != nil {
 				continue // what does not exist was not used

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/output/reload"
@@ -15,19 +14,22 @@ import (
 // openDestinations gives a deployment to each target that has a deploy folder. One
 // that is not built gets it too, so that the others leave its paths alone.
 func (s *Session) openDestinations() {
-	var folders []string
-	for _, t := range s.all {
-		if t.deployFolder != "" {
-			folders = append(folders, t.deployFolder)
-		}
-	}
-	s.destinations = output.NewDestinations(s.Config, s.guard, folders)
+	s.destinations = output.NewDestinations(s.Config, s.guard, s.deployFolders())
 	for _, t := range s.all {
 		if t.deployFolder != "" {
 			t.deployment = s.destinations.NewDeployment(t.Name, t.Task, t.deployFolder)
 			t.reloader = reload.For(s.Config.Game, t.deployFolder)
 		}
 	}
+}
+
+func (s *Session) deployFolders() (folders []string) {
+	for _, t := range s.all {
+		if t.deployFolder != "" {
+			folders = append(folders, t.deployFolder)
+		}
+	}
+	return folders
 }
 
 // SkipUnknownDeployFolders has the targets whose deploy folders cannot be worked
@@ -41,48 +43,63 @@ func (s *Session) SkipUnknownDeployFolders() {
 	}
 }
 
-// deployFiles delivers what an archive holds, in place of the archive.
-func (s *Session) deployFiles(ctx context.Context, t *Target, inputs gather.Inputs, check mirror.Check, result *Result) error {
-	if t.artifact == nil || !slices.EqualFunc(t.artifact.Inputs.Files, inputs.Files, (*content.File).Same) {
-		check = mirror.CheckAll
+// deployFiles delivers a target's files one by one, in place of its output.
+func (s *Session) deployFiles(ctx context.Context, t *Target, r Result) (Result, error) {
+	if !t.DeploysFiles() {
+		return r, nil
 	}
-	return s.deploy(ctx, t, output.LooseFiles(inputs), check, result)
+	last := t.last.artifact
+	changed := last == nil || !slices.EqualFunc(last.Inputs.Files, r.Inputs.Files, (*content.File).Same)
+	return s.deploy(ctx, t, output.LooseFiles(r.Inputs), changed, r)
 }
 
-// triggerReloads has the running game load what has changed. The files are in place
-// even if that fails, so a failure is only a warning.
-func (s *Session) triggerReloads(t *Target, changes mirror.Changes, deployed *Deployed) {
-	kinds, err := t.reloader.Trigger(s.guard.Checker(), slices.Concat(changes.Written, changes.Removed))
-	if err != nil {
-		t.Task.Warn("reload-failed", "%s could not be told to reload: %v", t.reloader.Name, err)
+func (s *Session) deployArchive(ctx context.Context, t *Target, r Result) (Result, error) {
+	if t.DeploysFiles() {
+		return r, nil
 	}
-	for _, kind := range kinds {
+	return s.deploy(ctx, t, r.Artifact, r.Written, r)
+}
+
+// deploy delivers an artifact, if the target has somewhere for it to go.
+func (s *Session) deploy(ctx context.Context, t *Target, a *output.Artifact, changed bool, r Result) (Result, error) {
+	if s.opts.Deploy && t.deployErr != nil {
+		return r, t.deployErr
+	}
+	if !s.opts.Deploy || t.deployment == nil {
+		return r, nil
+	}
+	others, err := s.checkSharing(ctx, t)
+	if err != nil {
+		return r, err
+	}
+	check := r.Check
+	if changed {
+		check = mirror.CheckAll
+	}
+	changes, err := t.deployment.Deliver(ctx, a, check, others.owner)
+	deployed := Deployed{Folder: t.deployFolder}
+	if r.Deployed != nil {
+		deployed = *r.Deployed
+	}
+	deployed.Add(changes)
+	for _, kind := range s.triggerReloads(t, changes) {
 		if !slices.Contains(deployed.Reloaded, kind) {
 			deployed.Reloaded = append(deployed.Reloaded, kind)
 		}
 	}
+	r.Deployed = &deployed
+	if err != nil {
+		return r, fmt.Errorf("deploying: %w", err)
+	}
+	return r, nil
 }
 
-// deploy delivers an artifact, if the target has somewhere for it to go.
-func (s *Session) deploy(ctx context.Context, t *Target, a *output.Artifact, check mirror.Check, result *Result) error {
-	if s.opts.Deploy && t.deployErr != nil {
-		return t.deployErr
-	}
-	if t.deployment == nil {
-		return nil
-	}
-	others, err := s.checkSharing(ctx, t)
+// triggerReloads has the running game load what has changed, and returns the kinds of file.
+// The files are in place even if that fails, so a failure is only a warning.
+func (s *Session) triggerReloads(t *Target, changes mirror.Changes) []string {
+	kinds, err := t.reloader.Trigger(s.guard.Checker(), slices.Concat(changes.Written, changes.Removed))
 	if err != nil {
-		return err
+		t.Task.Warn("reload-failed", "%s could not be told to reload: %v", t.reloader.Name, err)
 	}
-	changes, err := t.deployment.Deliver(ctx, a, check, others.owner)
-	if result.Deployed == nil {
-		result.Deployed = &Deployed{Folder: t.deployFolder}
-	}
-	result.Deployed.Add(changes)
-	s.triggerReloads(t, changes, result.Deployed)
-	if err != nil {
-		return fmt.Errorf("deploying: %w", err)
-	}
-	return nil
+	return kinds
 }

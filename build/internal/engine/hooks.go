@@ -10,50 +10,52 @@ import (
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/work/command"
 	"github.com/r3build/r3build/build/internal/work/workspace"
-	"github.com/r3build/r3build/formats"
 )
 
-// RunBefore runs a target's before hooks.
-func (s *Session) RunBefore(ctx context.Context, t *Target) error {
+func (s *Session) runBefore(ctx context.Context, t *Target, r Result) (Result, error) {
 	if len(t.Before) == 0 {
-		return nil
+		return r, nil
 	}
 	// The hook may be what writes package.toml, so the name may not be known yet.
-	pkg, output := t.Peek(ctx, gather.Request{Task: t.Task, Cache: s.workspace.Cache()})
-	if output != "" {
-		output = filepath.Join(s.finalFolder, output)
+	inputs := t.Peek(ctx, gather.Request{Task: t.Task, Cache: s.workspace.Cache()})
+	output := ""
+	if inputs.Name.Path != "" {
+		output = filepath.Join(s.finalFolder, inputs.Name.Path)
 	}
-	err := s.runHooks(ctx, t, "before", t.Before, pkg, output)
+	err := s.runHooks(ctx, t, "before", t.Before, inputs, output)
 	if err != nil {
 		// A save in the sources is then the reason to try again.
-		t.usage = scan.Usage{}
+		r.usage = new(scan.Usage)
 		for _, view := range t.Views() {
-			_, _ = t.usage.Files(ctx, t.Task, view) // the hook's error is the one to report
+			_, _ = r.usage.Files(ctx, t.Task, view) // the hook's error is the one to report
 		}
 	}
-	return err
+	return r, err
 }
 
-// RunAfter runs a target's after hooks on the output that Update has just published.
-func (s *Session) RunAfter(ctx context.Context, t *Target) error {
+func (s *Session) runAfter(ctx context.Context, t *Target, r Result) (Result, error) {
 	if len(t.After) == 0 {
-		return nil
+		return r, nil
 	}
 	// The hook answers only for what it does itself.
-	if err := s.ensureIntact(ctx, t); err != nil {
-		return err
+	artifact, err := s.Restore(ctx, t)
+	if err != nil {
+		return r, err
 	}
-	err := s.runHooks(ctx, t, "after", t.After, t.artifact.Inputs.Package, t.artifact.Path)
-	return errors.Join(err, t.publisher.AcceptEdits())
+	r.Artifact = artifact
+	err = s.RunAfterHooks(ctx, t, artifact.Inputs, artifact.Path)
+	return r, errors.Join(err, t.writer.AcceptEdits())
 }
 
-// Triggers returns what makes a target's before hooks run again under watch.
-func (s *Session) Triggers(t *Target) []scan.View { return t.Watched() }
+// RunAfterHooks takes the place of the stage [After] for an output that the caller has moved.
+func (s *Session) RunAfterHooks(ctx context.Context, t *Target, inputs gather.Inputs, output string) error {
+	return s.runHooks(ctx, t, "after", t.After, inputs, output)
+}
 
-func (s *Session) runHooks(ctx context.Context, t *Target, kind string, hooks [][]string, pkg formats.Package, output string) error {
+func (s *Session) runHooks(ctx context.Context, t *Target, kind string, hooks [][]string, inputs gather.Inputs, output string) error {
 	env := []string{
 		"R3BUILD_TARGET=" + t.Name, "R3BUILD_PROFILE=" + s.profile.Name,
-		"R3BUILD_ID=" + pkg.ID, "R3BUILD_VERSION=" + pkg.Version,
+		"R3BUILD_ID=" + inputs.Package.ID, "R3BUILD_VERSION=" + inputs.Package.Version,
 		"R3BUILD_OUTPUT=" + output, workspace.LockedVariable + "=" + s.workspace.Project,
 	}
 	defer s.Sources.InvalidateAll() // a hook may write anywhere

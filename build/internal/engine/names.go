@@ -51,8 +51,8 @@ func (s *Session) checkName(t *Target, name string) error {
 // knownName returns the path of the target's output, if that is known without
 // looking at its files.
 func (t *Target) knownName() (string, bool) {
-	if t.outputName != "" {
-		return t.outputName, true
+	if t.last.name != "" {
+		return t.last.name, true
 	}
 	return t.FixedName()
 }

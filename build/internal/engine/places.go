@@ -5,10 +5,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/engine/depfile"
 	"github.com/r3build/r3build/build/internal/guard"
-	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/input/convert"
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/work/workspace"
@@ -47,7 +45,7 @@ func (s *Session) checkPlaces(writes area) error {
 	// release, it then is one more input.
 	releases := guard.Destination{
 		Path: s.Config.Releases, Role: "the release folder", Unused: writes != writesReleases,
-		Established: filestat.Exists(filepath.Join(s.Config.Releases, index.FileName)),
+		Established: filestat.Exists(filepath.Join(s.Config.Releases, guard.ReleaseIndex)),
 	}
 	withReleases := places
 	withReleases.Destinations = append(slices.Clone(places.Destinations), releases)
@@ -95,8 +93,8 @@ func (s *Session) earlierReleases() []guard.Input {
 	inputs := []guard.Input{{Path: s.Config.Releases, Role: "the release folder"}}
 	for _, t := range s.all {
 		for _, from := range t.Delta.From {
-			if remote.IsURL(from) {
-				continue
+			if !filepath.IsAbs(from) {
+				continue // it is on a server
 			}
 			matches, _ := filepath.Glob(from) // a release reports a bad pattern
 			for _, path := range append(matches, from) {

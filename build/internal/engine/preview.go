@@ -4,15 +4,11 @@ import (
 	"context"
 	"path/filepath"
 
-	"github.com/zeebo/xxh3"
-
-	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/convert"
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/manifest"
 )
@@ -49,25 +45,18 @@ func (p *previewer) inputs(t *Target) (inputs gather.Inputs, err error) {
 // file, with a hash that stands for the target.
 func (p *previewer) asInner(t *Target) (gather.Inner, error) {
 	name, known := t.knownName()
-	if known && t.Format.Name != catalog.Dir && !t.Optional {
-		return gather.Inner{Name: name, File: standIn(t)}, nil
+	if known && !t.IsLoose() && !t.Optional {
+		return gather.Inner{Name: name, File: gather.StandIn(t.Name)}, nil
 	}
 	inputs, err := p.inputs(t)
 	if t.addsNothing(inputs) {
 		return gather.Inner{}, err
 	}
-	if t.Format.Name == catalog.Dir {
+	if t.IsLoose() {
 		return gather.Inner{Name: inputs.Name.Path, Files: inputs.Files}, err
 	}
-	return gather.Inner{Name: inputs.Name.Path, File: standIn(t)}, err
+	return gather.Inner{Name: inputs.Name.Path, File: gather.StandIn(t.Name)}, err
 }
-
-func standIn(t *Target) *content.File {
-	return &content.File{From: "target " + t.Name, Digest: cache.Digest{Hash: StandInHash(t.Name)}}
-}
-
-// StandInHash returns the hash of the file that stands for a target's archive in a [Plan].
-func StandInHash(target string) uint64 { return xxh3.HashString("target " + target) }
 
 // A Plan is what building a target would do.
 type Plan struct {
@@ -85,7 +74,7 @@ func Preview(ctx context.Context, config *manifest.Config, opts Options) (plans 
 		return nil, err
 	}
 	if !opts.Rehash {
-		s.Sources.Cache = cache.Peek(config.Cache)
+		s.Sources.Cache = s.workspace.Peek()
 	}
 	p := s.newPreviewer(ctx, func(t *Target) work.Task { return t.Task })
 	for _, t := range s.Targets {
@@ -106,11 +95,11 @@ func (p *previewer) plan(t *Target) (Plan, error) {
 	if err := p.checkName(t, inputs.Name.Path); err != nil {
 		return Plan{}, err
 	}
-	t.outputName = inputs.Name.Path
+	t.remember(Result{Inputs: inputs})
 	if err := content.CheckPaths(inputs.Files, names.Set{}); err != nil {
 		return Plan{}, err
 	}
-	if t.Format.Plan != nil {
+	if !t.IsLoose() {
 		layout, err := t.Format.Plan(content.ForPlan(inputs.Files), inputs.Options)
 		if err != nil {
 			return Plan{}, err

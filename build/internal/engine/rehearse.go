@@ -6,8 +6,6 @@ import (
 	"path"
 
 	"github.com/r3build/r3build/build/internal/content"
-	"github.com/r3build/r3build/build/internal/output"
-	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -28,20 +26,11 @@ type Rehearsal struct {
 // Rehearse builds, in a temporary folder, what the targets would deploy. It runs no
 // hook, and writes nowhere else but in the cache. The files last until use returns.
 func Rehearse(ctx context.Context, config *manifest.Config, opts Options, use func(all []*Target, deployed []Rehearsal)) error {
-	s, err := newSession(config, opts, writesOutputs)
+	s, err := openScratch(ctx, config, opts, writesOutputs, os.TempDir())
 	if err != nil {
 		return err
 	}
 	defer s.Close()
-	if err := s.Lock(ctx); err != nil {
-		return err
-	}
-	scratch, err := work.NewScratch(os.TempDir())
-	if err != nil {
-		return err
-	}
-	defer scratch.Close()
-	s.publishIn(output.TemporaryFolder(scratch.Dir, s.guard), output.Once)
 	s.openDestinations()
 	var rehearsals []Rehearsal
 	for _, t := range s.Targets {
@@ -66,14 +55,15 @@ func Rehearse(ctx context.Context, config *manifest.Config, opts Options, use fu
 }
 
 func (s *Session) deliverable(ctx context.Context, t *Target) ([]*content.File, error) {
-	if t.deploysFiles() {
-		inputs, err := s.gather(ctx, t)
-		return inputs.Files, err
+	if t.DeploysFiles() {
+		r, err := s.runOnce(ctx, t, Gather, Result{})
+		return r.Inputs.Files, err
 	}
-	if err := s.ensureIntact(ctx, t); err != nil {
+	artifact, err := s.Restore(ctx, t)
+	if err != nil {
 		return nil, err
 	}
-	inner, err := t.artifact.Inner(ctx, t.Name, s.workspace.Cache())
+	inner, err := artifact.Inner(ctx, t.Name, s.workspace.Cache())
 	if err != nil {
 		return nil, err
 	}

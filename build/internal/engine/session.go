@@ -1,10 +1,8 @@
-// Package engine takes a project's targets through the stages: gather, publish
-// and deploy.
+// Package engine takes a project's targets through the stages, which pipeline.go lists.
 //
-// A [Session] has one method for each step, and no step asks which command it
-// serves. The commands differ only in how they open a session and in the order of
-// their steps: [Build], [Preview], [Release] and [Clean] are here, and watching is
-// a package of its own.
+// No stage asks which command it serves. The commands differ only in how they open a
+// [Session] and in which stages they run: [Build], [Preview] and [Clean] are here, and
+// watching and releasing are packages of their own.
 package engine
 
 import (
@@ -64,6 +62,8 @@ type Session struct {
 	Sources *scan.SourceSet
 	// Targets are those to build, each after the ones that it adds.
 	Targets []*Target
+	// Scratch is nil unless the outputs are built in a temporary folder.
+	Scratch *work.Scratch
 
 	opts    Options
 	task    work.Task
@@ -82,7 +82,7 @@ type Session struct {
 	listingTime time.Duration
 }
 
-// Open returns a session that publishes in the project's output folder, with
+// Open returns a session that writes in the project's output folder, with
 // archives written by the given policy. It checks every place that the session
 // may write to, and touches nothing.
 func Open(config *manifest.Config, opts Options, policy output.Policy) (*Session, error) {
@@ -90,8 +90,29 @@ func Open(config *manifest.Config, opts Options, policy output.Policy) (*Session
 	if err != nil {
 		return nil, err
 	}
-	s.finalFolder = filepath.Join(config.Out, s.profile.Name)
-	s.publishIn(output.ProfileFolder(config, s.profile.Name, s.guard), policy)
+	s.writeIn(output.ProfileFolder(config, s.profile.Name, s.guard), policy)
+	return s, nil
+}
+
+// OpenStaged returns a locked session for outputs that the caller will move to the release
+// folder. They are built in a temporary folder there.
+func OpenStaged(ctx context.Context, config *manifest.Config, opts Options) (*Session, error) {
+	return openScratch(ctx, config, opts, writesReleases, config.Releases)
+}
+
+func openScratch(ctx context.Context, config *manifest.Config, opts Options, writes area, dir string) (*Session, error) {
+	s, err := newSession(config, opts, writes)
+	if err != nil {
+		return nil, err
+	}
+	if err = s.Lock(ctx); err == nil {
+		s.Scratch, err = work.NewScratch(dir)
+	}
+	if err != nil {
+		s.Close()
+		return nil, err
+	}
+	s.writeIn(output.TemporaryFolder(s.Scratch.Dir, s.guard), output.Once)
 	return s, nil
 }
 
@@ -100,12 +121,18 @@ func newSession(config *manifest.Config, opts Options, writes area) (*Session, e
 	if err != nil {
 		return nil, err
 	}
-	s := &Session{Config: config, Sources: &scan.SourceSet{}, opts: opts, task: opts.Reporter.Task(""), profile: profile}
+	finalFolder := filepath.Join(config.Out, profile.Name)
+	if writes == writesReleases {
+		finalFolder = config.Releases
+	}
+	// A stale stamp would put an old file in a release.
+	sources := &scan.SourceSet{ExactStamps: writes == writesReleases}
+	s := &Session{Config: config, Sources: sources, opts: opts, task: opts.Reporter.Task(""), profile: profile, finalFolder: finalFolder}
 	s.workspace = workspace.New(config.Dir(), config.Cache, s.task)
-	project := &gather.Project{Config: config, Profile: profile, Settings: opts.Settings, Stamp: opts.Stamp, Sources: s.Sources}
+	run := &gather.Run{Config: config, Profile: profile, Settings: opts.Settings, Stamp: opts.Stamp, Sources: s.Sources}
 	// Every target gets its views, so that building one forgets no other's hashes.
 	for _, spec := range config.Targets {
-		t, err := s.newTarget(project, spec)
+		t, err := s.newTarget(run, spec)
 		if err != nil {
 			return nil, err
 		}
@@ -144,8 +171,8 @@ func (s *Session) selectTargets() error {
 	return nil
 }
 
-// publishIn gives each target its publisher.
-func (s *Session) publishIn(folder *output.Folder, policy output.Policy) {
+// writeIn gives each target its writer.
+func (s *Session) writeIn(folder *output.Folder, policy output.Policy) {
 	for _, t := range s.Targets {
 		own := policy
 		// An archive that another holds must have the usual bytes, or that one could
@@ -154,8 +181,8 @@ func (s *Session) publishIn(folder *output.Folder, policy output.Policy) {
 		if policy == output.Amending && (isNested || s.profile.Name != "dev") {
 			own = output.Buffered
 		}
-		t.publisher = folder.NewPublisher(output.Target{
-			Name: t.Name, Format: t.Format.Name, Task: t.Task, Workspace: s.workspace,
+		t.writer = folder.NewWriter(output.Owner{
+			Name: t.Name, Format: t.Format, Task: t.Task, Workspace: s.workspace,
 			HistoryKey: fmt.Sprintf("%q %q %q", s.Config.Path, s.profile.Name, t.Name),
 		}, own)
 	}
@@ -186,13 +213,25 @@ func (s *Session) Lock(ctx context.Context) error {
 	return nil
 }
 
+// Guard returns what must be asked before each write or removal.
+func (s *Session) Guard() *guard.Guard { return s.guard }
+
+// Coverage returns what tells why a file is not in the mod. It counts the targets that are not built too.
+func (s *Session) Coverage() *gather.Coverage {
+	var gatherers []*gather.Gatherer
+	for _, t := range s.all {
+		gatherers = append(gatherers, t.Gatherer)
+	}
+	return gather.NewCoverage(s.Config, gatherers, s.deployFolders())
+}
+
 // Unlock lets other runs in until the next Lock.
 func (s *Session) Unlock() { s.workspace.Unlock() }
 
 // Prepare gets the spare copies ready for the next save.
 func (s *Session) Prepare(ctx context.Context) {
 	for _, t := range s.Targets {
-		t.publisher.Prepare(ctx, t.deployment)
+		t.writer.Prepare(ctx, t.deployment)
 	}
 }
 
@@ -204,7 +243,7 @@ func (s *Session) Save() {
 	}
 	errs := []error{s.Sources.SaveHashes(cache)}
 	for _, t := range s.Targets {
-		errs = append(errs, t.publisher.Save())
+		errs = append(errs, t.writer.Save())
 	}
 	errs = append(errs, cache.Trim(s.Config.CacheSize))
 	if err := cmp.Or(errs...); err != nil {
@@ -212,15 +251,18 @@ func (s *Session) Save() {
 	}
 }
 
-// Close removes the spare copies, and releases the lock.
+// Close removes the spare copies and the temporary folder, and releases the lock.
 func (s *Session) Close() {
 	for _, t := range s.Targets {
-		if t.publisher != nil {
-			t.publisher.Close()
+		if t.writer != nil {
+			t.writer.Close()
 		}
 		if t.deployment != nil {
 			t.deployment.Close()
 		}
+	}
+	if s.Scratch != nil {
+		s.Scratch.Close()
 	}
 	s.workspace.Close()
 }

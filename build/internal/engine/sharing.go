@@ -85,14 +85,14 @@ func (s *Session) checkSharing(ctx context.Context, t *Target) (deliveries, erro
 // awaitsHook reports whether a hook may yet change a target's files in this run. A
 // clash with them is left for that target to find.
 func (s *Session) awaitsHook(t *Target) bool {
-	return len(t.Before) > 0 && t.artifact == nil && slices.Contains(s.Targets, t)
+	return len(t.Before) > 0 && t.last.name == "" && slices.Contains(s.Targets, t)
 }
 
 // previewDelivery returns the files that a target would deliver, as far as that can
 // be told. What is wrong with the target is reported when it is built.
 func (s *Session) previewDelivery(ctx context.Context, t *Target) []*content.File {
 	p := s.newPreviewer(ctx, silent)
-	if t.deploysFiles() {
+	if t.DeploysFiles() {
 		inputs, _ := p.inputs(t)
 		return inputs.Files
 	}

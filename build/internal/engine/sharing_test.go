@@ -10,7 +10,7 @@ import (
 )
 
 func TestDeliveriesThatClash(t *testing.T) {
-	other := &Target{Target: &gather.Target{Target: &manifest.Target{Name: "other"}}, deployment: &output.Deployment{Prefix: "Data/"}}
+	other := &Target{Gatherer: &gather.Gatherer{Target: &manifest.Target{Name: "other"}}, deployment: &output.Deployment{Prefix: "Data/"}}
 	delivered := content.FromBytes("Maps/a.mix", []byte("a"), "")
 	all := make(deliveries)
 	all.add(other, delivered)

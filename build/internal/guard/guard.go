@@ -164,3 +164,6 @@ func innermost(known map[string]place, key string) (string, place) {
 		key = parent
 	}
 }
+
+// ReleaseIndex is the file by which a release folder is known to be r3build's.
+const ReleaseIndex = "releases.json"

@@ -11,12 +11,11 @@ import (
 	"github.com/r3build/r3build/build/internal/output/encode"
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/formats/nx"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
-// An archiveWriter publishes an archive by writing all of it.
+// An archiveWriter writes all of an archive.
 type archiveWriter struct{ site }
 
 func (w *archiveWriter) write(ctx context.Context, in gather.Inputs, known archiveSummary) (written, error) {
@@ -58,7 +57,7 @@ func (s site) isInPlace(in gather.Inputs, known archiveSummary) bool {
 	return known.ID != 0 && proven
 }
 
-// keep publishes an archive that is in place already. Files that have left the
+// keep returns an archive that is in place already. Files that have left the
 // configuration still go.
 func (s site) keep(ctx context.Context, in gather.Inputs, file archiveFile, known archiveSummary) (written, error) {
 	item := wholeItem(in.Name.Path, file.image, s.Task.Jobs)
@@ -72,7 +71,7 @@ func (s site) keep(ctx context.Context, in gather.Inputs, file archiveFile, know
 
 // encode fills in the job's task, files and cache, and runs it.
 func (s site) encode(ctx context.Context, in gather.Inputs, job encode.Job) (*encode.Blocks, error) {
-	catalog.NoteWeakEncoder(s.Task, in.Format.Name, in.Options)
+	catalog.NoteWeakEncoder(s.Task, in.Format, in.Options)
 	job.Task, job.Files, job.Cache = s.Task, in.Files, s.Workspace.Cache()
 	blocks, err := encode.Archive(ctx, job, in.Format, in.Options, nil)
 	if err == nil && blocks.CacheErr != nil {
@@ -103,28 +102,28 @@ func (s site) place(ctx context.Context, in gather.Inputs, file archiveFile, ite
 // with the zipped copy. That is made last, so a deploy does not wait for it.
 const zipOwner = ":zip"
 
-// PublishZip puts a zipped copy beside an NX archive. It returns the copy's path,
+// WriteZip puts a zipped copy beside an archive. It returns the copy's path,
 // and whether it had to be written.
-func (p *Publisher) PublishZip(ctx context.Context, a *Artifact) (path string, written bool, err error) {
+func (w *Writer) WriteZip(ctx context.Context, a *Artifact) (path string, written bool, err error) {
 	item := mirror.Item{Path: a.Inputs.Name.Path + ".zip", Size: a.Size, Hash: a.archive.image.ID, Opaque: true}
-	item.Stage = mirror.StageWith(func(_ context.Context, w io.Writer) error {
-		return a.archive.read(func(f *os.File) error { return nx.WriteZip(w, f, a.Size) })
+	item.Stage = mirror.StageWith(func(_ context.Context, zip io.Writer) error {
+		return a.archive.read(func(f *os.File) error { return w.Format.WrapInZip(zip, f, a.Size) })
 	})
 	// The wrapper takes as many bytes around any archive as around none.
-	if err := nx.WriteZip(work.Counter(func(n int64) { item.Size += n }), nil, 0); err != nil {
+	if err := w.Format.WrapInZip(work.Counter(func(n int64) { item.Size += n }), nil, 0); err != nil {
 		return "", false, err
 	}
-	delivery := mirror.Delivery{Target: p.Name + zipOwner, Items: []mirror.Item{item}, Jobs: p.Task.Jobs}
+	delivery := mirror.Delivery{Target: w.Name + zipOwner, Items: []mirror.Item{item}, Jobs: w.Task.Jobs}
 	var all mirror.Changes
-	filestat.PersistFor(p.patience, func() (done bool) {
+	filestat.PersistFor(w.patience, func() (done bool) {
 		var changes mirror.Changes
-		changes, err = p.folder.mirror.Sync(ctx, delivery)
+		changes, err = w.folder.mirror.Sync(ctx, delivery)
 		all.Add(changes)
 		return err != nil || len(changes.Held) == 0
 	})
-	warnOf(p.Task, all)
+	warnOf(w.Task, all)
 	if err == nil && len(all.Held) > 0 {
 		err = &HeldError{all.Held}
 	}
-	return p.folder.Path(item.Path), all.Any(), err
+	return w.folder.Path(item.Path), all.Any(), err
 }

@@ -1,7 +1,7 @@
 // Package output owns everything that a target puts on the disk: its output, the
 // copies that are deployed, and the spares that make a save quick under watch.
 //
-// A target gets its [Publisher] once. Publishing looks at the disk, writes what is
+// A target gets its [Writer] once. That looks at the disk, writes what is
 // not proven to be there, and returns an [Artifact]. Nesting, deploying and
 // releasing use that artifact and nothing else. An artifact checks its proof around
 // each read, so a file that anyone has changed is never passed on as the output.
@@ -12,6 +12,8 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/gather"
@@ -20,7 +22,7 @@ import (
 	"github.com/r3build/r3build/internal/fs/filestat"
 )
 
-// An Artifact is an output as it was published. It never changes.
+// An Artifact is an output as it was written. It never changes.
 type Artifact struct {
 	// Inputs are what it was made from.
 	Inputs gather.Inputs
@@ -45,6 +47,11 @@ type archiveFile struct {
 // to have been written.
 func LooseFiles(in gather.Inputs) *Artifact { return &Artifact{Inputs: in} }
 
+// Root returns the output folder that the artifact is in.
+func (a *Artifact) Root() string {
+	return filepath.Clean(strings.TrimSuffix(a.Path, filepath.FromSlash(a.Inputs.Name.Path)))
+}
+
 // IsFolder reports whether the artifact is loose files.
 func (a *Artifact) IsFolder() bool { return a.archive == nil }
 
@@ -57,7 +64,7 @@ func (f *archiveFile) intact() bool {
 }
 
 // read lends the open file to use. It fails with a [*content.ChangedError] if the
-// file is not the published one, before or afterwards.
+// file is not the written one, before or afterwards.
 func (f *archiveFile) read(use func(*os.File) error) error {
 	changed := &content.ChangedError{File: &content.File{Disk: f.path}}
 	file, err := filestat.Open(f.path)

@@ -15,7 +15,7 @@ import (
 // minBuffered is the size from which a spare saves time that anyone would notice.
 const minBuffered = 8 << 20
 
-// A bufferedWriter publishes one archive again and again. A large one goes through
+// A bufferedWriter writes one archive again and again. A large one goes through
 // a double buffer and, if it may be amended, keeps the blocks of the last layout
 // where they are, so that a save writes little more than what changed.
 type bufferedWriter struct {
@@ -23,7 +23,7 @@ type bufferedWriter struct {
 	mayAmend bool
 	buffer   DoubleBuffer
 
-	// last is nil until something has been published.
+	// last is nil until something has been written.
 	last *edition
 	// spareLayout is the layout in the buffer's spare.
 	spareLayout []formats.Extent
@@ -81,7 +81,7 @@ func (w *bufferedWriter) write(ctx context.Context, in gather.Inputs, known arch
 	}
 	if result.artifact != nil {
 		e.file = *result.artifact.archive
-		w.published(e)
+		w.remember(e)
 	}
 	return result, err
 }
@@ -109,9 +109,9 @@ func (w *bufferedWriter) layOut(blocks *encode.Blocks) (e *edition, err error) {
 	return e, err
 }
 
-// published notes the edition that is in place. It removes from the cache the
+// remember notes the edition that is in place. It removes from the cache the
 // blocks that one save made and another has outdated.
-func (w *bufferedWriter) published(e *edition) {
+func (w *bufferedWriter) remember(e *edition) {
 	if w.last != nil {
 		for _, i := range e.blocks.Made {
 			w.added = append(w.added, e.blocks.Keys[i])

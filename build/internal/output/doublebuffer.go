@@ -20,9 +20,9 @@ import (
 	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
-// A DoubleBuffer is the spare copy of one published file. The zero value has none yet.
+// A DoubleBuffer is the spare copy of one written file. The zero value has none yet.
 type DoubleBuffer struct {
-	// front is the image that was published last. Only its ID and spans are used.
+	// front is the image that was written last. Only its ID and spans are used.
 	front encode.Image
 	spare *archiveFile
 	// claimed is the spare, while it is open for us alone.

@@ -52,7 +52,7 @@ type history struct {
 	workspace *workspace.Workspace
 
 	summary summary
-	// current is nil until this run has published.
+	// current is nil until this run has written.
 	current         []*content.File
 	loaded, unsaved bool
 }

@@ -73,7 +73,7 @@ func (a *author) checkOut() *author {
 
 func (a *author) releaseOutputs(outputs ...*release.Output) {
 	a.t.Helper()
-	_, err := releasetest.Publish(a.t, &release.Publisher{Dir: a.config.Releases, Key: a.key, Force: true}, outputs...)
+	_, err := releasetest.Add(a.t, &release.Folder{Dir: a.config.Releases, Key: a.key, Force: true}, outputs...)
 	check(a.t, err)
 }
 
@@ -257,8 +257,8 @@ func TestMistakesAreFoundBeforeAnyUpload(t *testing.T) {
 	a.expectRefusal(Request{To: []string{"nexus"}, Draft: true}, "only GitHub has drafts")
 	a.expectRefusal(Request{NotesFile: filepath.Join(a.config.Dir(), "absent.md")}, "absent.md")
 	for says, spoil := range map[string]func(*Request){
-		"GH_TOKEN":                     func(r *Request) { r.GitHub.Token = "" },
-		"no key for Nexus Mods":        func(r *Request) { r.Nexus.Key = "" },
+		"GH_TOKEN":                 func(r *Request) { r.GitHub.Token = "" },
+		"no key for Nexus Mods":    func(r *Request) { r.Nexus.Key = "" },
 		"one of the mod's authors": func(r *Request) { r.Nexus.Key = "wrong" },
 	} {
 		request := a.complete(Request{})

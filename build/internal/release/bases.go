@@ -44,17 +44,17 @@ func earlierReleases(x *index.Index, out *Output) (releases []*index.Release) {
 	return releases
 }
 
-func (p *Publisher) loader() open.Loader {
-	return open.Loader{Task: p.Task, Client: &p.client, Spool: p.Scratch.Spool, AsPacked: true}
+func (folder *Folder) loader() open.Loader {
+	return open.Loader{Task: folder.Task, Client: &folder.client, Spool: folder.Scratch.Spool, AsPacked: true}
 }
 
 // findBases returns the earlier releases of a package, newest first.
-func (p *Publisher) findBases(ctx context.Context, out *Output, all []*Output) (bases []base, err error) {
+func (folder *Folder) findBases(ctx context.Context, out *Output, all []*Output) (bases []base, err error) {
 	if len(out.From) == 0 {
-		if out.ID != "" && len(p.index.Releases) == 0 {
-			p.warnOfUnlisted(out)
+		if out.ID != "" && len(folder.index.Releases) == 0 {
+			folder.warnOfUnlisted(out)
 		}
-		return p.listedBases(out, &index.Site{Index: p.index}), nil
+		return folder.listedBases(out, &index.Site{Index: folder.index}), nil
 	}
 	for _, from := range out.From {
 		locations, isGlob, err := expandGlob(from)
@@ -62,10 +62,10 @@ func (p *Publisher) findBases(ctx context.Context, out *Output, all []*Output) (
 			return nil, err
 		}
 		if len(locations) == 0 {
-			p.Warn("earlier-release-missing", "%s matches no file, so it gives no delta", from)
+			folder.Warn("earlier-release-missing", "%s matches no file, so it gives no delta", from)
 		}
 		for _, location := range locations {
-			found, err := p.basesAt(ctx, out, all, location)
+			found, err := folder.basesAt(ctx, out, all, location)
 			if isGlob && (errors.Is(err, open.ErrDelta) || errors.Is(err, errOtherPackage) || errors.Is(err, formats.ErrUnknown)) {
 				continue
 			}
@@ -79,11 +79,11 @@ func (p *Publisher) findBases(ctx context.Context, out *Output, all []*Output) (
 	return slices.CompactFunc(bases, func(a, b base) bool { return a.version == b.version }), nil
 }
 
-func (p *Publisher) warnOfUnlisted(out *Output) {
-	entries, _ := os.ReadDir(p.Dir)
+func (folder *Folder) warnOfUnlisted(out *Output) {
+	entries, _ := os.ReadDir(folder.Dir)
 	for _, entry := range entries {
 		if name := entry.Name(); strings.HasPrefix(name, out.ID) && strings.HasSuffix(name, ".nx") && !strings.Contains(name, out.Version) {
-			p.Report(diag.Warningf("earlier-release-missing", "there is no %s that lists %s, so it gives no delta", index.FileName, p.diskPath(name)).
+			folder.Report(diag.Warningf("earlier-release-missing", "there is no %s that lists %s, so it gives no delta", index.FileName, folder.diskPath(name)).
 				WithFix("name it with --from"))
 		}
 	}
@@ -113,28 +113,28 @@ func expandGlob(from string) (locations []string, isGlob bool, err error) {
 
 // listedBases returns the last few releases that a site lists. It prefers this
 // folder's copies of them.
-func (p *Publisher) listedBases(out *Output, site *index.Site) (bases []base) {
+func (folder *Folder) listedBases(out *Output, site *index.Site) (bases []base) {
 	if out.Patched {
-		return p.listedFolderBases(out, site)
+		return folder.listedFolderBases(out, site)
 	}
 	for _, r := range earlierReleases(site.Index, out) {
-		if b, found := p.findCopy(site, r.Version, out.ID); found {
+		if b, found := folder.findCopy(site, r.Version, out.ID); found {
 			bases = append(bases, b)
 		} else {
-			p.Report(diag.Warningf("earlier-release-missing", "version %s is not in %s, so there is no delta from it", r.Version, p.Dir).
+			folder.Report(diag.Warningf("earlier-release-missing", "version %s is not in %s, so there is no delta from it", r.Version, folder.Dir).
 				WithFix("name a copy with --from"))
 		}
 	}
 	return bases
 }
 
-func (p *Publisher) findCopy(site *index.Site, v, id string) (base, bool) {
-	for _, f := range p.index.Ensure(v).Packages(id) {
+func (folder *Folder) findCopy(site *index.Site, v, id string) (base, bool) {
+	for _, f := range folder.index.Ensure(v).Packages(id) {
 		path, local := f.Path()
 		if !local {
 			return base{version: v, location: site.Locations(&f.Download)[0], listed: &f}, true
 		}
-		location := cmp.Or(p.staged[path], p.diskPath(path))
+		location := cmp.Or(folder.staged[path], folder.diskPath(path))
 		if _, err := os.Stat(location); err == nil {
 			return base{version: v, location: location, listed: &f}, true
 		}
@@ -145,24 +145,24 @@ func (p *Publisher) findCopy(site *index.Site, v, id string) (base, bool) {
 var errOtherPackage = errors.New("no delta can be made from it")
 
 // basesAt returns the earlier releases at a location: a folder, a package or an index.
-func (p *Publisher) basesAt(ctx context.Context, out *Output, all []*Output, location string) ([]base, error) {
+func (folder *Folder) basesAt(ctx context.Context, out *Output, all []*Output, location string) ([]base, error) {
 	if github.IsSource(location) {
-		return p.basesOnGitHub(ctx, out, location)
+		return folder.basesOnGitHub(ctx, out, location)
 	}
 	location = index.Locate(location)
 	if !open.IsFolder(location) {
-		site, err := index.Open(ctx, &p.client, location)
+		site, err := index.Open(ctx, &folder.client, location)
 		if err == nil {
-			return p.basesFromSite(ctx, site, out)
+			return folder.basesFromSite(ctx, site, out)
 		}
 		if !errors.Is(err, index.ErrNotIndex) {
 			return nil, err
 		}
 	}
 	if out.Patched {
-		return p.folderBaseAt(ctx, out, all, location)
+		return folder.folderBaseAt(ctx, out, all, location)
 	}
-	old, err := p.loader().Load(ctx, location)
+	old, err := folder.loader().Load(ctx, location)
 	if err != nil {
 		return nil, err
 	}
@@ -179,30 +179,30 @@ func (p *Publisher) basesAt(ctx context.Context, out *Output, all []*Output, loc
 	case version.Check(pkg.Version) != nil:
 		return nil, fmt.Errorf("%s: %w", old.Name, version.Check(pkg.Version))
 	case version.Compare(pkg.Version, out.Version) >= 0:
-		p.Note("no-delta", "%s is version %s, which is not before %s, so there is no delta from it", old.Name, pkg.Version, out.Version)
+		folder.Note("no-delta", "%s is version %s, which is not before %s, so there is no delta from it", old.Name, pkg.Version, out.Version)
 		return nil, nil
 	}
 	return []base{{version: old.Package.Version, location: location}}, nil
 }
 
-func (p *Publisher) basesOnGitHub(ctx context.Context, out *Output, location string) ([]base, error) {
-	site, err := github.OpenIndex(ctx, &p.client, github.FromEnvironment(), location)
+func (folder *Folder) basesOnGitHub(ctx context.Context, out *Output, location string) ([]base, error) {
+	site, err := github.OpenIndex(ctx, &folder.client, github.FromEnvironment(), location)
 	if errors.Is(err, github.ErrNoRelease) {
-		p.Note("no-delta", "%v, so it gives no delta", err)
+		folder.Note("no-delta", "%v, so it gives no delta", err)
 		return nil, nil
 	}
 	if err != nil {
 		return nil, err
 	}
-	return p.basesFromSite(ctx, site, out)
+	return folder.basesFromSite(ctx, site, out)
 }
 
-func (p *Publisher) basesFromSite(ctx context.Context, site *index.Site, out *Output) ([]base, error) {
-	if err := p.checkCarriedSignature(ctx, site); err != nil {
+func (folder *Folder) basesFromSite(ctx context.Context, site *index.Site, out *Output) ([]base, error) {
+	if err := folder.checkCarriedSignature(ctx, site); err != nil {
 		return nil, err
 	}
-	if err := p.carryOver(ctx, site, out); err != nil {
+	if err := folder.carryOver(ctx, site, out); err != nil {
 		return nil, err
 	}
-	return p.listedBases(out, site), nil
+	return folder.listedBases(out, site), nil
 }

@@ -13,19 +13,19 @@ import (
 // carryOver lists here the releases of another index, so that the new index can
 // take its place. Those that deltas start from are copied. Older ones stay on
 // their server, and are listed by their full address.
-func (p *Publisher) carryOver(ctx context.Context, site *index.Site, out *Output) error {
+func (folder *Folder) carryOver(ctx context.Context, site *index.Site, out *Output) error {
 	recent := earlierReleases(site.Index, out)
 	for _, r := range site.Releases {
-		here := p.index.Find(r.Version)
+		here := folder.index.Find(r.Version)
 		isRecent := slices.Contains(recent, r)
 		var err error
 		switch {
 		case here == nil || len(here.Files) == 0:
-			err = p.carryRelease(ctx, site, r, isRecent || r.Version == out.Version)
+			err = folder.carryRelease(ctx, site, r, isRecent || r.Version == out.Version)
 		case isRecent && out.Patched:
-			err = p.restorePackages(ctx, site, here.FolderFiles(out.Target))
+			err = folder.restorePackages(ctx, site, here.FolderFiles(out.Target))
 		case isRecent:
-			err = p.restorePackages(ctx, site, here.Packages(out.ID))
+			err = folder.restorePackages(ctx, site, here.Packages(out.ID))
 		}
 		if err != nil {
 			return err
@@ -36,8 +36,8 @@ func (p *Publisher) carryOver(ctx context.Context, site *index.Site, out *Output
 
 // carryRelease lists one of a site's releases. Files on a server are copied only
 // if they are needed here.
-func (p *Publisher) carryRelease(ctx context.Context, site *index.Site, r *index.Release, needed bool) error {
-	inUse := p.listedPaths()
+func (folder *Folder) carryRelease(ctx context.Context, site *index.Site, r *index.Release, needed bool) error {
+	inUse := folder.listedPaths()
 	carried := r.Clone()
 	for _, d := range carried.Downloads() {
 		path, relative := d.Path()
@@ -51,21 +51,21 @@ func (p *Publisher) carryRelease(ctx context.Context, site *index.Site, r *index
 		if inUse[names.Fold(path)] {
 			path = r.Version + "/" + path
 		}
-		if err := p.stageDownload(ctx, site, d, path); err != nil {
+		if err := folder.stageDownload(ctx, site, d, path); err != nil {
 			return err
 		}
 		d.URL = index.URLFor(path)
 	}
-	*p.index.Ensure(r.Version) = *carried
+	*folder.index.Ensure(r.Version) = *carried
 	return nil
 }
 
 // restorePackages fetches listed packages that the folder lacks, since the index
 // may have been kept without the files.
-func (p *Publisher) restorePackages(ctx context.Context, site *index.Site, packages []index.File) error {
+func (folder *Folder) restorePackages(ctx context.Context, site *index.Site, packages []index.File) error {
 	for _, f := range packages {
-		if path, local := f.Path(); local && p.staged[path] == "" {
-			if err := p.stageDownload(ctx, site, &f.Download, path); err != nil {
+		if path, local := f.Path(); local && folder.staged[path] == "" {
+			if err := folder.stageDownload(ctx, site, &f.Download, path); err != nil {
 				return err
 			}
 		}
@@ -74,12 +74,12 @@ func (p *Publisher) restorePackages(ctx context.Context, site *index.Site, packa
 }
 
 // stageDownload fetches a download to be put at path, unless it is there already.
-func (p *Publisher) stageDownload(ctx context.Context, site *index.Site, d *index.Download, path string) error {
+func (folder *Folder) stageDownload(ctx context.Context, site *index.Site, d *index.Download, path string) error {
 	here := *d
 	here.URL = index.URLFor(path)
-	if p.hasIntact(ctx, &here) {
+	if folder.hasIntact(ctx, &here) {
 		return nil
 	}
-	p.staged[path] = safefile.TempName(p.Scratch.Dir)
-	return site.Fetch(ctx, p.Task, d, p.staged[path])
+	folder.staged[path] = safefile.TempName(folder.Scratch.Dir)
+	return site.Fetch(ctx, folder.Task, d, folder.staged[path])
 }

@@ -21,28 +21,28 @@ func headerPath(d index.Delta, to *index.Release) string {
 	return r3dt.HeaderPath(d.ID, d.From, to.Version)
 }
 
-func (p *Publisher) commit(ctx context.Context) error {
-	if err := p.checkStaysSigned(); err != nil {
+func (folder *Folder) commit(ctx context.Context) error {
+	if err := folder.checkStaysSigned(); err != nil {
 		return err
 	}
-	paths := slices.Sorted(maps.Keys(p.staged))
-	if err := parallel.Do(ctx, 16, len(paths), func(i int) error { return safefile.SyncFile(p.staged[paths[i]]) }); err != nil {
+	paths := slices.Sorted(maps.Keys(folder.staged))
+	if err := parallel.Do(ctx, 16, len(paths), func(i int) error { return safefile.SyncFile(folder.staged[paths[i]]) }); err != nil {
 		return err
 	}
 	// The index must not list a file while that is being replaced.
-	if len(p.replaced) > 0 {
-		if err := p.unlistReplaced(); err != nil {
+	if len(folder.replaced) > 0 {
+		if err := folder.unlistReplaced(); err != nil {
 			return err
 		}
 	}
 	folders := make(map[string]bool)
 	for _, path := range paths {
-		if err := p.place(ctx, path); err != nil {
+		if err := folder.place(ctx, path); err != nil {
 			return err
 		}
-		for dir := filepath.Dir(p.diskPath(path)); names.Within(dir, p.Dir); dir = filepath.Dir(dir) {
+		for dir := filepath.Dir(folder.diskPath(path)); names.Within(dir, folder.Dir); dir = filepath.Dir(dir) {
 			folders[dir] = true
-			if dir == p.Dir {
+			if dir == folder.Dir {
 				break
 			}
 		}
@@ -52,18 +52,18 @@ func (p *Publisher) commit(ctx context.Context) error {
 			return err
 		}
 	}
-	if err := p.writeHeaders(ctx); err != nil {
+	if err := folder.writeHeaders(ctx); err != nil {
 		return err
 	}
-	if err := p.writeLists(p.index); err != nil {
+	if err := folder.writeLists(folder.index); err != nil {
 		return err
 	}
-	return p.removeReplaced()
+	return folder.removeReplaced()
 }
 
 // unlistReplaced writes the index as it is without what Force replaces.
-func (p *Publisher) unlistReplaced() error {
-	x, err := index.Parse(p.withoutReplaced)
+func (folder *Folder) unlistReplaced() error {
+	x, err := index.Parse(folder.withoutReplaced)
 	if err != nil {
 		return err
 	}
@@ -71,53 +71,53 @@ func (p *Publisher) unlistReplaced() error {
 	x.Releases = slices.DeleteFunc(x.Releases, func(r *index.Release) bool {
 		return slices.ContainsFunc(r.Downloads(), func(d *index.Download) bool {
 			path, _ := d.Path()
-			_, err := os.Stat(p.diskPath(path))
-			return p.staged[path] != "" && err != nil
+			_, err := os.Stat(folder.diskPath(path))
+			return folder.staged[path] != "" && err != nil
 		})
 	})
-	return p.writeLists(x)
+	return folder.writeLists(x)
 }
 
-func (p *Publisher) place(ctx context.Context, path string) error {
-	disk := p.diskPath(path)
-	if _, err := os.Lstat(disk); err == nil && !slices.Contains(p.replaced, path) && !p.leftByKilledRun(ctx, path) {
+func (folder *Folder) place(ctx context.Context, path string) error {
+	disk := folder.diskPath(path)
+	if _, err := os.Lstat(disk); err == nil && !slices.Contains(folder.replaced, path) && !folder.leftByKilledRun(ctx, path) {
 		backup := safefile.BackupName(disk)
 		if err := safefile.Rename(disk, backup); err != nil {
 			return err
 		}
-		p.Warn("backed-up", "%s was in the way, and is kept as %s", disk, filepath.Base(backup))
+		folder.Warn("backed-up", "%s was in the way, and is kept as %s", disk, filepath.Base(backup))
 	}
 	if err := os.MkdirAll(filepath.Dir(disk), 0o777); err != nil {
 		return err
 	}
-	return safefile.Rename(p.staged[path], disk)
+	return safefile.Rename(folder.staged[path], disk)
 }
 
 // leftByKilledRun reports whether the unlisted file at path has the bytes that are
 // staged for it, as it does after a run that was killed before it wrote the index.
-func (p *Publisher) leftByKilledRun(ctx context.Context, path string) bool {
-	staged, err := p.describeFile(ctx, p.staged[path])
+func (folder *Folder) leftByKilledRun(ctx context.Context, path string) bool {
+	staged, err := folder.describeFile(ctx, folder.staged[path])
 	staged.URL = index.URLFor(path)
-	return err == nil && p.hasIntact(ctx, &staged)
+	return err == nil && folder.hasIntact(ctx, &staged)
 }
 
 // writeIfChanged leaves alone a file that is right already.
-func (p *Publisher) writeIfChanged(path string, data []byte) error {
-	safefile.Sweep(filepath.Dir(p.diskPath(path)))
-	if old, err := os.ReadFile(p.diskPath(path)); err == nil && bytes.Equal(old, data) {
+func (folder *Folder) writeIfChanged(path string, data []byte) error {
+	safefile.Sweep(filepath.Dir(folder.diskPath(path)))
+	if old, err := os.ReadFile(folder.diskPath(path)); err == nil && bytes.Equal(old, data) {
 		return nil
 	}
-	return safefile.WriteBytes(p.diskPath(path), safefile.Durable, data)
+	return safefile.WriteBytes(folder.diskPath(path), safefile.Durable, data)
 }
 
-func (p *Publisher) writeHeaders(ctx context.Context) error {
-	for _, r := range p.index.Releases {
+func (folder *Folder) writeHeaders(ctx context.Context) error {
+	for _, r := range folder.index.Releases {
 		for _, d := range r.Deltas {
 			path, local := d.Path()
-			if _, err := os.Stat(p.diskPath(headerPath(d, r))); !local || err == nil && p.staged[path] == "" {
+			if _, err := os.Stat(folder.diskPath(headerPath(d, r))); !local || err == nil && folder.staged[path] == "" {
 				continue
 			}
-			file, err := open.Open(ctx, nil, p.diskPath(path))
+			file, err := open.Open(ctx, nil, folder.diskPath(path))
 			if err != nil {
 				continue // an old delta need not be kept here
 			}
@@ -126,7 +126,7 @@ func (p *Publisher) writeHeaders(ctx context.Context) error {
 			if err != nil {
 				return fmt.Errorf("%s: %w", file.Name, err)
 			}
-			if err := p.writeIfChanged(headerPath(d, r), reader.Delta.Header()); err != nil {
+			if err := folder.writeIfChanged(headerPath(d, r), reader.Delta.Header()); err != nil {
 				return err
 			}
 		}
@@ -135,12 +135,12 @@ func (p *Publisher) writeHeaders(ctx context.Context) error {
 }
 
 // writeLists writes the checksums of what is in the folder, and then the index.
-func (p *Publisher) writeLists(x *index.Index) error {
+func (folder *Folder) writeLists(x *index.Index) error {
 	sums := make(map[string]string)
 	for _, r := range x.Releases {
 		for _, d := range r.Downloads() {
 			if path, local := d.Path(); local {
-				if _, err := os.Stat(p.diskPath(path)); err == nil {
+				if _, err := os.Stat(folder.diskPath(path)); err == nil {
 					sums[path] = d.SHA256
 				}
 			}
@@ -150,23 +150,23 @@ func (p *Publisher) writeLists(x *index.Index) error {
 	for _, path := range slices.Sorted(maps.Keys(sums)) {
 		fmt.Fprintf(&text, "%s  %s\n", sums[path], path)
 	}
-	if err := p.writeIfChanged(index.SumsName, text.Bytes()); err != nil {
+	if err := folder.writeIfChanged(index.SumsName, text.Bytes()); err != nil {
 		return err
 	}
-	return p.writeIndex(x)
+	return folder.writeIndex(x)
 }
 
 // removeReplaced deletes the withdrawn files that nothing has taken the place of.
-func (p *Publisher) removeReplaced() error {
-	wanted := p.listedPaths()
-	for _, r := range p.index.Releases {
+func (folder *Folder) removeReplaced() error {
+	wanted := folder.listedPaths()
+	for _, r := range folder.index.Releases {
 		for _, d := range r.Deltas {
 			wanted[headerPath(d, r)] = true
 		}
 	}
-	for _, path := range p.replaced {
+	for _, path := range folder.replaced {
 		if !wanted[names.Fold(path)] {
-			if err := safefile.Remove(p.diskPath(path)); err != nil {
+			if err := safefile.Remove(folder.diskPath(path)); err != nil {
 				return err
 			}
 		}

@@ -15,20 +15,20 @@ import (
 	"github.com/r3build/r3build/internal/text/human"
 )
 
-func (p *Publisher) makeDeltas(ctx context.Context, out *Output, bases []base) (deltas []Delta, err error) {
+func (folder *Folder) makeDeltas(ctx context.Context, out *Output, bases []base) (deltas []Delta, err error) {
 	if out.Patched {
-		return p.releaseFolder(ctx, out, bases)
+		return folder.releaseFolder(ctx, out, bases)
 	}
 	if len(bases) == 0 {
 		return nil, nil
 	}
-	current, err := p.loader().Load(ctx, filepath.Join(out.Dir, out.Paths[0]))
+	current, err := folder.loader().Load(ctx, filepath.Join(out.Dir, out.Paths[0]))
 	if err != nil {
 		return nil, err
 	}
 	defer current.Close()
 	for _, b := range bases {
-		d, err := p.makeDeltaAndPatch(ctx, out, b, current)
+		d, err := folder.makeDeltaAndPatch(ctx, out, b, current)
 		if err != nil {
 			return nil, err
 		}
@@ -38,44 +38,44 @@ func (p *Publisher) makeDeltas(ctx context.Context, out *Output, bases []base) (
 }
 
 // makeDeltaAndPatch makes whichever of the two the folder lacks.
-func (p *Publisher) makeDeltaAndPatch(ctx context.Context, out *Output, b base, current *open.Release) (Delta, error) {
+func (folder *Folder) makeDeltaAndPatch(ctx context.Context, out *Output, b base, current *open.Release) (Delta, error) {
 	d := Delta{ID: out.ID, From: b.version, Version: out.Version, Full: current.Size}
-	d.Path, d.Size = p.listedDelta(ctx, d)
+	d.Path, d.Size = folder.listedDelta(ctx, d)
 	var patchIsLost bool
-	d.Patch, patchIsLost = p.listedPatch(ctx, out, b.version)
+	d.Patch, patchIsLost = folder.listedPatch(ctx, out, b.version)
 	// A delta that is listed with no patch had none that was worth keeping.
 	if d.Path != "" && !patchIsLost {
 		return d, nil
 	}
-	old, err := p.loadBase(ctx, b)
+	old, err := folder.loadBase(ctx, b)
 	if err != nil {
 		return Delta{}, err
 	}
 	defer old.Close()
-	maker := &delta.Maker{Task: p.Task, Scratch: p.Scratch, Options: p.Options, Old: old, New: current}
+	maker := &delta.Maker{Task: folder.Task, Scratch: folder.Scratch, Options: folder.Options, Old: old, New: current}
 	stem := fmt.Sprintf("%s-%s-update-from-%s", d.ID, d.Version, d.From)
 	if d.Path == "" {
-		d.Path, d.Size, err = p.addDelta(ctx, out, maker, stem+".nx")
+		d.Path, d.Size, err = folder.addDelta(ctx, out, maker, stem+".nx")
 		if err != nil {
 			return Delta{}, err
 		}
 	}
 	if d.Patch.Path == "" {
 		// A second file to upload must save at least a tenth.
-		d.Patch, err = p.addPatch(ctx, out, maker, stem+r3patch.Extension, min(d.Size, d.Full)*9/10)
+		d.Patch, err = folder.addPatch(ctx, out, maker, stem+r3patch.Extension, min(d.Size, d.Full)*9/10)
 	}
 	return d, err
 }
 
 // listedDelta returns a delta that has been released already, or no path. It unlists
 // one whose file is lost.
-func (p *Publisher) listedDelta(ctx context.Context, d Delta) (path string, size int64) {
-	r := p.index.Ensure(d.Version)
+func (folder *Folder) listedDelta(ctx context.Context, d Delta) (path string, size int64) {
+	r := folder.index.Ensure(d.Version)
 	at := slices.IndexFunc(r.Deltas, func(listed index.Delta) bool { return listed.ID == d.ID && listed.From == d.From })
 	if at < 0 {
 		return "", 0
 	}
-	if path, here := p.find(ctx, &r.Deltas[at].Download); here {
+	if path, here := folder.find(ctx, &r.Deltas[at].Download); here {
 		return path, r.Deltas[at].Size
 	}
 	r.Deltas = slices.Delete(r.Deltas, at, at+1)
@@ -83,47 +83,47 @@ func (p *Publisher) listedDelta(ctx context.Context, d Delta) (path string, size
 }
 
 // find returns where a download is in the folder, and whether it is intact or staged.
-func (p *Publisher) find(ctx context.Context, d *index.Download) (disk string, here bool) {
+func (folder *Folder) find(ctx context.Context, d *index.Download) (disk string, here bool) {
 	path, _ := d.Path()
-	return p.diskPath(path), p.staged[path] != "" || p.hasIntact(ctx, d)
+	return folder.diskPath(path), folder.staged[path] != "" || folder.hasIntact(ctx, d)
 }
 
 // addDelta makes an R3DT delta and lists it under a name. It returns no path for one
 // that it drops.
-func (p *Publisher) addDelta(ctx context.Context, out *Output, maker *delta.Maker, name string) (path string, size int64, err error) {
+func (folder *Folder) addDelta(ctx context.Context, out *Output, maker *delta.Maker, name string) (path string, size int64, err error) {
 	if err := names.CheckName(name); err != nil {
 		return "", 0, fmt.Errorf("a delta cannot be called %s: %w; shorten the package's ID", name, err)
 	}
-	file, _, err := maker.Make(ctx, p.diskPath(name))
+	file, _, err := maker.Make(ctx, folder.diskPath(name))
 	if err != nil {
 		return "", 0, err
 	}
 	if err := file.Close(); err != nil {
 		return "", 0, err
 	}
-	download, err := p.describeFile(ctx, file.Name())
+	download, err := folder.describeFile(ctx, file.Name())
 	if err != nil {
 		return "", 0, err
 	}
 	from, full := maker.Old.Package.Version, maker.New.Size
 	if download.Size >= full {
-		p.Note("delta-dropped", "the delta from %s is dropped: at %s it is no smaller than the full package, %s", from, human.Bytes(download.Size), human.Bytes(full))
+		folder.Note("delta-dropped", "the delta from %s is dropped: at %s it is no smaller than the full package, %s", from, human.Bytes(download.Size), human.Bytes(full))
 		return "", download.Size, nil
 	}
 	download.URL = index.URLFor(name)
-	r := p.index.Ensure(out.Version)
+	r := folder.index.Ensure(out.Version)
 	r.Deltas = append(r.Deltas, index.Delta{ID: out.ID, From: from, Download: download})
-	p.staged[name] = file.Name()
+	folder.staged[name] = file.Name()
 	out.Written = true
-	return p.diskPath(name), download.Size, nil
+	return folder.diskPath(name), download.Size, nil
 }
 
 // loadBase opens an earlier release, and checks it against the index that lists it.
-func (p *Publisher) loadBase(ctx context.Context, b base) (*open.Release, error) {
+func (folder *Folder) loadBase(ctx context.Context, b base) (*open.Release, error) {
 	if b.listed == nil || open.IsFolder(b.location) {
-		return p.loader().Load(ctx, b.location)
+		return folder.loader().Load(ctx, b.location)
 	}
-	file, err := open.Open(ctx, &p.client, b.location)
+	file, err := open.Open(ctx, &folder.client, b.location)
 	if err != nil {
 		return nil, err
 	}
@@ -134,7 +134,7 @@ func (p *Publisher) loadBase(ctx context.Context, b base) (*open.Release, error)
 			return nil, fmt.Errorf("%w; put back the released file", err)
 		}
 	}
-	old, err := p.loader().LoadFile(ctx, file)
+	old, err := folder.loader().LoadFile(ctx, file)
 	if err == nil && !b.listed.Describes(old) {
 		old.Close()
 		return nil, fmt.Errorf("%s is not the package that the index describes; put back the released file", old.Name)

@@ -28,13 +28,13 @@ func (out *Output) isFor(patch index.Patch) bool {
 
 // listedPatch returns the patch from a version that has been released already. It
 // unlists one whose file is lost, and reports that.
-func (p *Publisher) listedPatch(ctx context.Context, out *Output, from string) (patch Patch, lost bool) {
-	r := p.index.Ensure(out.Version)
+func (folder *Folder) listedPatch(ctx context.Context, out *Output, from string) (patch Patch, lost bool) {
+	r := folder.index.Ensure(out.Version)
 	at := slices.IndexFunc(r.Patches, func(listed index.Patch) bool { return out.isFor(listed) && listed.From == from })
 	if at < 0 {
 		return Patch{}, false
 	}
-	if path, here := p.find(ctx, &r.Patches[at].Download); here {
+	if path, here := folder.find(ctx, &r.Patches[at].Download); here {
 		return Patch{path, r.Patches[at].Size}, false
 	}
 	r.Patches = slices.Delete(r.Patches, at, at+1)
@@ -42,14 +42,14 @@ func (p *Publisher) listedPatch(ctx context.Context, out *Output, from string) (
 }
 
 // addPatch makes a compact patch, and lists it under a name unless it is larger than limit.
-func (p *Publisher) addPatch(ctx context.Context, out *Output, maker *delta.Maker, name string, limit int64) (Patch, error) {
+func (folder *Folder) addPatch(ctx context.Context, out *Output, maker *delta.Maker, name string, limit int64) (Patch, error) {
 	if err := names.CheckName(name); err != nil {
 		return Patch{}, fmt.Errorf("a patch cannot be called %s: %w; shorten the mod's name", name, err)
 	}
 	listed := index.Patch{ID: out.ID, From: maker.Old.Package.Version}
-	file, _, err := maker.MakeCompact(ctx, p.diskPath(name))
+	file, _, err := maker.MakeCompact(ctx, folder.diskPath(name))
 	if errors.Is(err, r3patch.ErrTooManyChanges) {
-		p.Note("no-delta", "there is no patch from %s: %v", listed.From, r3patch.ErrTooManyChanges)
+		folder.Note("no-delta", "there is no patch from %s: %v", listed.From, r3patch.ErrTooManyChanges)
 		return Patch{}, nil
 	}
 	if err != nil {
@@ -58,7 +58,7 @@ func (p *Publisher) addPatch(ctx context.Context, out *Output, maker *delta.Make
 	if err := file.Close(); err != nil {
 		return Patch{}, err
 	}
-	listed.Download, err = p.describeFile(ctx, file.Name())
+	listed.Download, err = folder.describeFile(ctx, file.Name())
 	if err != nil || listed.Size > limit {
 		return Patch{}, err
 	}
@@ -68,16 +68,16 @@ func (p *Publisher) addPatch(ctx context.Context, out *Output, maker *delta.Make
 		listed.Target = out.Target
 		listed.Old = &old
 	}
-	r := p.index.Ensure(out.Version)
+	r := folder.index.Ensure(out.Version)
 	r.Patches = append(r.Patches, listed)
-	p.staged[name] = file.Name()
+	folder.staged[name] = file.Name()
 	out.Written = true
-	return Patch{p.diskPath(name), listed.Size}, nil
+	return Patch{folder.diskPath(name), listed.Size}, nil
 }
 
 // withdrawPatches unlists the patches that lead to or from a replaced output.
-func (p *Publisher) withdrawPatches(out *Output) {
-	for _, r := range p.index.Releases {
+func (folder *Folder) withdrawPatches(out *Output) {
+	for _, r := range folder.index.Releases {
 		var kept []index.Patch
 		for _, patch := range r.Patches {
 			if !out.isFor(patch) || r.Version != out.Version && patch.From != out.Version {
@@ -85,9 +85,9 @@ func (p *Publisher) withdrawPatches(out *Output) {
 				continue
 			}
 			if r.Version != out.Version {
-				p.Note("delta-removed", "the patch from %s to %s is removed, as it fits only what %s was before", patch.From, r.Version, patch.From)
+				folder.Note("delta-removed", "the patch from %s to %s is removed, as it fits only what %s was before", patch.From, r.Version, patch.From)
 			}
-			p.markReplaced(&patch.Download)
+			folder.markReplaced(&patch.Download)
 		}
 		r.Patches = kept
 	}

@@ -29,7 +29,7 @@ func patchedOutput(t *testing.T, format, version, text string, from ...string) *
 
 func publishTo(t *testing.T, dir string, outputs ...*release.Output) {
 	t.Helper()
-	_, err := releasetest.Publish(t, &release.Publisher{Dir: dir}, outputs...)
+	_, err := releasetest.Add(t, &release.Folder{Dir: dir}, outputs...)
 	testtree.Check(t, err)
 }
 
@@ -88,7 +88,7 @@ func TestForceWithdrawsThePatchesThatDependOnAVersion(t *testing.T) {
 		for _, version := range []string{"1.0", "1.1", "1.2"} {
 			publishTo(t, dir, patchedOutput(t, format, version, version))
 		}
-		_, err := releasetest.Publish(t, &release.Publisher{Dir: dir, Force: true}, patchedOutput(t, format, "1.1", "mended"))
+		_, err := releasetest.Add(t, &release.Folder{Dir: dir, Force: true}, patchedOutput(t, format, "1.1", "mended"))
 		testtree.Check(t, err)
 		expectPatches(t, dir, "Mod-1.1-update-from-1.0.r3patch", "Mod-1.2-update-from-1.0.r3patch")
 	}
@@ -121,7 +121,7 @@ func TestPatchesComeFromAnotherIndexOrAnOldZip(t *testing.T) {
 			publishTo(t, dir, patchedOutput(t, format, "1.1", "1.1", from))
 			expectPatches(t, dir, "Mod-1.1-update-from-1.0.r3patch")
 		}
-		_, err := releasetest.Publish(t, &release.Publisher{Dir: t.TempDir()}, patchedOutput(t, format, "1.1", "1.1", filepath.Join(zips, "Mod.zip")))
+		_, err := releasetest.Add(t, &release.Folder{Dir: t.TempDir()}, patchedOutput(t, format, "1.1", "1.1", filepath.Join(zips, "Mod.zip")))
 		testtree.Refused(t, err, "Mod.zip", "no version")
 	}
 }
@@ -141,7 +141,7 @@ func TestAChangedReleaseIsNoBase(t *testing.T) {
 		dir := t.TempDir()
 		publishTo(t, dir, patchedOutput(t, format, "1.0", "1.0"))
 		testtree.Tree{path: releasetest.Zip(t, testtree.Tree{"other": "other"})}.Write(t, dir)
-		_, err := releasetest.Publish(t, &release.Publisher{Dir: dir}, patchedOutput(t, format, "1.1", "1.1"))
+		_, err := releasetest.Add(t, &release.Folder{Dir: dir}, patchedOutput(t, format, "1.1", "1.1"))
 		testtree.Refused(t, err, "version 1.0", "does not match its hash")
 	}
 }

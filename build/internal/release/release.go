@@ -1,5 +1,6 @@
-// Package release keeps a release folder: the outputs of each version, deltas
-// between them, and the index that a static host serves them by.
+// Package release makes a release: it has the engine build the outputs, and adds them
+// to a folder with deltas between versions and the index that a static host serves
+// them by.
 //
 // Files are put in place first and the index last, so that the folder is valid
 // at every moment.
@@ -8,341 +9,213 @@ package release
 import (
 	"context"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
+	"strconv"
+	"time"
 
-	"github.com/r3build/r3build/build/internal/archive/open"
-	"github.com/r3build/r3build/build/internal/archive/remote"
-	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/catalog"
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/build/internal/index/sign"
+	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
-	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/text/version"
+	"github.com/r3build/r3build/manifest"
 )
 
-// An Output is what one target built, in a temporary place beside the folder.
-type Output struct {
-	Target, Format string
-	Version        string
-	// Name is the output's file or folder. Paths are the files, below Dir.
-	Name  string
-	Dir   string
-	Paths []string
-
-	// These are for a package, whose first path is the unzipped one.
-	ID       string
-	Contents uint64
-	// Patched is set for a zip or dir output whose content players can update.
-	Patched bool
-	// From says where the earlier releases of either are, and Last how many to take.
+// Options steer [Run], which sets the profile and the stamp itself.
+type Options struct {
+	engine.Options
+	// Version, which may be a tag, is stamped into each package.
+	Version string
+	// From takes the place of each target's earlier releases.
 	From []string
-	Last int
-
-	// Publish sets the rest. Prefix is the folder that the output was put in, with a
-	// final slash, unless that is the release folder itself.
-	Prefix string
-	// Written is false if the same bytes had been released already.
-	Written bool
-}
-
-// A Delta is one that leads to a new release.
-type Delta struct {
-	ID, From, Version string
-	// Target is set in place of ID for a zip or dir target, which has only the patch.
-	Target string
-	// Path is that of the R3DT delta, or empty if it was no smaller than the full package.
-	Path       string
-	Size, Full int64
-	Patch      Patch
-}
-
-// A Publisher adds to a release folder.
-type Publisher struct {
-	work.Task
-	Dir     string
-	Scratch *work.Scratch
-	Options formats.Options
-	Force   bool
+	// Force replaces a version that was released with other bytes.
+	Force bool
 	// Key, if set, signs the index.
 	Key *sign.SecretKey
-
-	client remote.Client
-	index  *index.Index
-	// staged maps paths in the folder to the temporary files that go there.
-	staged map[string]string
-	// replaced holds the paths that Force takes out of the index.
-	replaced []string
-	// withoutReplaced is the index as it was, but for those paths.
-	withoutReplaced []byte
 }
 
-func (p *Publisher) diskPath(path string) string {
-	return filepath.Join(p.Dir, filepath.FromSlash(path))
+// Released tells what is in the release folder for the new version.
+type Released struct {
+	Version string
+	Outputs []Placed
+	Deltas  []Delta
 }
 
-// Publish releases the outputs, and returns their deltas.
-func (p *Publisher) Publish(ctx context.Context, outputs []*Output) (deltas []Delta, err error) {
-	p.staged = make(map[string]string)
-	p.client.Notify = p.NoteWait
-	p.client.TempDir = p.Scratch.Dir
-	if p.index, err = p.readIndex(); err != nil {
+// Placed is a result with its place in the release folder.
+type Placed struct {
+	engine.Result
+	Path string
+}
+
+// A run is one release under way.
+type run struct {
+	*engine.Session
+	opts Options
+	task work.Task
+	// built has every target, each after those that it adds.
+	built []built
+}
+
+// built is a target whose output is in the temporary folder.
+type built struct {
+	*engine.Target
+	result   engine.Result
+	artifact *output.Artifact
+}
+
+// Run builds in a temporary folder, and adds the outputs and their deltas to the
+// release folder. When an after hook fails, it returns the release with the error.
+func Run(ctx context.Context, config *manifest.Config, opts Options) (_ *Released, err error) {
+	opts.Profile = "release"
+	if opts.Stamp, err = stampFor(config, opts.Version); err != nil {
 		return nil, err
 	}
-	bases := make([][]base, len(outputs))
-	for i, out := range outputs {
-		if bases[i], err = p.findBases(ctx, out, outputs); err != nil {
-			return nil, err
-		}
-	}
-	files := make([][]index.File, len(outputs))
-	for i, out := range outputs {
-		if files[i], err = p.describe(ctx, out); err != nil {
-			return nil, err
-		}
-		if err := p.checkEarlier(out, files[i]); err != nil {
-			return nil, err
-		}
-	}
-	p.withoutReplaced = p.index.Marshal()
-	for i, out := range outputs {
-		if last := outputs[len(outputs)-1]; out.Version != last.Version {
-			p.Note("own-version", "target %s has a version of its own, %s", out.Target, out.Version)
-		}
-		p.add(ctx, out, files[i])
-	}
-	if err := p.checkStaysSigned(); err != nil {
-		return nil, err
-	}
-	for i, out := range outputs {
-		made, err := p.makeDeltas(ctx, out, bases[i])
-		if err != nil {
-			return nil, err
-		}
-		deltas = append(deltas, made...)
-	}
-	return deltas, p.commit(ctx)
-}
-
-func (p *Publisher) readIndex() (*index.Index, error) {
-	data, err := os.ReadFile(p.diskPath(index.FileName))
-	if filestat.Absent(err) {
-		return &index.Index{}, nil
-	} else if err != nil {
-		return nil, err
-	}
-	x, err := index.Parse(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w; put back the copy from your server, or remove it to start a new list", p.diskPath(index.FileName), err)
-	}
-	return x, nil
-}
-
-func (p *Publisher) describeFile(ctx context.Context, disk string) (index.Download, error) {
-	file, err := open.Open(ctx, nil, disk)
-	if err != nil {
-		return index.Download{}, err
-	}
-	defer file.Close()
-	return index.Describe(file, io.Discard)
-}
-
-// hasIntact reports whether a download is in the folder, undamaged.
-func (p *Publisher) hasIntact(ctx context.Context, d *index.Download) bool {
-	path, local := d.Path()
-	if !local {
-		return false
-	}
-	found, err := p.describeFile(ctx, p.diskPath(path))
-	return err == nil && d.Same(&found)
-}
-
-func (p *Publisher) describe(ctx context.Context, out *Output) (files []index.File, err error) {
-	contentsSHA256, err := p.hashContents(ctx, out)
+	s, err := engine.OpenStaged(ctx, config, opts.Options)
 	if err != nil {
 		return nil, err
 	}
-	for i, path := range out.Paths {
-		f := index.File{Target: out.Target, Format: out.Format}
-		if out.ID != "" {
-			f.ID = out.ID
-			f.Contents = index.Hash(out.Contents)
-			f.ContentsSHA256 = contentsSHA256
-			f.Zipped = i > 0
-		}
-		if f.Download, err = p.describeFile(ctx, filepath.Join(out.Dir, path)); err != nil {
-			return nil, err
-		}
-		f.URL = index.URLFor(path)
-		files = append(files, f)
+	defer s.Close()
+	r := &run{Session: s, opts: opts, task: opts.Reporter.Task("")}
+	if err := r.checkRequest(); err != nil {
+		return nil, err
 	}
-	return files, nil
-}
-
-// hashContents returns the SHA-256 of a package's files, from the package itself.
-func (p *Publisher) hashContents(ctx context.Context, out *Output) (string, error) {
-	if out.ID == "" {
-		return "", nil
+	if r.built, err = r.build(ctx); err != nil {
+		return nil, err
 	}
-	pkg, err := p.loader().Load(ctx, filepath.Join(out.Dir, out.Paths[0]))
+	outputs, err := r.describeAll()
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	defer pkg.Close()
-	return index.ContentsSHA256(ctx, p.Task, pkg.Files)
+	for _, b := range r.built {
+		if err := checkKeyNotPacked(ctx, opts.Key, b.artifact.Inputs.Files); err != nil {
+			return nil, b.Blame(err)
+		}
+	}
+	if err := r.warn(ctx); err != nil {
+		return nil, err
+	}
+	return r.place(ctx, outputs)
 }
 
-// produced reports whether a file of the same version came from the same target,
-// which may have been renamed since.
-func (out *Output) produced(f index.File) bool {
-	named := f.URL == index.URLFor(out.Name) || f.URL == index.URLFor(out.Version+"/"+out.Name)
-	return named || f.Target == out.Target || out.ID != "" && f.ID == out.ID
-}
-
-// checkEarlier refuses to change what has been released, or else withdraws it.
-func (p *Publisher) checkEarlier(out *Output, files []index.File) error {
-	r := p.index.Find(out.Version)
-	if r == nil {
-		return nil
+func (r *run) checkRequest() error {
+	config, asked := r.Config, r.opts.Stamp.Version
+	if !slices.ContainsFunc(r.Targets, func(t *engine.Target) bool { return !t.SkipRelease }) {
+		return &manifest.Error{
+			File:    config.Path,
+			Message: fmt.Sprintf("there is nothing to release, as target %s has release = false", r.Targets[len(r.Targets)-1].Name),
+			Hint:    "release a target that adds it, or remove that line",
+		}
 	}
-	earlier := slices.DeleteFunc(slices.Clone(r.Files), func(f index.File) bool { return !out.produced(f) })
-	if out.sameAsEarlier(earlier, files) {
-		return nil
+	if own := config.Package.Version; config.VersionFrom != "" && asked != "" && asked != own {
+		r.task.Report(diag.Warningf("version-differs", "this release is called %s, and %s still gives the version %s", asked, config.VersionFrom, own).
+			WithFix("change it there, and leave out --version"))
 	}
-	if !p.Force {
-		return fmt.Errorf("version %s of target %s is released already, with different content or files; raise the version, or replace it with --force", out.Version, out.Target)
-	}
-	for _, f := range earlier {
-		p.markReplaced(&f.Download)
-	}
-	r.Files = slices.DeleteFunc(r.Files, out.produced)
-	r.Folders = slices.DeleteFunc(r.Folders, func(folder index.Folder) bool {
-		return slices.ContainsFunc(earlier, func(f index.File) bool { return f.Target == folder.Target })
-	})
-	p.withdrawDeltas(out)
-	p.withdrawPatches(out)
 	return nil
 }
 
-// sameAsEarlier reports whether files have the bytes that were released before.
-// The files of a folder must have the same paths too.
-func (out *Output) sameAsEarlier(earlier, files []index.File) bool {
-	if at := slices.IndexFunc(earlier, func(f index.File) bool { return f.IsWrapper() }); at >= 0 {
-		return earlier[at].ContentsSHA256 == out.sumOfFiles(files)
-	}
-	isFolder := out.Format == "dir"
-	if isFolder && len(earlier) > 0 && len(earlier) != len(files) {
-		return false
-	}
-	for _, old := range earlier {
-		matches := func(f index.File) bool { return f.Same(&old.Download) && (!isFolder || old.EndsIn(f.URL)) }
-		if !slices.ContainsFunc(files, matches) {
-			return false
+// build makes every output. One that is released is given to its hooks later, in its final place.
+func (r *run) build(ctx context.Context) (all []built, _ error) {
+	results, err := r.BuildAll(ctx, func(ctx context.Context, t *engine.Target, result engine.Result, err error) (engine.Result, error) {
+		if err != nil || !t.SkipRelease {
+			return result, err
 		}
+		return r.Session.Run(ctx, t, engine.After, result)
+	})
+	r.Save()
+	if err != nil {
+		return nil, err
 	}
-	return true
-}
-
-func (out *Output) sumOfFiles(files []index.File) string {
-	byPath := make(map[string]index.Download)
-	for i, f := range files {
-		byPath[out.Paths[i]] = f.Download
-	}
-	return index.SumOfListed(byPath)
-}
-
-// withdrawDeltas unlists the deltas that lead to or from a replaced output.
-func (p *Publisher) withdrawDeltas(out *Output) {
-	for _, r := range p.index.Releases {
-		var kept []index.Delta
-		for _, d := range r.Deltas {
-			if d.ID != out.ID || r.Version != out.Version && d.From != out.Version {
-				kept = append(kept, d)
-				continue
-			}
-			if r.Version != out.Version {
-				p.Note("delta-removed", "the delta from %s to %s is removed, as it fits only what %s was before", d.From, r.Version, d.From)
-			}
-			p.replaced = append(p.replaced, headerPath(d, r))
-			p.markReplaced(&d.Download)
-		}
-		r.Deltas = kept
-	}
-}
-
-func (p *Publisher) markReplaced(d *index.Download) {
-	if path, local := d.Path(); local {
-		p.replaced = append(p.replaced, path)
-	}
-}
-
-// listedPaths returns the paths, folded, that the index lists.
-func (p *Publisher) listedPaths() map[string]bool {
-	paths := map[string]bool{index.FileName: true, index.SignatureName: true, names.Fold(index.SumsName): true}
-	for _, r := range p.index.Releases {
-		for _, d := range r.Downloads() {
-			path, _ := d.Path()
-			paths[names.Fold(path)] = true
-		}
-	}
-	return paths
-}
-
-// nameIsTaken reports whether another release or target has an output's name. An
-// address on a server counts, since this folder may be uploaded over it.
-func (p *Publisher) nameIsTaken(out *Output) bool {
-	name := names.Fold(out.Name)
-	for _, r := range p.index.Releases {
-		for _, f := range r.Files {
-			path, local := f.Path()
-			path = names.Fold(path)
-			switch {
-			case r.Version == out.Version && out.produced(f):
-			case names.Within(path, name), path == name+".zip" && len(out.Paths) == 2:
-				return true
-			case !local && strings.Contains(path+"/", "/"+name+"/"):
-				return true
+	for i, t := range r.Targets {
+		b := built{t, results[i], results[i].Artifact}
+		if !t.SkipRelease {
+			if b.artifact, err = r.Restore(ctx, t); err != nil {
+				return nil, t.Blame(err)
 			}
 		}
+		all = append(all, b)
 	}
-	return name == index.FileName || name == index.SignatureName || name == names.Fold(index.SumsName)
+	return all, nil
 }
 
-// add lists an output's files, and stages those that the folder lacks.
-func (p *Publisher) add(ctx context.Context, out *Output, files []index.File) {
-	r := p.index.Ensure(out.Version)
-	listed := make(map[string]bool)
-	for _, f := range r.Files {
-		listed[f.URL] = out.produced(f)
-	}
-	if first := firstURL(files); !listed[first] && (listed[index.URLFor(out.Version+"/")+first] || p.nameIsTaken(out)) {
-		out.Prefix = out.Version + "/"
-		p.Note("release-name-taken", "an earlier release has the name %s, so this one is in the folder %s", out.Name, out.Version)
-	}
-	for i, f := range files {
-		path := out.Prefix + out.Paths[i]
-		f.URL = index.URLFor(path)
-		if !listed[f.URL] {
-			// It may be listed on a server. Under another name it stays listed.
-			r.Files = slices.DeleteFunc(r.Files, func(old index.File) bool {
-				return out.produced(old) && old.Same(&f.Download) && old.EndsIn(files[i].URL)
-			})
-			r.Files = append(r.Files, f)
-			out.Written = true
-		}
-		if !p.hasIntact(ctx, &f.Download) {
-			p.staged[path] = filepath.Join(out.Dir, out.Paths[i])
-			out.Written = true
-		}
-	}
+// released returns the targets whose outputs go in the release folder.
+func (r *run) released() []built {
+	return slices.DeleteFunc(slices.Clone(r.built), func(b built) bool { return b.SkipRelease })
 }
 
-func firstURL(files []index.File) string {
-	if len(files) == 0 {
-		return ""
+// place moves the outputs to the release folder, and runs their after hooks there.
+func (r *run) place(ctx context.Context, outputs []*Output) (*Released, error) {
+	profile, err := r.Config.Profile(r.opts.Profile)
+	if err != nil {
+		return nil, err
 	}
-	return files[0].URL
+	folder := &Folder{Task: r.task, Dir: r.Config.Releases, Scratch: r.Scratch, Options: catalog.Options(profile, nil), Force: r.opts.Force, Key: r.opts.Key}
+	released := &Released{Version: outputs[len(outputs)-1].Version}
+	if released.Deltas, err = folder.Add(ctx, outputs); err != nil {
+		return nil, err
+	}
+	targets := r.released()
+	for i, out := range outputs {
+		placed := Placed{targets[i].result, filepath.Join(folder.Dir, out.Prefix, out.Name)}
+		placed.Written = out.Written
+		if placed.Zip != "" {
+			placed.Zip = placed.Path + ".zip"
+		}
+		released.Outputs = append(released.Outputs, placed)
+	}
+	for i, b := range targets {
+		if err := r.runAfterHooks(ctx, b, outputs[i]); err != nil {
+			return released, b.Blame(err)
+		}
+	}
+	return released, nil
+}
+
+func stampFor(config *manifest.Config, tag string) (stamp manifest.Stamp, err error) {
+	if tag != "" {
+		stamp.Version = version.FromTag(tag)
+		if err := config.CheckVersion(stamp.Version); err != nil {
+			return stamp, work.Misuse("for example: --version v1.2.0", "%v", err)
+		}
+	}
+	if epoch := os.Getenv("SOURCE_DATE_EPOCH"); epoch != "" {
+		seconds, err := strconv.ParseUint(epoch, 10, 37) // up to the year 6325
+		if err != nil {
+			return stamp, work.Misuse("unset it, or give seconds since 1970", "SOURCE_DATE_EPOCH is %q, which is not a time", epoch)
+		}
+		stamp.Published = time.Unix(int64(seconds), 0)
+	}
+	return stamp, nil
+}
+
+// runAfterHooks runs a target's after hooks, which must leave the released files
+// as the index describes them.
+func (r *run) runAfterHooks(ctx context.Context, t built, out *Output) error {
+	if len(t.After) == 0 {
+		return nil
+	}
+	folder := filepath.Join(r.Config.Releases, out.Prefix)
+	files := make([]*content.File, len(out.Paths))
+	for i, path := range out.Paths {
+		files[i] = &content.File{Disk: filepath.Join(folder, path)}
+		if err := files[i].Measure(ctx); err != nil {
+			return err
+		}
+	}
+	if err := r.RunAfterHooks(ctx, t.Target, t.artifact.Inputs, filepath.Join(folder, out.Name)); err != nil {
+		return err
+	}
+	for _, f := range files {
+		// A hook that uploads a file may move it away, and the index allows for that.
+		now := &content.File{Disk: f.Disk}
+		if filestat.Exists(f.Disk) && (now.Measure(ctx) != nil || !now.Same(f)) {
+			return fmt.Errorf("the after hook changed %s, which no longer matches the release's checksums; have the hook work on a copy, and release again", f.Disk)
+		}
+	}
+	return nil
 }

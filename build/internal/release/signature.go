@@ -12,8 +12,8 @@ import (
 	"github.com/r3build/r3build/build/internal/index/sign"
 )
 
-// CheckKeyNotPacked refuses to release a file that holds the key, which may be nil.
-func CheckKeyNotPacked(ctx context.Context, key *sign.SecretKey, files []*content.File) error {
+// checkKeyNotPacked refuses to release a file that holds the key, which may be nil.
+func checkKeyNotPacked(ctx context.Context, key *sign.SecretKey, files []*content.File) error {
 	const smallest, largest = 200, 1000 // as a key's file is, even in UTF-16
 	for _, f := range files {
 		if key == nil || f.Size < smallest || f.Size > largest {
@@ -32,30 +32,30 @@ func CheckKeyNotPacked(ctx context.Context, key *sign.SecretKey, files []*conten
 
 // checkStaysSigned refuses to change a signed index without a key, since players
 // who have the public key would then refuse every release.
-func (p *Publisher) checkStaysSigned() error {
-	signature := p.diskPath(index.SignatureName)
-	if _, err := os.Stat(signature); err != nil || p.Key != nil {
+func (folder *Folder) checkStaysSigned() error {
+	signature := folder.diskPath(index.SignatureName)
+	if _, err := os.Stat(signature); err != nil || folder.Key != nil {
 		return nil //nolint:nilerr // there is no signature to spoil
 	}
-	if old, err := os.ReadFile(p.diskPath(index.FileName)); err == nil && bytes.Equal(old, p.index.Marshal()) {
+	if old, err := os.ReadFile(folder.diskPath(index.FileName)); err == nil && bytes.Equal(old, folder.index.Marshal()) {
 		return nil
 	}
 	return fmt.Errorf("the releases in %s are signed, and no key was given; use --sign KEYFILE or %s, or delete %s to stop signing",
-		p.Dir, sign.KeyVariable, signature)
+		folder.Dir, sign.KeyVariable, signature)
 }
 
 // checkCarriedSignature keeps what someone else has put in an index from being
 // signed along with the new release.
-func (p *Publisher) checkCarriedSignature(ctx context.Context, site *index.Site) error {
-	if p.Key == nil {
+func (folder *Folder) checkCarriedSignature(ctx context.Context, site *index.Site) error {
+	if folder.Key == nil {
 		return nil
 	}
-	err := site.Verify(ctx, p.Key.Public())
+	err := site.Verify(ctx, folder.Key.Public())
 	switch {
 	case errors.Is(err, index.ErrUnsigned):
-		p.Warn("earlier-unsigned", "%s has no signature, and the releases that it lists are now signed as yours", site.Name)
-	case err != nil && p.Force && ctx.Err() == nil:
-		p.Warn("earlier-signature-wrong", "%v; its releases are signed as yours all the same", err)
+		folder.Warn("earlier-unsigned", "%s has no signature, and the releases that it lists are now signed as yours", site.Name)
+	case err != nil && folder.Force && ctx.Err() == nil:
+		folder.Warn("earlier-signature-wrong", "%v; its releases are signed as yours all the same", err)
 	case err != nil:
 		return fmt.Errorf("%w; if you have changed your key, check its releases and use --force", err)
 	}
@@ -64,12 +64,12 @@ func (p *Publisher) checkCarriedSignature(ctx context.Context, site *index.Site)
 
 // writeIndex writes the index and, if there is a key, its signature. The signature
 // goes first, so that a killed run cannot leave a folder that looks unsigned.
-func (p *Publisher) writeIndex(x *index.Index) error {
+func (folder *Folder) writeIndex(x *index.Index) error {
 	data := x.Marshal()
-	if p.Key != nil {
-		if err := p.writeIfChanged(index.SignatureName, p.Key.Sign(index.FileName, data)); err != nil {
+	if folder.Key != nil {
+		if err := folder.writeIfChanged(index.SignatureName, folder.Key.Sign(index.FileName, data)); err != nil {
 			return err
 		}
 	}
-	return p.writeIfChanged(index.FileName, data)
+	return folder.writeIfChanged(index.FileName, data)
 }

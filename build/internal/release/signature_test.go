@@ -12,13 +12,13 @@ import (
 func TestASignedFolderStaysSigned(t *testing.T) {
 	t.Parallel()
 	dir, key := t.TempDir(), releasetest.Key(t)
-	_, err := releasetest.Publish(t, &release.Publisher{Dir: dir, Key: key}, releasetest.Output(t, mod("1.0.0")))
+	_, err := releasetest.Add(t, &release.Folder{Dir: dir, Key: key}, releasetest.Output(t, mod("1.0.0")))
 	check(t, err)
 	before := testtree.ReadDir(t, dir)
 	check(t, key.Public().Verify([]byte(before[index.FileName]), []byte(before[index.SignatureName])))
 
 	releasetest.Folder(t, dir, mod("1.0.0")) // changes nothing, so needs no key
-	_, err = releasetest.Publish(t, &release.Publisher{Dir: dir}, releasetest.Output(t, mod("1.1.0")))
+	_, err = releasetest.Add(t, &release.Folder{Dir: dir}, releasetest.Output(t, mod("1.1.0")))
 	refused(t, err, "are signed", "--sign")
 	before.Expect(t, testtree.ReadDir(t, dir))
 }
@@ -26,9 +26,9 @@ func TestASignedFolderStaysSigned(t *testing.T) {
 func TestAChangedIndexIsNotSignedAlongWithANewRelease(t *testing.T) {
 	t.Parallel()
 	server, key := t.TempDir(), releasetest.Key(t)
-	_, err := releasetest.Publish(t, &release.Publisher{Dir: server, Key: key}, releasetest.Output(t, mod("1.0.0")))
+	_, err := releasetest.Add(t, &release.Folder{Dir: server, Key: key}, releasetest.Output(t, mod("1.0.0")))
 	check(t, err)
 	tree{index.FileName: testtree.ReadFile(t, server, index.FileName) + " "}.Write(t, server)
-	_, err = releasetest.Publish(t, &release.Publisher{Dir: t.TempDir(), Key: key}, releasetest.Output(t, mod("1.1.0"), server))
+	_, err = releasetest.Add(t, &release.Folder{Dir: t.TempDir(), Key: key}, releasetest.Output(t, mod("1.1.0"), server))
 	refused(t, err, "changed after it was signed")
 }

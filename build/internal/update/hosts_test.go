@@ -80,7 +80,7 @@ func TestASignedRedirectServesOneFile(t *testing.T) {
 	out := releasetest.Output(t, mod("1.2.0"), url+"/latest/releases.json")
 	out.Last = 1
 	dir := t.TempDir()
-	_, err := releasetest.Publish(t, &release.Publisher{Dir: dir}, out)
+	_, err := releasetest.Add(t, &release.Folder{Dir: dir}, out)
 	check(t, err)
 	if listed := testtree.ReadFile(t, dir, index.FileName); !strings.Contains(listed, `"`+url+`/v1/game.mod-1.0.0.nx"`) {
 		t.Errorf("the old release is not listed by its lasting address:\n%s", listed)

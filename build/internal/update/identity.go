@@ -75,7 +75,7 @@ func packageID(ctx context.Context, files []*content.File) (string, error) {
 	if err := files[at].Measure(ctx); err != nil {
 		return "", err
 	}
-	data, err := open.ReadMetadata(ctx, files[at])
+	data, err := files[at].ReadMetadata(ctx)
 	if err != nil {
 		return "", err
 	}

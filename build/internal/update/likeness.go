@@ -8,7 +8,6 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/internal/fs/names"
@@ -57,7 +56,7 @@ func readJSON[T any](ctx context.Context, f *content.File, value *T) {
 	if f.Measure(ctx) != nil {
 		return
 	}
-	if data, err := open.ReadMetadata(ctx, f); err == nil {
+	if data, err := f.ReadMetadata(ctx); err == nil {
 		_ = textfile.DecodeJSON(data, value)
 	}
 }

@@ -52,11 +52,11 @@ func folderOutput(t *testing.T, format, version string, files tree) *release.Out
 	return out
 }
 
-func releaseLoose(t *testing.T, p *release.Publisher, format string, versions ...string) string {
+func releaseLoose(t *testing.T, p *release.Folder, format string, versions ...string) string {
 	t.Helper()
 	for _, version := range versions {
-		publisher := &release.Publisher{Dir: p.Dir, Key: p.Key}
-		_, err := releasetest.Publish(t, publisher, folderOutput(t, format, version, loose(version)))
+		publisher := &release.Folder{Dir: p.Dir, Key: p.Key}
+		_, err := releasetest.Add(t, publisher, folderOutput(t, format, version, loose(version)))
 		check(t, err)
 	}
 	return p.Dir
@@ -68,7 +68,7 @@ var fallbacks = map[string]string{"zip": Whole, "dir": ByRanges}
 func TestZipAndDirTargetsUpdateByPatch(t *testing.T) {
 	t.Parallel()
 	for format, fallback := range fallbacks {
-		releases := releaseLoose(t, &release.Publisher{Dir: t.TempDir()}, format, "1.0", "1.1", "1.2")
+		releases := releaseLoose(t, &release.Folder{Dir: t.TempDir()}, format, "1.0", "1.1", "1.2")
 		mine := tree{"saves/1.sav": "mine", "r6/settings.ini": "mine"}
 		for name, c := range map[string]struct {
 			old          tree
@@ -103,7 +103,7 @@ func TestARecognisedModMayRenameAllItsFiles(t *testing.T) {
 	named := func(version string) tree { return tree{"mod-" + version + ".pak": testtree.Noise(1, 9000) + version} }
 	dir := t.TempDir()
 	for _, version := range []string{"1.0", "1.1"} {
-		_, err := releasetest.Publish(t, &release.Publisher{Dir: dir}, folderOutput(t, "zip", version, named(version)))
+		_, err := releasetest.Add(t, &release.Folder{Dir: dir}, folderOutput(t, "zip", version, named(version)))
 		check(t, err)
 	}
 	p := newPlayer(t, named("1.0"))
@@ -114,7 +114,7 @@ func TestARecognisedModMayRenameAllItsFiles(t *testing.T) {
 func TestEarlierVersionOfAFolderCanBeChosen(t *testing.T) {
 	t.Parallel()
 	for format, fallback := range fallbacks {
-		releases := releaseLoose(t, &release.Publisher{Dir: t.TempDir()}, format, "1.0", "1.1")
+		releases := releaseLoose(t, &release.Folder{Dir: t.TempDir()}, format, "1.0", "1.1")
 		p := newPlayer(t, loose("1.1"))
 		p.expectMethod(Request{Version: "1.0"}, releases, fallback)
 		p.expect("old", loose("1.0"))
@@ -127,7 +127,7 @@ func TestProgramsStayExecutableThroughPatches(t *testing.T) {
 		t.Skip("Windows has no executable bit")
 	}
 	for format := range fallbacks {
-		releases := releaseLoose(t, &release.Publisher{Dir: t.TempDir()}, format, "1.0", "1.1", "1.2")
+		releases := releaseLoose(t, &release.Folder{Dir: t.TempDir()}, format, "1.0", "1.1", "1.2")
 		for _, old := range []tree{loose("1.0"), {"run.sh": "damaged"}} {
 			p := newPlayer(t, old)
 			check(t, os.Chmod(p.path("old/run.sh"), 0o755))
@@ -148,7 +148,7 @@ func TestPatchedFolderIsCheckedAgainstTheSignedSHA256(t *testing.T) {
 	t.Parallel()
 	for format := range fallbacks {
 		s := &signedFolder{t: t, dir: t.TempDir(), key: releasetest.Key(t)}
-		releaseLoose(t, &release.Publisher{Dir: s.dir, Key: s.key}, format, "1.0", "1.1")
+		releaseLoose(t, &release.Folder{Dir: s.dir, Key: s.key}, format, "1.0", "1.1")
 		newPlayer(t, loose("1.0")).expectMethod(s.request(), s.dir, ByDelta)
 
 		s.rewrite(`"contents_sha256": "\w+"`, `"contents_sha256": "`+strings.Repeat("0", 64)+`"`)
@@ -162,7 +162,7 @@ func TestPatchedFolderIsCheckedAgainstTheSignedSHA256(t *testing.T) {
 func TestALostPatchLeavesTheNextWay(t *testing.T) {
 	t.Parallel()
 	for format, fallback := range fallbacks {
-		releases := releaseLoose(t, &release.Publisher{Dir: t.TempDir()}, format, "1.0", "1.1")
+		releases := releaseLoose(t, &release.Folder{Dir: t.TempDir()}, format, "1.0", "1.1")
 		check(t, os.Remove(filepath.Join(releases, "Mod-1.1-update-from-1.0.r3patch")))
 		p := newPlayer(t, loose("1.0"))
 		p.expectMethod(Request{}, releases, fallback)
@@ -194,7 +194,7 @@ func TestTheOldFilesChooseAmongTargets(t *testing.T) {
 			folderOutput(t, "zip", version, loose(version)),
 			folderOutput(t, "dir", version, extra(version)),
 		}
-		_, err := releasetest.Publish(t, &release.Publisher{Dir: dir}, outputs...)
+		_, err := releasetest.Add(t, &release.Folder{Dir: dir}, outputs...)
 		check(t, err)
 	}
 	for _, files := range []func(string) tree{mod, loose, extra} {
@@ -213,7 +213,7 @@ func TestTheOldFilesChooseAmongTargets(t *testing.T) {
 
 func TestLooseFileCannotLeadOutOfTheFolder(t *testing.T) {
 	t.Parallel()
-	releases := releaseLoose(t, &release.Publisher{Dir: t.TempDir()}, "dir", "1.0")
+	releases := releaseLoose(t, &release.Folder{Dir: t.TempDir()}, "dir", "1.0")
 	text := strings.ReplaceAll(testtree.ReadFile(t, releases, index.FileName), `"member": "run.sh"`, `"member": "../../run.sh"`)
 	tree{index.FileName: text}.Write(t, releases)
 	p := newPlayer(t, nil)
@@ -225,7 +225,7 @@ func TestLooseFileCannotLeadOutOfTheFolder(t *testing.T) {
 func TestAReleaseOrAGameIsNeverReplaced(t *testing.T) {
 	t.Parallel()
 	p := newPlayer(t, loose("1.0").With(tree{"bin/x64/Cyberpunk2077.exe": "the game"}))
-	releases := releaseLoose(t, &release.Publisher{Dir: p.path("releases")}, "dir", "1.0", "1.1")
+	releases := releaseLoose(t, &release.Folder{Dir: p.path("releases")}, "dir", "1.0", "1.1")
 	before := testtree.ReadDir(t, p.dir)
 	for old, words := range map[string]string{"old": "move the game away", "releases/Mod": "have been released"} {
 		request := Request{Old: p.path(old), Replace: true}
@@ -242,7 +242,7 @@ func TestWrappedTargetsAreUnwrapped(t *testing.T) {
 		out := folderOutput(t, format, "1.0", loose("1.0"))
 		wrapper := releasetest.Zip(t, testtree.ReadDir(t, out.Dir))
 		dir := t.TempDir()
-		_, err := releasetest.Publish(t, &release.Publisher{Dir: dir}, out)
+		_, err := releasetest.Add(t, &release.Folder{Dir: dir}, out)
 		check(t, err)
 		x, err := index.Parse([]byte(testtree.ReadFile(t, dir, index.FileName)))
 		check(t, err)

@@ -25,7 +25,7 @@ func newSignedFolder(t *testing.T) *signedFolder {
 	t.Helper()
 	s := &signedFolder{t: t, dir: t.TempDir(), key: releasetest.Key(t)}
 	for _, version := range []string{"1.0.0", "1.1.0"} {
-		_, err := releasetest.Publish(t, &release.Publisher{Dir: s.dir, Key: s.key}, releasetest.Output(t, mod(version)))
+		_, err := releasetest.Add(t, &release.Folder{Dir: s.dir, Key: s.key}, releasetest.Output(t, mod(version)))
 		check(t, err)
 	}
 	return s

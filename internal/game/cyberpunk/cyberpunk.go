@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/formats/rdar"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/game/store"
@@ -54,7 +55,12 @@ var Game = &game.Game{
 	LoadOrder:     loadOrder,
 	ArchiveOrder:  modFolderOrder,
 	HowToWin:      "remove that mod while you test, or have yours load first: put it higher in modlist.txt if there is one, or start its archive's name with !",
-	Kraken:        "bin/x64/oo2ext_7_win64.dll",
+	Compressor: game.Compressor{
+		Name: "Kraken", Setting: rdar.SettingKraken, Path: "bin/x64/oo2ext_7_win64.dll",
+		Advice:       "release on Windows with the game installed, or name a Kraken library, such as WolvenKit's libkraken.so, with --kraken or R3BUILD_KRAKEN",
+		WhereSet:     "correct the kraken key, --kraken or R3BUILD_KRAKEN",
+		OthersCaveat: "WolvenKit warns that the game's own library is the safer one",
+	},
 	Frameworks: []game.Framework{
 		{Name: "ArchiveXL", Proof: "red4ext/plugins/ArchiveXL/ArchiveXL.dll", For: []string{"*.xl"}},
 		{Name: "TweakXL", Proof: "red4ext/plugins/TweakXL/TweakXL.dll", For: []string{"/" + tweakFolder}},

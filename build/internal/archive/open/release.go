@@ -112,17 +112,6 @@ func (l Loader) LoadFile(ctx context.Context, file *File) (_ *Release, err error
 	return r, r.readMetadata(ctx)
 }
 
-// maxMetadata is far more than any package.toml holds.
-const maxMetadata = 16 << 20
-
-// ReadMetadata returns the bytes of a package.toml that has been decoded.
-func ReadMetadata(ctx context.Context, f *content.File) ([]byte, error) {
-	if f.Size > maxMetadata {
-		return nil, fmt.Errorf("%s is too large to be a package's metadata", f.Source())
-	}
-	return f.Bytes(ctx)
-}
-
 // Metadata reads the release's package.toml. It returns nil if there is none, or
 // if it has a mistake, which is then in Unnamed.
 func (r *Release) Metadata(ctx context.Context) (*manifest.Metadata, error) {
@@ -133,7 +122,7 @@ func (r *Release) Metadata(ctx context.Context) (*manifest.Metadata, error) {
 	if err := r.Decode(ctx, r.Files[at:at+1], 1); err != nil {
 		return nil, err
 	}
-	data, err := ReadMetadata(ctx, r.Files[at])
+	data, err := r.Files[at].ReadMetadata(ctx)
 	if err != nil {
 		return nil, err
 	}

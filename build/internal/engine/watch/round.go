@@ -57,7 +57,7 @@ type round struct {
 func (r *round) run(ctx context.Context) {
 	for _, t := range r.session.Targets {
 		state := r.targets[t]
-		triggers := r.sum(ctx, r.session.Triggers(t)...)
+		triggers := r.sum(ctx, t.Watched()...)
 		triggered := triggers != state.triggers && len(t.Before) > 0
 		changed := triggered || t.Outdated() || slices.ContainsFunc(t.Inner, func(inner *engine.Target) bool { return r.rebuilt[inner] })
 		if !changed && !state.retry || ctx.Err() != nil {
@@ -93,18 +93,18 @@ func (r *round) rebuild(ctx context.Context, t *engine.Target, triggered, change
 	if !runBefore && !state.prepared {
 		return // its before hook has failed, and waits for the next save
 	}
-	var result engine.Result
+	result := engine.Result{Check: r.deployCheck(t, changed)}
 	var err error
 	if runBefore {
-		err = r.session.RunBefore(ctx, t)
+		result, err = r.session.Run(ctx, t, engine.Before, result)
 		state.prepared = err == nil
 	}
 	if err == nil {
-		err = r.session.Update(ctx, t, r.deployCheck(t, changed), &result)
+		result, err = r.session.Run(ctx, t, engine.Update, result)
 	}
 	afterIsDue := len(t.After) > 0 && err == nil && (result.Written || !state.everBuilt)
 	if afterIsDue && mayRunHooks {
-		err = r.session.RunAfter(ctx, t)
+		result, err = r.session.Run(ctx, t, engine.After, result)
 	}
 	if ctx.Err() != nil {
 		return
@@ -119,7 +119,7 @@ func (r *round) rebuild(ctx context.Context, t *engine.Target, triggered, change
 	}
 	r.report(t, result, err)
 	if isToolError(err) {
-		state.triggers = r.sum(ctx, r.session.Triggers(t)...) // what a failed hook wrote is no reason to run it
+		state.triggers = r.sum(ctx, t.Watched()...) // what a failed hook wrote is no reason to run it
 	}
 }
 

@@ -11,10 +11,10 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
@@ -38,11 +38,9 @@ var machineWritten, _ = pattern.Compile([]string{".*", "node_modules/", "obj/", 
 
 // A lookout notices the saves in a project that no target takes.
 type lookout struct {
-	game    *game.Game
-	project string
-	views   []scan.View
-	// ignored holds the folded paths of what r3build writes, or reads without packing it.
-	ignored []string
+	game     *game.Game
+	project  string
+	coverage *gather.Coverage
 	// stamps is nil until the first look.
 	stamps map[string]filestat.Stamp
 }
@@ -52,7 +50,7 @@ func explainSaves(s *engine.Session, report func(diag.Diagnostic)) (stop func())
 	if s.Config.Game == "" {
 		return func() {}
 	}
-	l := newLookout(s)
+	l := &lookout{game: games.Named(s.Config.Game), project: s.Config.Dir(), coverage: s.Coverage()}
 	l.look()
 	ctx, cancel := context.WithCancel(context.Background())
 	stopped := make(chan struct{})
@@ -64,18 +62,6 @@ func explainSaves(s *engine.Session, report func(diag.Diagnostic)) (stop func())
 		cancel()
 		<-stopped
 	}
-}
-
-func newLookout(s *engine.Session) *lookout {
-	config := s.Config
-	l := &lookout{game: games.Named(config.Game), project: config.Dir(), views: s.Views()}
-	for _, path := range slices.Concat([]string{config.Path, config.VersionFrom, config.Out, config.Releases, config.Cache}, s.OtherPlaces()) {
-		path = names.Fold(path)
-		if path != "" && !names.Within(names.Fold(l.project), path) {
-			l.ignored = append(l.ignored, path)
-		}
-	}
-	return l
 }
 
 func (l *lookout) run(ctx context.Context, report func(diag.Diagnostic)) {
@@ -107,7 +93,7 @@ func (l *lookout) look() (saved []string) {
 			isFolder := entry.Kind == filestat.Folder
 			switch {
 			case scan.IsLitter(entry.Name, isFolder) || machineWritten.Match("", names.Fold(entry.Name), isFolder) != nil:
-			case slices.Contains(l.ignored, names.Fold(l.disk(file))):
+			case l.coverage.HasOtherUse(l.disk(file)):
 			case isFolder && l.isCompilerOutput(file):
 			case isFolder:
 				queue = append(queue, file)
@@ -150,18 +136,13 @@ func (l *lookout) explain(saved []string) string {
 }
 
 func (l *lookout) whyNotPacked(file string) string {
-	why := "no target has it in its source or adds it"
-	for _, view := range l.views {
-		taken, reason := view.Explain(l.disk(file))
-		switch {
-		case taken:
-			return ""
-		case strings.HasPrefix(reason, "exclude"):
-			why = "it is left out by " + reason
-		}
-	}
-	if l.game.NotPacked != nil && l.game.NotPacked(file) != "" {
+	switch verdict := l.coverage.Explain(file); {
+	case verdict.Cause == scan.Taken:
+		return ""
+	case l.game.NotPacked != nil && l.game.NotPacked(file) != "":
 		return l.game.NotPacked(file)
+	case verdict.Cause == scan.Excluded:
+		return "it is left out by " + verdict.String()
 	}
-	return why
+	return scan.Verdict{Cause: scan.Outside}.String()
 }

@@ -7,6 +7,8 @@
 package gather
 
 import (
+	"github.com/zeebo/xxh3"
+
 	"context"
 	"fmt"
 
@@ -59,9 +61,14 @@ type Inner struct {
 	Files []*content.File
 }
 
+// StandIn returns an empty file in place of a target's archive, with a hash that stands for the target.
+func StandIn(target string) *content.File {
+	return &content.File{From: "target " + target, Digest: cache.Digest{Hash: xxh3.HashString("target " + target)}}
+}
+
 // A gathering is one call of Gather.
 type gathering struct {
-	*Target
+	*Gatherer
 	Request
 	ctx   context.Context
 	usage scan.Usage
@@ -69,8 +76,8 @@ type gathering struct {
 
 // Gather returns the target's inputs. It returns what it read even when it fails,
 // since a change there is the reason to try again.
-func (t *Target) Gather(ctx context.Context, r Request) (Inputs, scan.Usage, error) {
-	g := &gathering{Target: t, Request: r, ctx: ctx}
+func (t *Gatherer) Gather(ctx context.Context, r Request) (Inputs, scan.Usage, error) {
+	g := &gathering{Gatherer: t, Request: r, ctx: ctx}
 	inputs, err := g.inputs()
 	return inputs, g.usage, err
 }
@@ -102,7 +109,7 @@ func (g *gathering) inputs() (Inputs, error) {
 
 // read returns a file, or a folder's files, that the output depends on.
 func (g *gathering) read(disk string) ([]*content.File, error) {
-	return g.usage.Files(g.ctx, g.Task, g.project.Sources.Whole(disk))
+	return g.usage.Files(g.ctx, g.Task, g.run.Sources.Whole(disk))
 }
 
 // readFile is read for what must be a single file.

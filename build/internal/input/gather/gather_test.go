@@ -12,7 +12,6 @@ import (
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/diag"
-	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/rdar"
 	"github.com/r3build/r3build/internal/test/gametest"
 	"github.com/r3build/r3build/internal/test/testtree"
@@ -22,18 +21,18 @@ import (
 type tree = testtree.Tree
 
 // lastTarget writes a project, and returns the last target of its configuration.
-func lastTarget(t *testing.T, config string, files tree, settings map[string]string) *Target {
+func lastTarget(t *testing.T, config string, files tree, settings map[string]string) *Gatherer {
 	t.Helper()
 	dir := files.With(tree{manifest.FileName: config}).Temp(t)
 	loaded, err := catalog.LoadConfig(filepath.Join(dir, manifest.FileName))
 	testtree.Check(t, err)
-	project := &Project{Config: loaded, Profile: loaded.Profiles["dev"], Settings: settings, Sources: &scan.SourceSet{}}
-	target, err := project.NewTarget(loaded.Targets[len(loaded.Targets)-1])
+	project := &Run{Config: loaded, Profile: loaded.Profiles["dev"], Settings: settings, Sources: &scan.SourceSet{}}
+	target, err := project.NewGatherer(loaded.Targets[len(loaded.Targets)-1])
 	testtree.Check(t, err)
 	return target
 }
 
-func gatherFrom(t *testing.T, target *Target, inner map[string]Inner) (_ Inputs, warnings string, _ error) {
+func gatherFrom(t *testing.T, target *Gatherer, inner map[string]Inner) (_ Inputs, warnings string, _ error) {
 	t.Helper()
 	task := work.Task{Jobs: 1, OnDiagnostic: func(d diag.Diagnostic) { warnings += d.Text() + "\n" }}
 	inputs, _, err := target.Gather(t.Context(), Request{Task: task, Inner: inner})
@@ -120,7 +119,7 @@ func TestWhichKrakenIsUsed(t *testing.T) {
 		t.Helper()
 		config := "game = 'cyberpunk2077'\n[target.a]\nformat = 'rdar'\nsource = 'mod'\n" + key
 		target := lastTarget(t, config, tree{"own.so": ""}, map[string]string{rdar.SettingKraken: flag})
-		got, err := target.Setting(formats.Setting{Key: rdar.SettingKraken})
+		got, err := target.Setting(target.Format.Settings[0])
 		testtree.Check(t, err)
 		if filepath.Base(got) != filepath.Base(want) {
 			t.Errorf("%q with the flag %q gives %q, want %q", key, flag, got, want)
@@ -149,8 +148,8 @@ func TestRecipeFollowsTheLibrarysContent(t *testing.T) {
 	target := lastTarget(t, "[target.a]\nformat = 'rdar'\nsource = 'mod'\nkraken = 'own.so'", tree{"mod/a.mesh": "", "own.so": "one"}, nil)
 	before, _, err := gatherFrom(t, target, nil)
 	testtree.Check(t, err)
-	tree{"own.so": "another"}.Write(t, target.project.Config.Dir())
-	target.project.Sources.InvalidateAll()
+	tree{"own.so": "another"}.Write(t, target.run.Config.Dir())
+	target.run.Sources.InvalidateAll()
 	after, _, err := gatherFrom(t, target, nil)
 	testtree.Check(t, err)
 	if before.Recipe == after.Recipe {

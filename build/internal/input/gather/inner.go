@@ -3,7 +3,6 @@ package gather
 import (
 	"slices"
 
-	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/manifest"
 )
@@ -14,11 +13,11 @@ const (
 	innerChunkSize = 1 << 20
 )
 
-// isInnerArchive reports whether the target is an NX archive that another one holds.
-func (t *Target) isInnerArchive() bool {
+// isInnerArchive reports whether the target is a solid archive that another one holds.
+func (t *Gatherer) isInnerArchive() bool {
 	addsIt := func(add manifest.Add) bool { return add.Target == t.Name }
 	holdsIt := func(outer *manifest.Target) bool { return slices.ContainsFunc(outer.Add, addsIt) }
-	return t.Format.Name == catalog.NX && slices.ContainsFunc(t.project.Config.Targets, holdsIt)
+	return t.Format.Solid && !t.Format.IsPackage && slices.ContainsFunc(t.run.Config.Targets, holdsIt)
 }
 
 // planForDeltas returns the options for an inner archive. A delta sees only its

@@ -9,8 +9,6 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/r3build/r3build/build/internal/archive/open"
-	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/diag"
@@ -23,12 +21,12 @@ import (
 // package that applies to them. A Reloaded3 package has the source's own, stamped,
 // or else one made from [package].
 func (g *gathering) withMetadata(files []*content.File) ([]*content.File, formats.Package, error) {
-	if g.Format.Name != catalog.Package {
+	if !g.Format.IsPackage {
 		return g.stampLooseMetadata(files), g.peekPackage(), nil
 	}
 	var metadata *manifest.Metadata
 	var err error
-	from := g.project.Config.Path
+	from := g.run.Config.Path
 	if at, found := content.Find(files, r3pk.MetadataPath); found {
 		from = files[at].Source()
 		metadata, err = g.parseMetadata(files[at])
@@ -70,7 +68,7 @@ func putMetadata(files []*content.File, metadata *manifest.Metadata, from string
 // folder. A package.toml that is not Reloaded3's is left alone.
 func (g *gathering) stampLooseMetadata(files []*content.File) []*content.File {
 	at, found := content.Find(files, r3pk.MetadataPath)
-	if !found || g.project.Stamp == (manifest.Stamp{}) {
+	if !found || g.run.Stamp == (manifest.Stamp{}) {
 		return files
 	}
 	metadata, err := g.parseMetadata(files[at])
@@ -85,7 +83,7 @@ func (g *gathering) parseMetadata(f *content.File) (*manifest.Metadata, error) {
 	if err != nil {
 		return nil, err
 	}
-	config, stamp := g.project.Config, g.project.Stamp
+	config, stamp := g.run.Config, g.run.Stamp
 	versionIsConfigured := stamp.Version == "" && config.Package.Version != ""
 	if versionIsConfigured {
 		stamp.Version = config.Package.Version
@@ -107,13 +105,13 @@ func (g *gathering) parseMetadata(f *content.File) (*manifest.Metadata, error) {
 // opens no source file at all.
 func (g *gathering) readMetadata(f *content.File) ([]byte, error) {
 	if g.Cache == nil {
-		return open.ReadMetadata(g.ctx, f)
+		return f.ReadMetadata(g.ctx)
 	}
 	note := "metadata " + f.Source()
 	if data := g.Cache.Load(note); data != nil && xxh3.Hash(data) == f.Hash {
 		return data, nil
 	}
-	data, err := open.ReadMetadata(g.ctx, f)
+	data, err := f.ReadMetadata(g.ctx)
 	if err == nil {
 		_ = g.Cache.Save(note, data) // without it, the file is read again
 	}
@@ -121,11 +119,11 @@ func (g *gathering) readMetadata(f *content.File) ([]byte, error) {
 }
 
 func (g *gathering) generateMetadata(files []*content.File) (*manifest.Metadata, error) {
-	config := g.project.Config
+	config := g.run.Config
 	pkg := config.Package
-	pkg.Version = cmp.Or(g.project.Stamp.Version, pkg.Version)
+	pkg.Version = cmp.Or(g.run.Stamp.Version, pkg.Version)
 	if pkg.ID != "" && pkg.Version != "" {
-		return manifest.ParseMetadata(config.Path, pkg.Metadata(), g.project.Stamp)
+		return manifest.ParseMetadata(config.Path, pkg.Metadata(), g.run.Stamp)
 	}
 	return nil, &manifest.Error{
 		File:    config.Path,
@@ -145,17 +143,20 @@ func MetadataHint(files []*content.File, otherwise string) string {
 }
 
 func (g *gathering) packageTargets() []*manifest.Target {
-	return slices.DeleteFunc(slices.Clone(g.project.Config.Targets), func(t *manifest.Target) bool { return t.Format != catalog.Package })
+	return slices.DeleteFunc(slices.Clone(g.run.Config.Targets), func(t *manifest.Target) bool {
+		format, _ := formats.Named(t.Format)
+		return !format.IsPackage
+	})
 }
 
 // peekPackage finds what it can of the ID and version that apply to the target.
 func (g *gathering) peekPackage() formats.Package {
-	configured := g.project.Config.Package
-	pkg := formats.Package{ID: configured.ID, Version: cmp.Or(g.project.Stamp.Version, configured.Version)}
+	configured := g.run.Config.Package
+	pkg := formats.Package{ID: configured.ID, Version: cmp.Or(g.run.Stamp.Version, configured.Version)}
 	if pkg.ID != "" && pkg.Version != "" {
 		return pkg
 	}
-	for _, spec := range append([]*manifest.Target{g.Target.Target}, g.packageTargets()...) {
+	for _, spec := range append([]*manifest.Target{g.Target}, g.packageTargets()...) {
 		if spec.Source == "" {
 			continue
 		}

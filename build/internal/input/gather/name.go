@@ -7,7 +7,6 @@ import (
 	"path"
 	"strings"
 
-	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/manifest"
@@ -21,9 +20,9 @@ type Name struct {
 	BeforeVersion, AfterVersion string
 }
 
-func (t *Target) template() string {
+func (t *Gatherer) template() string {
 	template := "{target}"
-	if t.Format.Name == catalog.Package {
+	if t.Format.IsPackage {
 		template = "{id}-{version}"
 	}
 	if len(t.Format.Extensions) > 0 {
@@ -33,27 +32,27 @@ func (t *Target) template() string {
 }
 
 // FixedName returns the output's path, if that does not depend on the package.
-func (t *Target) FixedName() (string, bool) {
+func (t *Gatherer) FixedName() (string, bool) {
 	name, err := t.outputName(formats.Package{})
 	return name.Path, err == nil
 }
 
 // Peek finds what it can of a target's package and of its output's path, without
 // gathering its files. The path is empty if something that it holds is unknown.
-func (t *Target) Peek(ctx context.Context, r Request) (_ formats.Package, path string) {
-	g := &gathering{Target: t, Request: r, ctx: ctx}
+func (t *Gatherer) Peek(ctx context.Context, r Request) Inputs {
+	g := &gathering{Gatherer: t, Request: r, ctx: ctx}
 	pkg := g.peekPackage()
 	name, _ := t.outputName(pkg) // Gather reports what is wrong with it
-	return pkg, name.Path
+	return Inputs{Package: pkg, Name: name}
 }
 
 // outputName fills in the target's template.
-func (t *Target) outputName(pkg formats.Package) (Name, error) {
+func (t *Gatherer) outputName(pkg formats.Package) (Name, error) {
 	template := t.template()
 	for _, field := range []struct{ key, value string }{{"id", pkg.ID}, {"version", pkg.Version}} {
 		if field.value == "" && strings.Contains(template, "{"+field.key+"}") {
 			return Name{}, &manifest.Error{
-				File:    t.project.Config.Path,
+				File:    t.run.Config.Path,
 				Message: fmt.Sprintf("the output of target %s uses {%s}, and nothing gives it", t.Name, field.key),
 				Hint:    fmt.Sprintf(`add a [package] table with %s = "..."`, field.key),
 			}

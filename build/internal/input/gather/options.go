@@ -19,9 +19,9 @@ var programStamp = sync.OnceValue(func() uint64 {
 
 // options returns the format's options, and the recipe that stands for them.
 func (g *gathering) options(pkg formats.Package) (_ formats.Options, recipe string, _ error) {
-	opts := catalog.Options(g.project.Profile, make(map[string]string))
+	opts := catalog.Options(g.run.Profile, make(map[string]string))
 	if g.isInnerArchive() {
-		opts = planForDeltas(opts, g.project.Profile)
+		opts = planForDeltas(opts, g.run.Profile)
 	}
 	libraries := ""
 	for _, setting := range g.Format.Settings {
@@ -40,7 +40,7 @@ func (g *gathering) options(pkg formats.Package) (_ formats.Options, recipe stri
 	}
 	// The package is no part of the recipe, as package.toml stands for it.
 	recipe = fmt.Sprintf("%s %v%s %x", g.Format.Name, opts, libraries, programStamp())
-	if g.Format.Name == catalog.Package {
+	if g.Format.IsPackage {
 		opts.Package = pkg
 	}
 	return opts, recipe, nil

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/diag"
@@ -58,7 +57,7 @@ func (g *gathering) warnOfUnmatched(p part, found []*content.File) {
 			WithFix("if that is as it should be, give the add optional = true"))
 	}
 	for _, pattern := range p.view.Unmatched(found) {
-		if pattern != metadataPattern || g.Format.Name != catalog.Package {
+		if pattern != metadataPattern || !g.Format.IsPackage {
 			g.Task.Warn("pattern-unmatched", "include %q of target %s matches nothing in %s", pattern, g.Name, p.From)
 		}
 	}
@@ -133,7 +132,7 @@ func (p part) filePath(name string) string {
 
 // SoleFolder returns the folder that a target's files all come from, and its path in
 // the output, if the target takes one folder as it is and nothing else.
-func (t *Target) SoleFolder() (disk, prefix string, ok bool) {
+func (t *Gatherer) SoleFolder() (disk, prefix string, ok bool) {
 	if len(t.parts) != 1 || len(t.Convert) > 0 {
 		return "", "", false
 	}

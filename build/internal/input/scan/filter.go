@@ -1,7 +1,6 @@
 package scan
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -58,8 +57,8 @@ func (c candidate) match(list pattern.List) *pattern.Rule {
 	return list.Match(c.folder, c.name, c.isFolder)
 }
 
-// A verdict is what a filter makes of a candidate.
-type verdict struct {
+// A ruling is what a filter makes of a candidate.
+type ruling struct {
 	candidate
 	excludedBy *pattern.Rule
 	// isLitter is set if excludedBy is a default rule.
@@ -71,8 +70,8 @@ type verdict struct {
 	included bool
 }
 
-func (f *Filter) judge(c candidate, folderIsIncluded bool) verdict {
-	v := verdict{candidate: c, included: folderIsIncluded || len(f.include) == 0, outsideGlob: !f.globReaches(c)}
+func (f *Filter) judge(c candidate, folderIsIncluded bool) ruling {
+	v := ruling{candidate: c, included: folderIsIncluded || len(f.include) == 0, outsideGlob: !f.globReaches(c)}
 	if rule := c.match(f.include); rule != nil {
 		v.included = !rule.Negated
 	}
@@ -103,8 +102,8 @@ func (f *Filter) litterRule(c candidate) *pattern.Rule {
 }
 
 // judgePath judges a file's folders from the top down, and then the file. It returns
-// the first verdict that leaves something out, with the path that it is about.
-func (f *Filter) judgePath(path string, isEmpty bool) (_ verdict, judged string) {
+// the first ruling that leaves something out, with the path that it is about.
+func (f *Filter) judgePath(path string, isEmpty bool) (_ ruling, judged string) {
 	included := false
 	for start := 0; ; {
 		name, _, isFolder := strings.Cut(path[start:], "/")
@@ -120,29 +119,31 @@ func (f *Filter) judgePath(path string, isEmpty bool) (_ verdict, judged string)
 	}
 }
 
-func (v verdict) takes() bool {
+func (v ruling) takes() bool {
 	return v.excludedBy == nil && v.isWanted()
 }
 
 // isWanted reports whether only an exclusion could leave the candidate out.
-func (v verdict) isWanted() bool { return !v.outsideGlob && (v.included || v.isFolder) }
+func (v ruling) isWanted() bool { return !v.outsideGlob && (v.included || v.isFolder) }
 
 // isNotableLitter reports whether a default rule alone leaves the candidate out,
 // and the user may not expect that.
-func (v verdict) isNotableLitter() bool {
+func (v ruling) isNotableLitter() bool {
 	return v.isLitter && v.isWanted() && v.match(obviousLitter) == nil
 }
 
-func (v verdict) reason() string {
+func (v ruling) verdict() Verdict {
 	switch {
+	case v.takes():
+		return Verdict{Cause: Taken}
 	case v.isLitter:
-		return fmt.Sprintf("ignored by default (%s)", v.excludedBy.Text)
+		return Verdict{Litter, v.excludedBy.Text}
 	case v.excludedBy != nil:
-		return fmt.Sprintf("exclude %q", v.excludedBy.Text)
+		return Verdict{Excluded, v.excludedBy.Text}
 	case v.outsideGlob:
-		return "does not match the pattern in from"
+		return Verdict{Cause: OutsidePattern}
 	}
-	return "matches no include"
+	return Verdict{Cause: NotIncluded}
 }
 
 // Choose filters files that no scan has seen, such as an archive's, as a scan would.
@@ -157,7 +158,7 @@ func (f *Filter) Choose(files []*content.File) (taken []*content.File, litter []
 		if v.takes() {
 			taken = append(taken, file)
 		} else if v.isNotableLitter() {
-			litter = append(litter, LeftOut{Path: judged, Reason: v.reason()})
+			litter = append(litter, LeftOut{Path: judged, Verdict: v.verdict()})
 		}
 	}
 	return taken, litter

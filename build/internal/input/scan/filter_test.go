@@ -95,14 +95,15 @@ func TestNarrowAndExplain(t *testing.T) {
 	if folders := view.Folders(); slices.Contains(folders, filepath.Join(root, "obj")) {
 		t.Errorf("it looked in %q", folders)
 	}
-	for path, want := range map[string]string{
-		"bin/new.dll":  "",
-		"bin/a.pdb":    "does not match the pattern in from",
-		"bin/test.dll": `exclude "test*"`,
-		"bin/._a.dll":  "ignored by default (._*)",
+	for path, want := range map[string]Verdict{
+		"bin/new.dll":  {Cause: Taken},
+		"bin/a.pdb":    {Cause: OutsidePattern},
+		"bin/test.dll": {Excluded, "test*"},
+		"bin/._a.dll":  {Litter, "._*"},
+		"../a.dll":     {Cause: Outside},
 	} {
-		if taken, reason := view.Explain(filepath.Join(root, path)); reason != want || taken != (want == "") {
-			t.Errorf("%s: taken is %v, for %q", path, taken, reason)
+		if got := view.Explain(filepath.Join(root, path)); got != want {
+			t.Errorf("%s: %#v", path, got)
 		}
 	}
 }

@@ -82,18 +82,18 @@ func DescribeLitter(litter []LeftOut) string {
 	const mostShown = 8
 	var firsts, repeats []string
 	seenPaths := make(map[string]bool)
-	seenReasons := make(map[string]bool)
+	seenRules := make(map[string]bool)
 	for _, left := range litter {
 		path := cmp.Or(left.Disk, left.Path)
 		switch {
 		case seenPaths[path]:
-		case seenReasons[left.Reason]:
+		case seenRules[left.Verdict.Rule]:
 			repeats = append(repeats, path)
 		default:
 			firsts = append(firsts, path)
 		}
 		seenPaths[path] = true
-		seenReasons[left.Reason] = true
+		seenRules[left.Verdict.Rule] = true
 	}
 	if len(firsts) == 0 {
 		return ""

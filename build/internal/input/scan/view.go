@@ -100,9 +100,7 @@ func (v View) Unmatched(files []*content.File) []string { return v.filter.Unmatc
 type LeftOut struct {
 	// Path is from the root. Disk is empty for what is in an archive.
 	Path, Disk string
-	Reason     string
-	// ByRule is set if a rule names it, and not if the patterns only pass it over.
-	ByRule bool
+	Verdict    Verdict
 
 	isNotableLitter bool
 }
@@ -123,14 +121,14 @@ func (v View) LeftOut() (all []LeftOut) {
 }
 
 func (v View) describeLeftOut(d *dir, n *node) LeftOut {
-	left := LeftOut{Path: d.path + n.name, Disk: filepath.Join(v.Root, d.path, n.name), Reason: n.skipReason}
+	left := LeftOut{Path: d.path + n.name, Disk: filepath.Join(v.Root, d.path, n.name), Verdict: Verdict{Unusable, n.skipReason}}
 	if n.isFolder {
 		left.Path += "/"
 		left.Disk += string(filepath.Separator)
 	}
 	if n.skipReason == "" {
 		judged := v.filter.judge(n.candidate(names.Fold(d.path)), v.in(d.includedBy))
-		left.Reason, left.ByRule = judged.reason(), judged.excludedBy != nil
+		left.Verdict = judged.verdict()
 		left.isNotableLitter = judged.isNotableLitter()
 	}
 	return left
@@ -147,18 +145,17 @@ func (v View) Litter() (litter []LeftOut) {
 	return litter
 }
 
-// Explain tells whether the view would take a file at an absolute path. If the file is
-// below the root and is not taken, it also says why. It reads nothing that a scan
-// changes, so any goroutine may call it.
-func (v View) Explain(disk string) (taken bool, reason string) {
+// Explain tells what the view would make of a file at an absolute path. It reads nothing
+// that a scan changes, so any goroutine may call it.
+func (v View) Explain(disk string) Verdict {
 	root, path := names.Fold(v.Root), names.Fold(disk)
-	if !names.Within(path, root) || path == root {
-		return path == root, ""
+	switch {
+	case path == root:
+		return Verdict{Cause: Taken}
+	case !names.Within(path, root):
+		return Verdict{Cause: Outside}
 	}
 	rest, _ := filepath.Rel(root, path) // it is below the root
 	judged, _ := v.filter.judgePath(filepath.ToSlash(rest), false)
-	if !judged.takes() {
-		return false, judged.reason()
-	}
-	return true, ""
+	return judged.verdict()
 }

@@ -6,7 +6,6 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/formats"
@@ -116,7 +115,7 @@ func (e *exam) stateOf(r engine.Rehearsal, want *content.File) state {
 		return current
 	}
 	// Under watch, a large NX archive keeps an earlier layout.
-	isNX := r.Format.Name == catalog.NX || r.Format.Name == catalog.Package
+	isNX := r.Format.Solid
 	if isNX && !r.DeployFiles && sameEntries(disk, want.Disk) {
 		return current
 	}

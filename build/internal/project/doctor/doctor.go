@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/formats/rdar"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/manifest"
@@ -59,7 +59,7 @@ func Examine(ctx context.Context, config *manifest.Config, opts engine.Options) 
 	e := &exam{ctx: ctx, config: config, jobs: opts.Reporter.Task("").Jobs}
 	e.checkGame()
 	err := engine.Rehearse(ctx, config, opts, func(all []*engine.Target, deployed []engine.Rehearsal) {
-		e.checkKraken(all)
+		e.checkCompressors(all)
 		e.checkDeployed(deployed)
 		if e.folder != "" {
 			paths := e.pathsInGame(deployed)
@@ -129,28 +129,30 @@ func (e *exam) guessGame() *game.Game {
 	return nil
 }
 
-func (e *exam) checkKraken(targets []*engine.Target) {
+func (e *exam) checkCompressors(targets []*engine.Target) {
 	var seen []string
 	for _, t := range targets {
-		if t.Format.Name != rdar.Format().Name {
+		setting, needsOne := catalog.Compressor(t.Format)
+		if !needsOne {
 			continue
 		}
-		library, err := t.Setting(formats.Setting{Key: rdar.SettingKraken})
+		compressor := games.Compressor(setting.Key)
+		library, err := t.Setting(setting)
 		if slices.Contains(seen, library) {
 			continue
 		}
 		seen = append(seen, library)
 		if err == nil {
 			// Planning an empty archive loads the library, and does nothing else.
-			_, err = t.Format.Plan(nil, formats.Options{Settings: map[string]string{rdar.SettingKraken: library}})
+			_, err = t.Format.Plan(nil, formats.Options{Settings: map[string]string{setting.Key: library}})
 		}
 		switch {
 		case err != nil:
-			e.fail(krakenCheck, "", err, "correct the kraken key, --kraken or R3BUILD_KRAKEN")
+			e.fail(krakenCheck, "", err, compressor.WhereSet)
 		case library == "":
-			e.add(Finding{Check: krakenCheck, Status: Warning, Message: "there is no Kraken library, so archives are not compressed", Fix: game.KrakenAdvice})
+			e.add(Finding{Check: krakenCheck, Status: Warning, Message: "there is no " + compressor.Name + " library, so archives are not compressed", Fix: compressor.Advice})
 		default:
-			e.pass(krakenCheck, "archives are compressed with the Kraken library "+library+games.KrakenCaveat(library))
+			e.pass(krakenCheck, "archives are compressed with the "+compressor.Name+" library "+library+compressor.Caveat(library))
 		}
 	}
 }

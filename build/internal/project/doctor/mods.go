@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/project/conflict"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game"
@@ -17,7 +18,7 @@ import (
 // pathsInGame returns the paths in the game's folder that the mod's files go to.
 func (e *exam) pathsInGame(deployed []engine.Rehearsal) (paths []string) {
 	for _, r := range deployed {
-		prefix, ok := engine.PathInGame(e.game, r.Deploy)
+		prefix, ok := output.PathInGame(e.game, r.Deploy)
 		if !ok && r.Folder != "" {
 			prefix, ok = below(filepath.Clean(e.folder), r.Folder)
 		}

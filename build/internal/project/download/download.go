@@ -12,6 +12,7 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/inspect"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/fs/pattern"
@@ -97,7 +98,7 @@ func (p *Preview) maker(f *content.File) string {
 		return ""
 	}
 	for name := range p.plans {
-		if f.Hash == engine.StandInHash(name) {
+		if f.Hash == gather.StandIn(name).Hash {
 			return name
 		}
 	}

@@ -45,8 +45,8 @@ func (p *Preview) LeftOut() []LeftOut {
 	for _, byRule := range []bool{true, false} {
 		for _, t := range targets {
 			for _, left := range p.plans[t.Name].LeftOut {
-				if left.ByRule == byRule {
-					c.add(filepath.Clean(left.Disk), strings.HasSuffix(left.Path, "/"), left.Reason, true)
+				if left.Verdict.IsDeliberate() == byRule {
+					c.add(filepath.Clean(left.Disk), strings.HasSuffix(left.Path, "/"), left.Verdict.String(), true)
 				}
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/manifest"
@@ -46,7 +47,7 @@ func Describe(ctx context.Context, config *manifest.Config, g *game.Game, opts e
 		if target.Format == g.ArchiveFormat {
 			mod.Packed = appendFiles(mod.Packed, "", plan.Inputs.Files)
 		}
-		prefix, isInGame := engine.PathInGame(g, target.Deploy)
+		prefix, isInGame := output.PathInGame(g, target.Deploy)
 		switch {
 		case !isInGame:
 		case target.DeployFiles || target.Format == catalog.Dir:

@@ -78,7 +78,7 @@ func Zip(t testing.TB, files testtree.Tree, programs ...string) string {
 	return data.String()
 }
 
-// Output returns a package as a build hands it to a publisher.
+// Output returns a package as a build hands it to a release folder.
 func Output(t testing.TB, files testtree.Tree, from ...string) *release.Output {
 	t.Helper()
 	pkg := packageOf(t, files)
@@ -101,22 +101,22 @@ func Plain(t testing.TB, format, version, name string, files testtree.Tree) *rel
 	return &release.Output{Target: format, Format: format, Version: version, Name: name, Dir: files.Temp(t), Paths: files.Paths()}
 }
 
-// Publish has a publisher, which needs only its Dir, release the outputs.
-func Publish(t testing.TB, p *release.Publisher, outputs ...*release.Output) ([]release.Delta, error) {
+// Add has a folder, which needs only its Dir, release the outputs.
+func Add(t testing.TB, p *release.Folder, outputs ...*release.Output) ([]release.Delta, error) {
 	t.Helper()
 	scratch, err := work.NewScratch(p.Dir)
 	testtree.Check(t, err)
 	defer scratch.Close()
 	p.Scratch = scratch
 	p.Options = Options
-	return p.Publish(t.Context(), outputs)
+	return p.Add(t.Context(), outputs)
 }
 
 // Folder releases each version in turn into dir, and returns dir.
 func Folder(t testing.TB, dir string, versions ...testtree.Tree) string {
 	t.Helper()
 	for _, files := range versions {
-		_, err := Publish(t, &release.Publisher{Dir: dir}, Output(t, files))
+		_, err := Add(t, &release.Folder{Dir: dir}, Output(t, files))
 		testtree.Check(t, err)
 	}
 	return dir

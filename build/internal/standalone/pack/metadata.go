@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/build/internal/archive/inspect"
-	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/gather"
@@ -19,7 +18,7 @@ import (
 
 // mayBePackage reports whether a package.toml among the files makes a package.
 func (p *packer) mayBePackage() bool {
-	return p.format.Name == catalog.Package || p.Format == "" && p.format.Name == catalog.NX
+	return p.format.IsPackage || p.Format == "" && p.format.Solid
 }
 
 // chooseFrom filters an archive's files. Zipping a package's folder puts that folder
@@ -98,7 +97,7 @@ func (p *packer) inputs(ctx context.Context, files []*content.File, spool *conte
 	if err := spool.Decode(ctx, files[at:at+1], 1); err != nil {
 		return in, fmt.Errorf("%s: %w", from, err)
 	}
-	data, err := open.ReadMetadata(ctx, files[at])
+	data, err := files[at].ReadMetadata(ctx)
 	if err != nil {
 		return in, err
 	}
@@ -120,7 +119,7 @@ func (p *packer) explainNoPackage(files []*content.File) error {
 	if deeper != nil {
 		hint = "for a package, pack only the folder that holds " + deeper.Source()
 	}
-	if p.format.Name == catalog.Package {
+	if p.format.IsPackage {
 		hint = gather.MetadataHint(files, hint+", or use --format "+catalog.NX)
 		return work.Misuse(hint, "a Reloaded3 package needs a package.toml, and the sources have none at the top")
 	}

@@ -128,7 +128,7 @@ func (p *packer) checkPlaces() (err error) {
 			places.Inputs = append(places.Inputs, guard.Input{Path: path, Role: "a source"})
 		}
 	}
-	if p.format.Name == catalog.Dir {
+	if catalog.IsLoose(p.format) {
 		places.Destinations = []guard.Destination{{Path: p.output, Role: "the folder to write"}}
 	}
 	p.guard, err = guard.New(places)

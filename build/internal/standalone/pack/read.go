@@ -33,7 +33,7 @@ func (p *packer) prepareSources() error {
 	p.filter = filter
 	// The last run's output may be among the files. An archive replaces a link, so
 	// what that leads to is no output.
-	if p.format.Name == catalog.Dir || !filestat.IsLink(p.output) {
+	if catalog.IsLoose(p.format) || !filestat.IsLink(p.output) {
 		p.sources.Exclude(p.output)
 	}
 	p.folders = make(map[string]scan.View)

@@ -28,7 +28,7 @@ func (p *packer) pack(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	result := &Result{Path: p.output, Format: p.format.Name, Files: len(files), Overridden: overridden}
-	if p.format.Name == catalog.Dir {
+	if catalog.IsLoose(p.format) {
 		result.Size = content.TotalSize(files)
 		request := unpack.Request{Dir: p.output, Stage: "copying", Force: p.Force, Guard: p.guard}
 		return result, unpack.WriteFolder(ctx, p.Task, request, files)
@@ -75,7 +75,7 @@ func (p *packer) writeArchive(ctx context.Context, in gather.Inputs, file standa
 	if err := p.decode(ctx, in, scratch.Spool); err != nil {
 		return 0, err
 	}
-	catalog.NoteWeakEncoder(p.Task, in.Format.Name, in.Options)
+	catalog.NoteWeakEncoder(p.Task, in.Format, in.Options)
 	job := encode.Job{Task: p.Task, Files: in.Files, Cache: scratch.Cache}
 	blocks, err := encode.Archive(ctx, job, in.Format, in.Options, scratch.Spool)
 	if err != nil {

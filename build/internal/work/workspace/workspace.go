@@ -116,6 +116,9 @@ func (w *Workspace) Close() {
 	}
 }
 
+// Peek returns the cache for reading only, which needs no lock.
+func (w *Workspace) Peek() *cache.Cache { return cache.Peek(w.dir) }
+
 // HasCache reports whether any version of r3build has kept a cache in dir.
 func HasCache(dir string) bool {
 	entries, _ := os.ReadDir(dir)

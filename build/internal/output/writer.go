@@ -14,6 +14,7 @@ import (
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/build/internal/work/workspace"
 	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
 )
@@ -30,19 +31,20 @@ const (
 	Amending
 )
 
-// A Target is what a publisher needs to know of one.
-type Target struct {
-	Name, Format string
-	Task         work.Task
-	Workspace    *workspace.Workspace
+// An Owner is the target that a writer works for.
+type Owner struct {
+	Name      string
+	Format    formats.Format
+	Task      work.Task
+	Workspace *workspace.Workspace
 	// HistoryKey tells this target from all others that share the cache.
 	HistoryKey string
 }
 
-// A Publisher puts one target's output in a folder. It is for one goroutine.
-type Publisher struct {
+// A Writer puts one target's output in a folder. It is for one goroutine.
+type Writer struct {
 	site
-	writer  writer
+	method  method
 	history history
 	// patience is how long a newly held file is waited for, and held lists the
 	// files that have been waited for already.
@@ -52,12 +54,12 @@ type Publisher struct {
 
 // A site is a target's place in the output folder.
 type site struct {
-	Target
+	Owner
 	folder *Folder
 }
 
-// A writer is one way to put an output in place.
-type writer interface {
+// A method is one way to put an output in place.
+type method interface {
 	// write makes the output hold the inputs. If they gave an archive before, known
 	// describes it.
 	write(ctx context.Context, in gather.Inputs, known archiveSummary) (written, error)
@@ -66,7 +68,7 @@ type writer interface {
 	close()
 }
 
-// written is what a writer did. It has no artifact if an archive is held.
+// written is what a method did. It has no artifact if an archive is held.
 type written struct {
 	artifact *Artifact
 	changes  mirror.Changes
@@ -75,24 +77,24 @@ type written struct {
 	encoded int
 }
 
-// NewPublisher returns the publisher of a target's output in the folder.
-func (f *Folder) NewPublisher(t Target, policy Policy) *Publisher {
-	p := &Publisher{site: site{t, f}, history: history{key: t.HistoryKey, workspace: t.Workspace}, patience: filestat.Patience}
+// NewWriter returns the writer of a target's output in the folder.
+func (f *Folder) NewWriter(t Owner, policy Policy) *Writer {
+	w := &Writer{site: site{t, f}, history: history{key: t.HistoryKey, workspace: t.Workspace}, patience: filestat.Patience}
 	if policy != Once {
-		p.patience = 250 * time.Millisecond // the next save is waiting
+		w.patience = 250 * time.Millisecond // the next save is waiting
 	}
 	switch {
-	case t.Format == catalog.Dir:
-		p.writer = &looseWriter{p.site}
+	case catalog.IsLoose(t.Format):
+		w.method = &looseWriter{w.site}
 	case policy == Once:
-		p.writer = &archiveWriter{p.site}
+		w.method = &archiveWriter{w.site}
 	default:
-		p.writer = &bufferedWriter{site: p.site, mayAmend: policy == Amending}
+		w.method = &bufferedWriter{site: w.site, mayAmend: policy == Amending}
 	}
-	return p
+	return w
 }
 
-// A Report tells what publishing took.
+// A Report tells what writing took.
 type Report struct {
 	// Written is false if the output was up to date, and so was not touched.
 	Written bool
@@ -103,107 +105,107 @@ type Report struct {
 	Blocks, BlocksReused int
 }
 
-// Publish brings the output up to date with the inputs. When some loose files are
-// held, it returns a [*HeldError] along with the artifact, which is still of use.
-func (p *Publisher) Publish(ctx context.Context, in gather.Inputs) (*Artifact, Report, error) {
-	if err := p.folder.open(); err != nil {
+// Write brings the output up to date with the inputs. It returns a [*HeldError] if
+// another program has one of its files open.
+func (w *Writer) Write(ctx context.Context, in gather.Inputs) (*Artifact, Report, error) {
+	if err := w.folder.open(); err != nil {
 		return nil, Report{}, err
 	}
-	last, next := p.history.last(), summarize(in)
+	last, next := w.history.last(), summarize(in)
 	var known archiveSummary
 	if next.Inputs == last.Inputs {
 		known = last.Archive
-	} else if err := p.checkFiles(in); err != nil {
+	} else if err := w.checkFiles(in); err != nil {
 		return nil, Report{}, err
 	}
-	w, err := p.writePatiently(ctx, in, known)
+	result, err := w.writePatiently(ctx, in, known)
 	if err != nil {
 		return nil, Report{}, err
 	}
-	if len(w.changes.Held) > 0 {
-		return w.artifact, Report{}, &HeldError{w.changes.Held}
+	if len(result.changes.Held) > 0 {
+		return nil, Report{}, &HeldError{result.changes.Held}
 	}
 	// Comparing comes after writing, so that a long list and a large plan are not
 	// in memory together.
 	var changes []Change
 	if next.Inputs != last.Inputs {
-		changes = compare(p.history.files(), in.Files)
+		changes = compare(w.history.files(), in.Files)
 	}
-	next.Archive = w.summary
-	p.history.update(next, in.Files)
-	report := Report{Written: w.changes.Any(), Blocks: w.summary.Blocks, BlocksReused: w.summary.Blocks - w.encoded}
+	next.Archive = result.summary
+	w.history.update(next, in.Files)
+	report := Report{Written: result.changes.Any(), Blocks: result.summary.Blocks, BlocksReused: result.summary.Blocks - result.encoded}
 	if report.Written || next.Inputs != last.Inputs {
 		report.Changes, report.Reasons = changes, reasons(last, next, changes)
 	}
-	return w.artifact, report, nil
+	return result.artifact, report, nil
 }
 
-func (p *Publisher) checkFiles(in gather.Inputs) error {
+func (w *Writer) checkFiles(in gather.Inputs) error {
 	if len(in.Files) == 0 && !in.Optional {
-		p.Task.Report(diag.Warningf("no-files", "target %s has no files", p.Name).
+		w.Task.Report(diag.Warningf("no-files", "target %s has no files", w.Name).
 			WithFix("see why with r3build build --dry-run"))
 	}
 	// Names that this run has passed before need no second look.
-	if content.SamePaths(p.history.current, in.Files) {
+	if content.SamePaths(w.history.current, in.Files) {
 		return nil
 	}
 	return content.CheckPaths(in.Files, names.Set{})
 }
 
 // writePatiently outlasts a virus scanner, though not a game.
-func (p *Publisher) writePatiently(ctx context.Context, in gather.Inputs, known archiveSummary) (w written, err error) {
+func (w *Writer) writePatiently(ctx context.Context, in gather.Inputs, known archiveSummary) (result written, err error) {
 	var changes mirror.Changes
-	filestat.PersistFor(p.patience, func() (done bool) {
-		w, err = p.write(ctx, in, known)
-		changes.Add(w.changes)
-		return err != nil || len(changes.Held) == 0 || slices.Equal(changes.Held, p.held)
+	filestat.PersistFor(w.patience, func() (done bool) {
+		result, err = w.write(ctx, in, known)
+		changes.Add(result.changes)
+		return err != nil || len(changes.Held) == 0 || slices.Equal(changes.Held, w.held)
 	})
-	p.held = changes.Held
-	w.changes = changes
-	warnOf(p.Task, changes)
-	return w, err
+	w.held = changes.Held
+	result.changes = changes
+	warnOf(w.Task, changes)
+	return result, err
 }
 
 // write starts again when a block that the cache lost comes out differently.
-func (p *Publisher) write(ctx context.Context, in gather.Inputs, known archiveSummary) (written, error) {
+func (w *Writer) write(ctx context.Context, in gather.Inputs, known archiveSummary) (written, error) {
 	for attempt := 0; ; attempt++ {
-		w, err := p.writer.write(ctx, in, known)
-		if !errors.Is(err, encode.ErrUnstable) || attempt >= w.summary.Blocks {
-			return w, err
+		result, err := w.method.write(ctx, in, known)
+		if !errors.Is(err, encode.ErrUnstable) || attempt >= result.summary.Blocks {
+			return result, err
 		}
 	}
 }
 
 // Invalidate is for an artifact whose bytes were found to be wrong, whatever the
 // disk says of its file.
-func (p *Publisher) Invalidate(a *Artifact) { p.folder.mirror.Invalidate(a.Inputs.Name.Path) }
+func (w *Writer) Invalidate(a *Artifact) { w.folder.mirror.Invalidate(a.Inputs.Name.Path) }
 
 // AcceptEdits is for after a hook that was given the output. What the hook did to
 // it is part of the build, so it is replaced next time with no backup.
-func (p *Publisher) AcceptEdits() error {
-	return errors.Join(p.folder.mirror.AcceptEdits(p.Name), p.folder.mirror.AcceptEdits(p.Name+zipOwner))
+func (w *Writer) AcceptEdits() error {
+	return errors.Join(w.folder.mirror.AcceptEdits(w.Name), w.folder.mirror.AcceptEdits(w.Name+zipOwner))
 }
 
 // Prepare brings the spares up to date ahead of the next save, and the deployment's
 // too if there is one. Without a spare a save is only slower, so it reports nothing.
-func (p *Publisher) Prepare(ctx context.Context, d *Deployment) {
-	if spare := p.writer.prepare(ctx); spare != nil && d != nil {
+func (w *Writer) Prepare(ctx context.Context, d *Deployment) {
+	if spare := w.method.prepare(ctx); spare != nil && d != nil {
 		d.prepare(ctx, spare)
 	}
 }
 
 // Save keeps in the cache what the next run can use.
-func (p *Publisher) Save() error { return p.history.save() }
+func (w *Writer) Save() error { return w.history.save() }
 
 // Close removes the spare.
-func (p *Publisher) Close() { p.writer.close() }
+func (w *Writer) Close() { w.method.close() }
 
 // sync makes the target's files in the output folder be the items.
 func (s site) sync(ctx context.Context, items ...mirror.Item) (mirror.Changes, error) {
 	return s.folder.mirror.Sync(ctx, mirror.Delivery{Target: s.Name, Items: items, Jobs: s.Task.Jobs})
 }
 
-// A looseWriter publishes a folder of files.
+// A looseWriter writes a folder of files.
 type looseWriter struct{ site }
 
 func (w *looseWriter) write(ctx context.Context, in gather.Inputs, _ archiveSummary) (written, error) {

@@ -15,8 +15,8 @@ import (
 	"github.com/r3build/r3build/manifest"
 )
 
-// A Project holds what all the targets of one run share.
-type Project struct {
+// A Run holds what all the targets of one run share.
+type Run struct {
 	Config  *manifest.Config
 	Profile manifest.Profile
 	// Settings holds values for formats' keys, for the targets that set none.
@@ -25,30 +25,30 @@ type Project struct {
 	Stamp   manifest.Stamp
 	Sources *scan.SourceSet
 
-	// gameKraken is looked for once, since that means asking the stores.
-	findKraken sync.Once
-	gameKraken string
+	// gameCompressor is looked for once, since that means asking the stores.
+	findCompressor sync.Once
+	gameCompressor string
 }
 
-// A Target knows where a configured target's files come from. It never changes.
-type Target struct {
+// A Gatherer knows where a configured target's files come from. It never changes.
+type Gatherer struct {
 	*manifest.Target
 	Format formats.Format
 
-	project *Project
+	run     *Run
 	parts   []part
 	watched []scan.View
 }
 
-// NewTarget adds a target's sources to the project's set, and reads nothing.
-func (p *Project) NewTarget(spec *manifest.Target) (*Target, error) {
+// NewGatherer adds a target's sources to the run's set, and reads nothing.
+func (r *Run) NewGatherer(spec *manifest.Target) (*Gatherer, error) {
 	format, err := catalog.Named(spec.Format)
 	if err != nil {
 		return nil, err
 	}
-	t := &Target{Target: spec, Format: format, project: p}
+	t := &Gatherer{Target: spec, Format: format, run: r}
 	if spec.Source != "" {
-		source := manifest.Add{From: spec.Source, To: "/", Include: Include(spec.Include, format.Name == catalog.Package), Optional: spec.Optional}
+		source := manifest.Add{From: spec.Source, To: "/", Include: Include(spec.Include, format.IsPackage), Optional: spec.Optional}
 		if err := t.addPart(source); err != nil {
 			return nil, err
 		}
@@ -59,7 +59,7 @@ func (p *Project) NewTarget(spec *manifest.Target) (*Target, error) {
 		}
 	}
 	for _, path := range spec.Watch {
-		view, err := p.watchedView(path)
+		view, err := r.watchedView(path)
 		if err != nil {
 			return nil, fmt.Errorf("the watch key of target %s: %w", spec.Name, err)
 		}
@@ -70,26 +70,26 @@ func (p *Project) NewTarget(spec *manifest.Target) (*Target, error) {
 
 // watchedView takes a path of the watch key, whose last name may be a pattern. That lets
 // a hook follow the new files in a folder that it also writes below.
-func (p *Project) watchedView(path string) (scan.View, error) {
+func (r *Run) watchedView(path string) (scan.View, error) {
 	name := filepath.Base(path)
 	if !strings.ContainsAny(name, "*?") || filestat.Exists(path) {
-		return p.Sources.Whole(path), nil
+		return r.Sources.Whole(path), nil
 	}
 	filter := new(scan.Filter)
 	if err := filter.Narrow(name, nil); err != nil {
 		return scan.View{}, err
 	}
-	return p.Sources.View(filepath.Dir(path), filter), nil
+	return r.Sources.View(filepath.Dir(path), filter), nil
 }
 
 // Watched returns what the target's watch key names.
-func (t *Target) Watched() []scan.View { return slices.Clone(t.watched) }
+func (t *Gatherer) Watched() []scan.View { return slices.Clone(t.watched) }
 
-func (t *Target) addPart(add manifest.Add) error {
+func (t *Gatherer) addPart(add manifest.Add) error {
 	p := part{Add: add}
 	if add.Target == "" {
 		// The configuration may go by another name than the usual one.
-		configName := strings.NewReplacer("[", "[[]", "{", "[{]").Replace(filepath.Base(t.project.Config.Path))
+		configName := strings.NewReplacer("[", "[[]", "{", "[{]").Replace(filepath.Base(t.run.Config.Path))
 		filter, err := scan.NewFilter(p.folderPrefix(filepath.Base(add.From)), add.Include, t.Exclude, configName)
 		if err != nil {
 			return err
@@ -97,7 +97,7 @@ func (t *Target) addPart(add manifest.Add) error {
 		if err := filter.Narrow(add.Pattern, add.Exclude); err != nil {
 			return err
 		}
-		p.view = t.project.Sources.View(add.From, filter)
+		p.view = t.run.Sources.View(add.From, filter)
 	}
 	t.parts = append(t.parts, p)
 	return nil
@@ -115,7 +115,7 @@ func Include(patterns []string, isPackage bool) []string {
 }
 
 // Views returns the target's source, and the files and folders that it adds.
-func (t *Target) Views() (views []scan.View) {
+func (t *Gatherer) Views() (views []scan.View) {
 	for _, p := range t.parts {
 		if p.Target == "" {
 			views = append(views, p.view)
@@ -123,3 +123,9 @@ func (t *Target) Views() (views []scan.View) {
 	}
 	return views
 }
+
+// IsLoose reports whether the output is a folder of files.
+func (t *Gatherer) IsLoose() bool { return catalog.IsLoose(t.Format) }
+
+// DeploysFiles reports whether the deploy folder gets the target's files one by one.
+func (t *Gatherer) DeploysFiles() bool { return t.DeployFiles || t.IsLoose() }

@@ -28,20 +28,20 @@ import (
 )
 
 // releaseFolder describes an output's content in the index, and makes its patches.
-func (p *Publisher) releaseFolder(ctx context.Context, out *Output, bases []base) (deltas []Delta, err error) {
-	current, err := p.loadOutput(ctx, out)
+func (folder *Folder) releaseFolder(ctx context.Context, out *Output, bases []base) (deltas []Delta, err error) {
+	current, err := folder.loadOutput(ctx, out)
 	if err != nil {
 		return nil, err
 	}
 	defer current.Close()
-	if err := p.listFolder(ctx, out, current); err != nil {
+	if err := folder.listFolder(ctx, out, current); err != nil {
 		return nil, err
 	}
 	for _, b := range bases {
 		d := Delta{Target: out.Target, From: b.version, Version: out.Version, Full: current.Size}
-		d.Patch, _ = p.listedPatch(ctx, out, b.version)
+		d.Patch, _ = folder.listedPatch(ctx, out, b.version)
 		if d.Patch.Path == "" {
-			d.Patch, err = p.patchFolder(ctx, out, b, current)
+			d.Patch, err = folder.patchFolder(ctx, out, b, current)
 			if err != nil {
 				return nil, err
 			}
@@ -52,9 +52,9 @@ func (p *Publisher) releaseFolder(ctx context.Context, out *Output, bases []base
 }
 
 // loadOutput opens the content of a zip or dir output. Its size is that of its download.
-func (p *Publisher) loadOutput(ctx context.Context, out *Output) (*open.Release, error) {
+func (folder *Folder) loadOutput(ctx context.Context, out *Output) (*open.Release, error) {
 	// The folder holds only what was built, so none of it is litter.
-	loader := p.loader()
+	loader := folder.loader()
 	loader.AsPacked = false
 	current, err := loader.Load(ctx, filepath.Join(out.Dir, out.Name))
 	if err != nil {
@@ -65,12 +65,12 @@ func (p *Publisher) loadOutput(ctx context.Context, out *Output) (*open.Release,
 	return current, nil
 }
 
-func (p *Publisher) listFolder(ctx context.Context, out *Output, current *open.Release) error {
-	sum, err := index.ContentsSHA256(ctx, p.Task, current.Files)
+func (folder *Folder) listFolder(ctx context.Context, out *Output, current *open.Release) error {
+	sum, err := index.ContentsSHA256(ctx, folder.Task, current.Files)
 	if err != nil {
 		return err
 	}
-	r := p.index.Ensure(out.Version)
+	r := folder.index.Ensure(out.Version)
 	if r.Folder(out.Target) == nil {
 		r.Folders = append(r.Folders, index.Folder{Target: out.Target})
 		out.Written = true
@@ -104,44 +104,44 @@ func (out *Output) member(f *index.File) (string, bool) {
 	return strings.CutPrefix(listed, out.Prefix+out.Name+"/")
 }
 
-func (p *Publisher) patchFolder(ctx context.Context, out *Output, b base, current *open.Release) (Patch, error) {
-	old, err := p.loadFolderBase(ctx, out, b)
+func (folder *Folder) patchFolder(ctx context.Context, out *Output, b base, current *open.Release) (Patch, error) {
+	old, err := folder.loadFolderBase(ctx, out, b)
 	if err != nil {
 		return Patch{}, fmt.Errorf("version %s of target %s: %w", b.version, out.Target, err)
 	}
 	defer old.Close()
 	old.Package = formats.Package{Version: b.version}
-	maker := &delta.Maker{Task: p.Task, Scratch: p.Scratch, Options: p.Options, Old: old, New: current}
-	patch, err := p.addPatch(ctx, out, maker, p.folderPatchName(out, b.version), current.Size-1)
+	maker := &delta.Maker{Task: folder.Task, Scratch: folder.Scratch, Options: folder.Options, Old: old, New: current}
+	patch, err := folder.addPatch(ctx, out, maker, folder.folderPatchName(out, b.version), current.Size-1)
 	if err == nil && patch.Path == "" {
-		p.Note("delta-dropped", "the patch from %s is dropped: it is no smaller than the full download, %s", b.version, human.Bytes(current.Size))
+		folder.Note("delta-dropped", "the patch from %s is dropped: it is no smaller than the full download, %s", b.version, human.Bytes(current.Size))
 	}
 	return patch, err
 }
 
 // folderPatchName names a patch after its output, and after the target too if another
 // output has the same name but for its extension.
-func (p *Publisher) folderPatchName(out *Output, from string) string {
+func (folder *Folder) folderPatchName(out *Output, from string) string {
 	stem := path.Base(out.Name)
-	if out.Format != "dir" {
+	if !out.isLoose() {
 		stem = strings.TrimSuffix(stem, path.Ext(stem))
 	}
 	if !strings.Contains(stem, out.Version) {
 		stem += "-" + out.Version
 	}
 	suffix := "-update-from-" + from + r3patch.Extension
-	if p.listedPaths()[names.Fold(stem+suffix)] {
+	if folder.listedPaths()[names.Fold(stem+suffix)] {
 		stem += "-" + out.Target
 	}
 	return stem + suffix
 }
 
 // listedFolderBases returns the last few releases of a target that a site lists.
-func (p *Publisher) listedFolderBases(out *Output, site *index.Site) (bases []base) {
+func (folder *Folder) listedFolderBases(out *Output, site *index.Site) (bases []base) {
 	for _, r := range earlierReleases(site.Index, out) {
-		listed := withMembers(out, p.index.Ensure(r.Version))
-		if len(listed) == 0 || slices.ContainsFunc(listed, p.isMissing) {
-			p.Report(diag.Warningf("earlier-release-missing", "version %s is not in %s, so there is no patch from it", r.Version, p.Dir).
+		listed := withMembers(out, folder.index.Ensure(r.Version))
+		if len(listed) == 0 || slices.ContainsFunc(listed, folder.isMissing) {
+			folder.Report(diag.Warningf("earlier-release-missing", "version %s is not in %s, so there is no patch from it", r.Version, folder.Dir).
 				WithFix("name a copy with --from"))
 			continue
 		}
@@ -172,28 +172,28 @@ func withMembers(out *Output, r *index.Release) []index.File {
 }
 
 // isMissing reports whether a listed file is not to be had, or has no known place.
-func (p *Publisher) isMissing(f index.File) bool {
+func (folder *Folder) isMissing(f index.File) bool {
 	_, local := f.Path()
-	_, err := os.Stat(p.locate(&f.Download))
+	_, err := os.Stat(folder.locate(&f.Download))
 	return local && err != nil || f.IsLoose() && f.Member == ""
 }
 
 // locate returns the file or URL that has a listed download now.
-func (p *Publisher) locate(d *index.Download) string {
+func (folder *Folder) locate(d *index.Download) string {
 	if listed, local := d.Path(); local {
-		return cmp.Or(p.staged[listed], p.diskPath(listed))
+		return cmp.Or(folder.staged[listed], folder.diskPath(listed))
 	}
 	return d.URL
 }
 
 // loadFolderBase opens an earlier release, and checks it against the index that lists it.
-func (p *Publisher) loadFolderBase(ctx context.Context, out *Output, b base) (*open.Release, error) {
+func (folder *Folder) loadFolderBase(ctx context.Context, out *Output, b base) (*open.Release, error) {
 	if b.downloads == nil {
-		return p.loader().Load(ctx, b.location)
+		return folder.loader().Load(ctx, b.location)
 	}
-	loader := index.FolderLoader{Loader: p.loader()}
+	loader := index.FolderLoader{Loader: folder.loader()}
 	loader.Open = func(ctx context.Context, d *index.Download) (*open.File, error) {
-		file, err := open.Open(ctx, &p.client, p.locate(d))
+		file, err := open.Open(ctx, &folder.client, folder.locate(d))
 		if err != nil || b.downloads[0].IsLoose() {
 			return file, err
 		}
@@ -204,7 +204,7 @@ func (p *Publisher) loadFolderBase(ctx context.Context, out *Output, b base) (*o
 		return file, nil
 	}
 	name := strings.ReplaceAll(out.Name, out.Version, b.version)
-	if folder := p.index.Ensure(b.version).Folder(out.Target); folder != nil {
+	if folder := folder.index.Ensure(b.version).Folder(out.Target); folder != nil {
 		name = folder.Name
 	}
 	return loader.Load(ctx, name, b.downloads)
@@ -215,8 +215,8 @@ var versionInName = regexp.MustCompile(`(?:^|[-_ ])[vV]?(\d+(?:\.\d+)+[0-9A-Za-z
 
 // folderBaseAt returns the earlier release in a zip or a folder that no index lists.
 // Only its name can tell its version.
-func (p *Publisher) folderBaseAt(ctx context.Context, out *Output, all []*Output, location string) ([]base, error) {
-	old, err := p.loader().Load(ctx, location)
+func (folder *Folder) folderBaseAt(ctx context.Context, out *Output, all []*Output, location string) ([]base, error) {
+	old, err := folder.loader().Load(ctx, location)
 	if err != nil {
 		return nil, err
 	}
@@ -233,7 +233,7 @@ func (p *Publisher) folderBaseAt(ctx context.Context, out *Output, all []*Output
 		return nil, fmt.Errorf("%s has no version at the end of its name, as mod-1.2.0.zip has, so %w", old.Name, errOtherPackage)
 	}
 	if version.Compare(match[1], out.Version) >= 0 {
-		p.Note("no-delta", "%s is version %s, which is not before %s, so there is no patch from it", old.Name, match[1], out.Version)
+		folder.Note("no-delta", "%s is version %s, which is not before %s, so there is no patch from it", old.Name, match[1], out.Version)
 		return nil, nil
 	}
 	return []base{{version: match[1], location: location}}, nil

@@ -1,0 +1,84 @@
+package engine
+
+// These are the stages that make a target's output. Hooks and deploying have files of their own.
+
+import (
+	"context"
+
+	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/input/gather"
+	"github.com/r3build/r3build/build/internal/output"
+	"github.com/r3build/r3build/internal/fs/names"
+)
+
+// restoreInner sees to it that the outputs which a target adds are as they were written.
+func (s *Session) restoreInner(ctx context.Context, t *Target, r Result) (Result, error) {
+	for _, inner := range t.Inner {
+		if _, err := s.Restore(ctx, inner); err != nil {
+			return r, err
+		}
+	}
+	return r, nil
+}
+
+// gather finds the target's files, and writes nothing but the cache.
+func (s *Session) gather(ctx context.Context, t *Target, r Result) (Result, error) {
+	request := gather.Request{Task: t.Task, Converter: t.converter, Cache: s.workspace.Cache(), Inner: make(map[string]gather.Inner)}
+	for _, inner := range t.Inner {
+		artifact := inner.last.artifact
+		if inner.addsNothing(artifact.Inputs) {
+			continue
+		}
+		var err error
+		if request.Inner[inner.Name], err = artifact.Inner(ctx, inner.Name, request.Cache); err != nil {
+			return r, err
+		}
+	}
+	inputs, usage, err := t.Gather(ctx, request)
+	r.Inputs, r.usage = inputs, &usage
+	r.Converted = append(r.Converted, inputs.Converted...)
+	return r, err
+}
+
+// checkInputs checks the output's name, and the paths of files that go to the game one by
+// one. Writing checks paths too, but those files are deployed before that.
+func (s *Session) checkInputs(_ context.Context, t *Target, r Result) (Result, error) {
+	if err := s.checkName(t, r.Inputs.Name.Path); err != nil {
+		return r, err
+	}
+	last := t.last.artifact
+	if !t.DeploysFiles() || last != nil && content.SamePaths(last.Inputs.Files, r.Inputs.Files) {
+		return r, nil
+	}
+	if t.DeployFiles {
+		output.WarnOfUnused(t.Task, s.Config.Game, t.Deploy, r.Inputs.Files)
+	}
+	return r, content.CheckPaths(r.Inputs.Files, names.Set{})
+}
+
+// write brings the output up to date with the inputs.
+func (s *Session) write(ctx context.Context, t *Target, r Result) (Result, error) {
+	artifact, report, err := t.writer.Write(ctx, r.Inputs)
+	if err != nil {
+		return r, err
+	}
+	r.Artifact = artifact
+	// A second attempt that found nothing more to do leaves the first one's account.
+	if report.Written || !r.Written {
+		r.Report = report
+	}
+	if report.Written && s.guard.ReadsOutputs() {
+		s.Sources.InvalidateAll()
+	}
+	return r, nil
+}
+
+func (s *Session) writeZip(ctx context.Context, t *Target, r Result) (Result, error) {
+	if !t.Zip {
+		return r, nil
+	}
+	zip, written, err := t.writer.WriteZip(ctx, r.Artifact)
+	r.Zip = zip
+	r.Written = r.Written || written
+	return r, err
+}

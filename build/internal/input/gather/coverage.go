@@ -1,0 +1,77 @@
+package gather
+
+import (
+	"path/filepath"
+	"slices"
+
+	"github.com/r3build/r3build/build/internal/input/scan"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/pattern"
+	"github.com/r3build/r3build/manifest"
+)
+
+// A Coverage answers why a file is not in the mod. It goes by the configuration alone,
+// so any goroutine may ask.
+type Coverage struct {
+	project  string
+	views    []scan.View
+	excludes []pattern.List
+	// places holds the folded paths of what r3build writes, or reads without packing it.
+	places []string
+}
+
+// NewCoverage takes the gatherers of all the targets, and the folders that they deploy to.
+func NewCoverage(config *manifest.Config, gatherers []*Gatherer, deployFolders []string) *Coverage {
+	c := &Coverage{project: config.Dir()}
+	places := slices.Concat(deployFolders, []string{config.Path, config.VersionFrom, config.Out, config.Releases, config.Cache})
+	for _, g := range gatherers {
+		exclude, _ := pattern.Compile(g.Exclude) // loading the configuration has checked it
+		c.excludes = append(c.excludes, exclude)
+		c.views = slices.Concat(c.views, g.Views(), g.Watched())
+		places = append(places, g.Watch...)
+		for _, rule := range g.Convert {
+			places = append(places, rule.Inputs...)
+		}
+	}
+	for _, place := range places {
+		place = names.Fold(place)
+		holdsProject := names.Within(names.Fold(c.project), place)
+		if place != "" && !holdsProject {
+			c.places = append(c.places, place)
+		}
+	}
+	return c
+}
+
+// HasOtherUse reports whether a path is in what r3build writes, or reads without packing it.
+func (c *Coverage) HasOtherUse(disk string) bool {
+	disk = names.Fold(disk)
+	return slices.ContainsFunc(c.places, func(place string) bool { return names.Within(disk, place) })
+}
+
+// Explain says what becomes of a file in the project, whose path there has slashes.
+func (c *Coverage) Explain(file string) (verdict scan.Verdict) {
+	disk := filepath.Join(c.project, filepath.FromSlash(file))
+	for _, view := range c.views {
+		if v := view.Explain(disk); v.Cause >= verdict.Cause {
+			verdict = v
+		}
+	}
+	switch {
+	case verdict.IsDeliberate():
+		return verdict
+	case c.HasOtherUse(disk):
+		return scan.Verdict{Cause: scan.Unusable, Rule: "r3build writes it, or reads it without packing it"}
+	case scan.IsLitter(filepath.Base(disk), false):
+		return scan.Verdict{Cause: scan.Litter, Rule: filepath.Base(disk)}
+	}
+	// An exclude is also how an author says that a file outside every source is no part of the mod.
+	for _, exclude := range c.excludes {
+		for _, rule := range exclude {
+			if exclude.Selects(file) && (pattern.List{rule}).Selects(file) {
+				return scan.Verdict{Cause: scan.Excluded, Rule: rule.Text}
+			}
+		}
+	}
+	return verdict
+}
