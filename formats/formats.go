@@ -31,6 +31,8 @@ type Format struct {
 	// IsPackage marks a format whose archives hold a package.toml, which gives them
 	// an ID and a version. Releases have deltas between them.
 	IsPackage bool
+	// IsDelta marks a format that holds the changes between two releases, and not a mod.
+	IsDelta bool
 	// Solid marks a format that compresses small files together, with the codec
 	// and the block sizes of [Options].
 	Solid bool

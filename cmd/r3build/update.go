@@ -14,13 +14,16 @@ func (a *app) updateCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "update OLD [SOURCE] -o NEW",
 		Short: "Update an installed mod, downloading as little as possible",
-		Long: "Make the newest version of the mod that is installed in the folder OLD. r3build\n" +
+		Long: "Get the newest version of the mod that is installed in the folder OLD. r3build\n" +
 			"downloads a patch or delta if one fits, and otherwise the files that OLD lacks.\n\n" +
+			"OLD is the folder that you unpacked the mod into, which may be the game's own. With\n" +
+			"--replace, only the mod's files are changed there, and the old version is kept.\n\n" +
 			"SOURCE is github:owner/name, or the web address or path of a releases.json or a\n" +
 			"package. Without it, r3build uses the one that the mod's package.toml names.\n\n" +
 			"For a private repository on GitHub, put a token in GH_TOKEN or GITHUB_TOKEN.\n" +
 			"GITHUB_API_URL and GITHUB_SERVER_URL replace GitHub's addresses.",
-		Example: "  r3build update mod https://example.com/mod/releases.json --replace\n" +
+		Example: "  r3build update \"C:\\Games\\Cyberpunk 2077\" github:owner/name --replace\n" +
+			"  r3build update mod https://example.com/mod/releases.json --replace\n" +
 			"  r3build update mod github:owner/name --replace --public-key author.pub",
 		Args: arguments(1, "OLD"),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -33,7 +36,7 @@ func (a *app) updateCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			a.sayUpdated(args[0], result)
+			a.sayUpdated(args[0], result, opts.DryRun)
 			if words, fetched := methodWords[result.Method]; fetched {
 				a.say("fetched %s: %s", words, share(result.Fetched, result.Full))
 			}
@@ -47,7 +50,8 @@ func (a *app) updateCommand() *cobra.Command {
 	flags := command.Flags()
 	flags.StringVar(&opts.Version, "version", "", "take version `V`, not the highest")
 	flags.BoolVar(&opts.Stable, "stable", false, "take no pre-release")
-	flags.StringVar(&opts.ID, "id", "", "the package's `ID`, or the name of a zip or dir target, if OLD does not tell")
+	flags.StringVar(&opts.ID, "id", "", "the `NAME` of the download or package to update, if OLD does not tell")
+	flags.BoolVar(&opts.Repair, "repair", false, "also replace the mod's files that you have changed")
 	flags.Var(fileName{&opts.PublicKey}, "public-key", "accept only releases signed with the key in `FILE`")
 	return a.withEncodingFlag(command)
 }

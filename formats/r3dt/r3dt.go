@@ -131,7 +131,7 @@ func (r *Reader) Describe() formats.Description {
 // Format returns a format that writes its files as a delta with these
 // instructions. Entries are numbered in the order of their paths.
 func (d *Delta) Format() formats.Format {
-	return formats.Format{Name: "r3dt", Plan: func(files []formats.File, opts formats.Options) (*formats.Plan, error) {
+	return formats.Format{Name: "r3dt", IsDelta: true, Plan: func(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 		if err := d.checkEntries(len(files)); err != nil {
 			return nil, err
 		}

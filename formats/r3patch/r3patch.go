@@ -91,7 +91,7 @@ func (o Options) progress(stage string, total int64) func(int64) {
 }
 
 func init() {
-	formats.Register(formats.Format{Name: Name, Open: func(r io.ReaderAt, size int64, _ formats.Options) (formats.Archive, error) {
+	formats.Register(formats.Format{Name: Name, IsDelta: true, Open: func(r io.ReaderAt, size int64, _ formats.Options) (formats.Archive, error) {
 		return NewReader(r, size)
 	}})
 }

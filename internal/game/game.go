@@ -35,6 +35,9 @@ type Game struct {
 
 	// ModFolders are the paths in that folder below which each mod has a folder.
 	ModFolders []string
+	// Bookkeeping names the files at the top of a download that are for the game's own
+	// updater, which does not install them.
+	Bookkeeping []string
 
 	// VersionReaders read a mod's version from its own metadata. Their keys are
 	// patterns for the file's name, in lower case.

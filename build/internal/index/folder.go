@@ -4,10 +4,12 @@ package index
 // describes its files, and a player's folder is recognised by them.
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
@@ -36,27 +38,23 @@ func TreeOf(files []*content.File) Tree {
 	return Tree{Contents: Hash(content.Fingerprint(files)), Paths: sieve.New(content.Paths(files)).Bytes()}
 }
 
-// Find returns the tree's files, if all of them are among some sorted files.
-func (t *Tree) Find(files []*content.File) (found []*content.File, ok bool) {
-	paths, err := sieve.Parse(t.Paths)
+// Pick returns the tree's paths, if all of them are among some others.
+func (t *Tree) Pick(paths []string) (picked []string, ok bool) {
+	stored, err := sieve.Parse(t.Paths)
 	if err != nil {
 		return nil, false
 	}
-	for _, path := range paths.Pick(content.Paths(files)) {
-		at, _ := content.Find(files, path)
-		found = append(found, files[at])
-	}
-	if Hash(content.Fingerprint(found)) != t.Contents {
-		return nil, false
-	}
-	return found, true
+	picked = stored.Pick(paths)
+	return picked, bytes.Equal(sieve.New(picked).Bytes(), t.Paths)
 }
 
-// FolderTargets returns the targets that have a [Folder] in some release, sorted.
+// FolderTargets returns the targets that are a zip or a folder in some release, sorted.
 func (x *Index) FolderTargets() (targets []string) {
 	for _, r := range x.Releases {
-		for _, f := range r.Folders {
-			targets = append(targets, f.Target)
+		for _, f := range r.Files {
+			if f.isFolder() {
+				targets = append(targets, f.Target)
+			}
 		}
 	}
 	slices.Sort(targets)
@@ -76,15 +74,29 @@ func (r *Release) Folder(target string) *Folder {
 // FolderFiles returns the downloads of a zip or dir target.
 func (r *Release) FolderFiles(target string) (files []File) {
 	for _, f := range r.Files {
-		if f.Target == target && (f.Format == "zip" || f.Format == "dir") {
+		if f.Target == target && f.isFolder() {
 			files = append(files, f)
 		}
 	}
 	return files
 }
 
+// isFolder reports whether the download is of a target that a player unpacks.
+func (f *File) isFolder() bool { return f.Format == "zip" || f.Format == "dir" }
+
 // IsLoose reports whether the download is one file of a dir target, as it is.
 func (f *File) IsLoose() bool { return f.Format == "dir" && !f.Zipped }
+
+// PlaceLoose gives a version's loose files their members, if their target had no delta
+// table. Their URLs start with the output's folder, perhaps after the version.
+func PlaceLoose(version string, files []File) {
+	for i := range files {
+		f := &files[i]
+		if path, local := f.Path(); f.IsLoose() && f.Member == "" && local {
+			_, f.Member, _ = strings.Cut(strings.TrimPrefix(path, version+"/"), "/")
+		}
+	}
+}
 
 // A FolderLoader reads the content of a zip or dir target from its downloads.
 type FolderLoader struct {
@@ -94,7 +106,8 @@ type FolderLoader struct {
 	AtHand map[uint64]*content.File
 }
 
-// Load returns the content that some downloads have. Name is the output's.
+// Load returns the content that some downloads have. Name is the output's, or
+// empty if the index does not give it.
 func (l FolderLoader) Load(ctx context.Context, name string, listed []File) (*open.Release, error) {
 	if len(listed) == 0 {
 		return nil, fmt.Errorf("the index lists no download of %s", name)
@@ -112,6 +125,9 @@ func (l FolderLoader) Load(ctx context.Context, name string, listed []File) (*op
 	}
 	// Loading a zip decodes all of it, so its files can still be read after this.
 	defer archive.Close()
+	if name == "" && len(archive.Files) > 0 {
+		name, _, _ = strings.Cut(archive.Files[0].Path, "/")
+	}
 	if listed[0].Format == "dir" {
 		return archive.Subfolder(ctx, name)
 	}

@@ -46,9 +46,10 @@ type Release struct {
 	Version string  `json:"version"`
 	Files   []File  `json:"files"`
 	Deltas  []Delta `json:"deltas"`
-	// These have lists of their own, so that an r3build which knows neither skips them.
-	Patches []Patch  `json:"patches,omitempty"`
-	Folders []Folder `json:"folders,omitempty"`
+	// These have lists of their own, so that an r3build which does not know them skips them.
+	Patches  []Patch   `json:"patches,omitempty"`
+	Folders  []Folder  `json:"folders,omitempty"`
+	Listings []Listing `json:"listings,omitempty"`
 }
 
 // A Download is a file on the server.
@@ -145,6 +146,7 @@ func Parse(data []byte) (*Index, error) {
 		seen[r.Version] = true
 	}
 	x.sort()
+	x.expandListings()
 	return x, nil
 }
 
@@ -191,7 +193,7 @@ func (r *Release) Downloads() []*Download {
 func (r *Release) Clone() *Release {
 	return &Release{
 		Version: r.Version, Files: append([]File{}, r.Files...), Deltas: append([]Delta{}, r.Deltas...),
-		Patches: slices.Clone(r.Patches), Folders: slices.Clone(r.Folders),
+		Patches: slices.Clone(r.Patches), Folders: slices.Clone(r.Folders), Listings: slices.Clone(r.Listings),
 	}
 }
 
@@ -283,6 +285,7 @@ func (x *Index) Marshal() []byte {
 			out.Releases = append(out.Releases, sorted)
 		}
 	}
+	out.shortenListings()
 	data, _ := json.MarshalIndent(out, "", "  ") // these types always encode
 	return append(data, '\n')
 }

@@ -14,4 +14,5 @@ func (r *Release) Prune(keep func(*Download) bool) {
 	r.Deltas = slices.DeleteFunc(r.Deltas, func(d Delta) bool { return d.URL == "" })
 	r.Patches = slices.DeleteFunc(r.Patches, func(p Patch) bool { return p.URL == "" })
 	r.Folders = slices.DeleteFunc(r.Folders, func(f Folder) bool { return len(r.FolderFiles(f.Target)) == 0 })
+	r.Listings = slices.DeleteFunc(r.Listings, func(l Listing) bool { return len(r.FolderFiles(l.Target)) == 0 })
 }

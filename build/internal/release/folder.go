@@ -111,6 +111,7 @@ func (folder *Folder) Add(ctx context.Context, outputs []*Output) (deltas []Delt
 			folder.Note("own-version", "target %s has a version of its own, %s", out.Target, out.Version)
 		}
 		folder.add(ctx, out, files[i])
+		folder.listMembers(ctx, out)
 	}
 	if err := folder.checkStaysSigned(); err != nil {
 		return nil, err

@@ -15,7 +15,6 @@ import (
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/fs/safefile"
-	"github.com/r3build/r3build/internal/game/games"
 )
 
 // A File is an archive that a command writes with no project, and so with no
@@ -101,11 +100,6 @@ type Folder struct {
 func (f Folder) Objection() error {
 	if isReleased(filestat.Resolve(f.Path)) {
 		return work.Misuse("use -o NEW", "%s holds files that have been released, and are listed in %s", f.Path, index.FileName)
-	}
-	for _, g := range games.All() {
-		if len(g.Proof) > 0 && g.IsFolder(f.Path) {
-			return work.Misuse("name a folder that holds only the mod", "%s is %s, and replacing it would move the game away", f.Path, g.FolderTitle)
-		}
 	}
 	return nil
 }

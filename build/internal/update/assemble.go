@@ -14,6 +14,9 @@ import (
 
 // fromPackage takes from a package, which is in file, what the old release lacks.
 func (u *updater) fromPackage(ctx context.Context, want target, file *open.File, latest *open.Release) (*checked, error) {
+	if err := u.widenOld(ctx, content.Paths(latest.Files)); err != nil {
+		return nil, err
+	}
 	first := u.assemble(file, latest, u.old.ByHash())
 	if kept, current := u.currentFiles(latest); current {
 		first = u.keep(kept)

@@ -28,9 +28,9 @@ type route struct {
 
 // byDeltas is the way that follows the cheapest chain of deltas and patches. It does
 // not apply if no chain fits the old files and is below the route's limit.
-func (u *updater) byDeltas(site *index.Site, r route) way {
+func (u *updater) byDeltas(site *index.Site, old *open.Release, r route) way {
 	return func(ctx context.Context) (*candidate, error) {
-		c := &chain{updater: u, site: site, route: r, reached: u.old, made: candidate{method: ByDelta}}
+		c := &chain{updater: u, site: site, route: r, reached: old, made: candidate{method: ByDelta}}
 		arrived, err := c.follow(ctx)
 		if !arrived {
 			c.made.discard()
@@ -169,9 +169,7 @@ func (c *chain) advance(ctx context.Context, step index.Step, folder *unpack.Fol
 		return err
 	}
 	// A patch names only the programs that change, so those of earlier steps are kept.
-	for path := range takeExecutableBits(reached.Files) {
-		c.programs[path] = true
-	}
+	c.takeExecutableBits(reached.Files)
 	if step.ID != "" {
 		reached.Package.ID = step.ID
 		reached.Package.Version = step.To

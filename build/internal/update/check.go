@@ -21,6 +21,10 @@ type candidate struct {
 	kept   []*content.File
 	// patches counts the compact patches that were applied.
 	patches int
+	// isAllFetched is set if every byte is from a download that had its listed SHA-256.
+	isAllFetched bool
+	// files lists the folder, once the candidate has been checked.
+	files []*content.File
 }
 
 func (c *candidate) discard() {
@@ -54,13 +58,13 @@ func (u *updater) attempt(ctx context.Context, want target, try way) (*checked, 
 
 func (u *updater) finish(ctx context.Context, want target, made *candidate) error {
 	if made.folder == nil {
-		return u.checkContents(ctx, want, made.kept)
+		return u.checkContents(ctx, want, made, made.kept)
 	}
 	files, err := listFolder(made.folder.Dir)
 	if err != nil {
 		return err
 	}
-	if err := u.checkContents(ctx, want, files); err != nil {
+	if err := u.checkContents(ctx, want, made, files); err != nil {
 		return err
 	}
 	if made.method != Current {
@@ -68,6 +72,7 @@ func (u *updater) finish(ctx context.Context, want target, made *candidate) erro
 			return err
 		}
 	}
+	made.files = files
 	return u.restoreExecutableBits(ctx, made.folder, files)
 }
 
@@ -76,9 +81,9 @@ var errWrongContents = errors.New("the finished files do not have the SHA-256 th
 
 // checkContents holds a release's files against the index. All that went before
 // relied on XXH3, which finds damage but can be forged.
-func (u *updater) checkContents(ctx context.Context, want target, files []*content.File) error {
+func (u *updater) checkContents(ctx context.Context, want target, made *candidate, files []*content.File) error {
 	if want.sha256 == "" {
-		if u.PublicKey != nil {
+		if u.PublicKey != nil && !made.isAllFetched {
 			return fmt.Errorf("%s: the signed index gives no SHA-256 to check its files against", want.name)
 		}
 		return nil

@@ -9,6 +9,7 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/delta"
 	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/archive/unpack"
+	"github.com/r3build/r3build/build/internal/update/installed"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/formats/r3patch"
@@ -96,6 +97,9 @@ func (u *updater) fromDelta(ctx context.Context, file *open.File) (*checked, err
 	if u.Replace && u.old.Package.ID != "" && u.old.Package == d.pkg && d.pkg.Version != d.from {
 		return u.attempt(ctx, d.target, u.keep(u.old.Files))
 	}
+	if err := u.findOldFiles(ctx, d); err != nil {
+		return nil, err
+	}
 	release, err := u.attempt(ctx, d.target, func(ctx context.Context) (*candidate, error) {
 		file.PrefetchAll()
 		folder, err := u.applyDelta(ctx, d, u.old)
@@ -108,4 +112,25 @@ func (u *updater) fromDelta(ctx context.Context, file *open.File) (*checked, err
 	// A folder with no package.toml does not say which version it was.
 	u.old.Package.Version = cmp.Or(d.from, u.old.Package.Version)
 	return release, err
+}
+
+// findOldFiles reads the files that a delta may need. A patch also tells which files
+// of the folder are the mod's.
+func (u *updater) findOldFiles(ctx context.Context, d *openedDelta) error {
+	if d.patch == nil {
+		if u.dest.mayBeOneMod() && u.old.Size == 0 {
+			return u.widenToAll(ctx)
+		}
+		return u.widenOld(ctx, delta.Targets(d.r3dt))
+	}
+	paths, _ := u.allPaths(false, 0)
+	paths = d.patch.OldPaths(paths)
+	if err := u.widenOld(ctx, paths); err != nil {
+		return err
+	}
+	files, err := u.folder.Read(ctx, paths)
+	if err != nil {
+		return err
+	}
+	return u.own(ctx, installed.MembersOf(files))
 }

@@ -1,11 +1,12 @@
 package update
 
 // The new folder is never inside or over the old release or the source, except
-// that Replace moves the old folder aside. Places are compared with their links
+// that Replace changes the old folder. Places are compared with their links
 // resolved and without regard to case, so that the answer is the same on every disk.
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -16,51 +17,123 @@ import (
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/publish/github"
 	"github.com/r3build/r3build/build/internal/standalone"
+	"github.com/r3build/r3build/build/internal/update/inplace"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
 )
+
+// oldVersions is the folder in a game that keeps what updates have replaced.
+const oldVersions = "r3build-old-versions"
 
 // A destination is where the new release goes.
 type destination struct {
 	// named is the absolute path that the user gave, and path is where that leads.
 	named, path string
+	// game is set if the old release is in one, whose mods go below gameFolder.
+	game       *game.Game
+	gameFolder string
+	// isModFolder is set if that game loads the old folder as one mod.
+	isModFolder bool
+	// home is a folder nearby from which nothing is loaded, for temporary and old files.
+	home string
 }
 
-// findDestination checks the request before anything is written.
+// findGame looks around the folder, by its name and by where that leads.
+func (d *destination) findGame() {
+	for _, path := range []string{d.named, d.path} {
+		d.game, d.gameFolder = games.Around(path)
+		if d.game == nil {
+			continue
+		}
+		d.isModFolder = path != d.gameFolder && d.game.HoldsModFolders(filepath.Dir(path))
+		d.home = realPath(d.gameFolder)
+		if d.game.HoldsModFolders(d.gameFolder) {
+			d.home = filepath.Dir(d.home)
+		}
+		return
+	}
+}
+
+// mayBeOneMod reports whether the old folder can be one mod's alone.
+func (d *destination) mayBeOneMod() bool { return d.game == nil || d.isModFolder }
+
+func (d *destination) place(task work.Task) inplace.Place {
+	return inplace.Place{Task: task, Folder: d.path, Home: d.home}
+}
+
+// keptFolder returns a free path for the old version, where no game loads it.
+func (d *destination) keptFolder(name string) (string, error) {
+	if d.game == nil && d.home != d.path {
+		return unpack.FreeKeptName(d.path)
+	}
+	kept := filepath.Join(d.home, oldVersions, name)
+	for n := 2; filestat.Exists(kept); n++ {
+		kept = filepath.Join(d.home, oldVersions, fmt.Sprintf("%s (%d)", name, n))
+	}
+	return kept, nil
+}
+
+// findDestination checks the request, and undoes an earlier update that was interrupted.
 func findDestination(ctx context.Context, request Request, location string) (*destination, error) {
 	if request.Replace == (request.Output != "") {
 		return nil, work.Misuse("use -o NEW for a new folder, or --replace", "the new release needs exactly one place to go")
 	}
-	if !remote.IsURL(request.Old) {
-		if err := unpack.Recover(realPath(request.Old)); err != nil {
-			return nil, err
-		}
+	old, err := findOld(ctx, request)
+	if err != nil {
+		return nil, err
 	}
 	if request.Replace {
-		return replacedFolder(request.Old, location)
+		return old, checkReplaceable(request.Old, old)
 	}
-	return newFolder(ctx, request.Output, request.Old, location)
+	dest, err := newFolder(ctx, request.Output, request.Old, location)
+	if err != nil {
+		return nil, err
+	}
+	dest.game, dest.gameFolder, dest.isModFolder = old.game, old.gameFolder, old.isModFolder
+	return dest, nil
+}
+
+// findOld returns the old release as a place to change.
+func findOld(ctx context.Context, request Request) (*destination, error) {
+	if remote.IsURL(request.Old) {
+		return &destination{}, nil
+	}
+	old, err := newDestination(request.Old)
+	if err != nil {
+		return nil, err
+	}
+	old.findGame()
+	place := old.place(request.Task)
+	if request.DryRun {
+		if place.IsInterrupted() {
+			return nil, fmt.Errorf("an earlier update of %s was interrupted, and must be undone first; run the command without --dry-run", request.Old)
+		}
+		return old, nil
+	}
+	if err := unpack.Recover(old.path); err != nil {
+		return nil, err
+	}
+	undone, err := place.Recover(ctx)
+	if undone {
+		request.Note("update-undone", "an earlier update of %s was interrupted, so the old version was put back first", request.Old)
+	}
+	return old, err
 }
 
 func newDestination(path string) (*destination, error) {
 	named, err := filestat.Abs(path)
-	return &destination{named: named, path: realPath(path)}, err
+	resolved := realPath(path)
+	return &destination{named: named, path: resolved, home: filepath.Dir(resolved)}, err
 }
 
-func replacedFolder(old, location string) (*destination, error) {
-	_, err := filestat.Stat(old)
-	if remote.IsURL(old) || err == nil && !open.IsFolder(old) {
-		return nil, work.Misuse("use -o NEW", "--replace needs a folder, and %s is none", remote.Show(old))
+func checkReplaceable(name string, old *destination) error {
+	if _, err := filestat.Stat(name); remote.IsURL(name) || err == nil && !open.IsFolder(name) {
+		return work.Misuse("use -o NEW", "--replace needs a folder, and %s is none", remote.Show(name))
 	}
-	dest, err := newDestination(old)
-	if err != nil {
-		return nil, err
-	}
-	if err := dest.checkNotOver(location); err != nil {
-		return nil, err
-	}
-	return dest, standalone.Folder{Path: dest.path}.Objection()
+	return standalone.Folder{Path: old.path}.Objection()
 }
 
 func newFolder(ctx context.Context, path, old, location string) (*destination, error) {
@@ -105,12 +178,14 @@ func (d *destination) isInside(location string) bool {
 	return isPath(location) && contains(realPath(location), d.path)
 }
 
-// checkNotOver refuses to replace a folder that holds part of the source.
-func (d *destination) checkNotOver(location string) error {
-	if !isPath(location) || !contains(d.path, realPath(location)) {
-		return nil
+// checkSourcesStay refuses to move away a folder that holds part of the source.
+func (u *updater) checkSourcesStay() error {
+	for _, location := range u.sources {
+		if isPath(location) && contains(u.dest.path, realPath(location)) {
+			return work.Misuse("move it out of that folder first, or use -o NEW", "%s is the source of the update, and is in %s, which --replace would move away", location, u.dest.named)
+		}
 	}
-	return work.Misuse("move it out of that folder first, or use -o NEW", "%s is the source of the update, and is in %s, which --replace would move away", location, d.named)
+	return nil
 }
 
 // contains reports whether the real path child is parent or lies below it.

@@ -12,16 +12,14 @@ import (
 	"github.com/r3build/r3build/internal/fs/names"
 )
 
-// takeExecutableBits clears the bit on the old files, and returns the paths that had it.
-func takeExecutableBits(old []*content.File) map[string]bool {
-	programs := make(map[string]bool)
+// takeExecutableBits clears the bit on old files, and notes the paths that had it.
+func (u *updater) takeExecutableBits(old []*content.File) {
 	for _, f := range old {
 		if f.Executable {
-			programs[f.Path] = true
+			u.programs[f.Path] = true
 			f.Executable = false
 		}
 	}
-	return programs
 }
 
 // restoreExecutableBits marks the new files that were executable in the old release.

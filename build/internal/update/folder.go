@@ -1,130 +1,124 @@
 package update
 
-// The content of a zip or dir target has no ID, and does not say which version it is.
-// Both are found by looking for each release's files in the old folder.
+// A player has one download of a mod, and perhaps add-ons on top of it. Each is brought
+// up to date by itself, and then they are laid over each other again.
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"net/url"
+	"path"
 	"slices"
+	"strings"
 
 	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/update/installed"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/internal/text/version"
 )
 
-// An installation is a version of a target, with its files in the old folder.
-type installation struct {
-	version string
-	files   []*content.File
-}
-
-// recognize returns the version of a target that the old folder holds, or nil. A
-// version that only adds files holds the one before it, and one that only removes files
-// is held by it, so the version that accounts for the most files wins.
-func (u *updater) recognize(site *index.Site, target string) (best *installation) {
-	consider := func(version string, tree *index.Tree) {
-		files, found := tree.Find(u.old.Files)
-		if found && (best == nil || len(files) > len(best.files)) {
-			best = &installation{version, files}
-		}
-	}
-	described := make(map[string]bool)
-	for _, r := range slices.Backward(site.Releases) {
-		if folder := r.Folder(target); folder != nil {
-			described[r.Version] = true
-			consider(r.Version, &folder.Tree)
-		}
-	}
-	for _, r := range slices.Backward(site.Releases) {
-		for _, patch := range r.Patches {
-			if patch.Target == target && patch.Old != nil && !described[patch.From] {
-				described[patch.From] = true
-				consider(patch.From, patch.Old)
-			}
-		}
-	}
-	return best
-}
-
-// chooseFolderTarget returns the zip or dir target to update to, or "" for a package.
-func (u *updater) chooseFolderTarget(site *index.Site) (string, error) {
-	targets, ids := site.FolderTargets(), site.IDs()
-	switch {
-	case len(targets) == 0, slices.Contains(ids, u.wantedID()):
-		return "", nil
-	case slices.Contains(targets, u.ID):
-		target := u.ID
-		u.ID = "" // it names no package, so the new files must not be held to it
-		return target, nil
-	case u.ID != "":
-		return "", fmt.Errorf("%s lists %s, and not %s", site.Name, human.Some(slices.Concat(ids, targets), 5), u.ID)
-	}
-	var chosen string
-	var most int
-	for _, target := range targets {
-		if found := u.recognize(site, target); found != nil && len(found.files) > most {
-			chosen = target
-			most = len(found.files)
-		}
-	}
-	switch {
-	case chosen != "":
-		return chosen, nil
-	case len(ids) == 0 && len(targets) == 1:
-		return targets[0], nil
-	case len(ids) > 0 && u.old.Package.ID != "":
-		return "", nil
-	}
-	return "", fmt.Errorf("%s is none of the releases in %s, which lists %s; choose one with --id", u.old.Name, site.Name, human.Some(slices.Concat(ids, targets), 5))
-}
-
-func (u *updater) chooseFolderRelease(site *index.Site, target string) (*index.Release, error) {
+func (u *updater) chooseEdition(site *index.Site, target string) (edition, error) {
 	var versions []string
 	for _, r := range slices.Backward(site.Releases) {
-		if r.Folder(target) == nil {
+		e := editionIn(r, target)
+		if len(e.downloads) == 0 {
 			continue
 		}
 		if u.acceptsVersion(r.Version) {
-			return r, nil
+			return e, nil
 		}
 		versions = append(versions, r.Version)
 	}
-	return nil, u.noSuchVersion(site.Name, target, versions)
+	return edition{}, u.noSuchVersion(site.Name, target, versions)
 }
 
-// fromFolderTarget updates to the content of a zip or dir target.
-func (u *updater) fromFolderTarget(ctx context.Context, site *index.Site, name string) (*checked, error) {
-	chosen, err := u.chooseFolderRelease(site, name)
+// fromLayers updates to the content of zip or dir targets.
+func (u *updater) fromLayers(ctx context.Context, site *index.Site, layers []layer) (*checked, error) {
+	u.sayFound(site, layers)
+	if err := u.takeAsOld(ctx, layers); err != nil {
+		return nil, err
+	}
+	u.nameOldDownload(site, layers[0].target)
+	u.preferStable(site, layers[0].target)
+	latest, err := u.chooseEdition(site, layers[0].target)
 	if err != nil {
 		return nil, err
 	}
-	folder, listed := chosen.Folder(name), chosen.FolderFiles(name)
-	loader := index.FolderLoader{Loader: u.loader}
-	loader.Open = func(ctx context.Context, d *index.Download) (*open.File, error) {
-		return u.openDownload(ctx, site, d, true)
+	want := target{name: site.Name, pkg: formats.Package{Version: latest.version}, download: latest.target}
+	want.fullSize = index.FolderLoader{}.Lacking(latest.downloads)
+	want.recognized = layers[0].found != nil && layers[0].found.IsRecognized()
+	if from := u.old.Package.Version; u.Version == "" && from != "" && version.Compare(from, latest.version) > 0 {
+		return u.keepNewer(ctx, want)
 	}
-	want := target{name: site.Name, pkg: formats.Package{Version: chosen.Version}, fullSize: loader.Lacking(listed), sha256: folder.ContentsSHA256}
-	loader.AtHand = u.old.ByHash()
-	if len(listed) > 0 && listed[0].IsLoose() {
+	if u.isCurrent(layers, latest.version) {
+		return u.attempt(ctx, want, u.keep(u.old.Files))
+	}
+	want.sha256 = latest.sha256
+	return u.updateLayer(ctx, site, want, layers[0], latest)
+}
+
+// takeAsOld makes the files of the installed downloads the old release.
+func (u *updater) takeAsOld(ctx context.Context, layers []layer) error {
+	u.owned = installed.Stack{}
+	for _, l := range layers {
+		if l.found != nil {
+			u.owned = append(u.owned, l.found)
+		}
+	}
+	if err := u.widenOld(ctx, content.Paths(u.owned.Files())); err != nil {
+		return err
+	}
+	if found := layers[0].found; found != nil && found.IsVersionKnown() {
+		u.old.Package.Version = found.Version
+	}
+	return nil
+}
+
+// nameOldDownload notes what the installed version's zip was called.
+func (u *updater) nameOldDownload(site *index.Site, target string) {
+	r := site.Find(u.old.Package.Version)
+	if r == nil {
+		return
+	}
+	if e := editionIn(r, target); len(e.downloads) > 0 && !e.isLoose() {
+		name, _ := url.PathUnescape(path.Base(e.downloads[0].URL)) // without a name, the folder's is used
+		u.oldDownload = strings.TrimSuffix(name, path.Ext(name))
+	}
+}
+
+// isCurrent reports whether the folder can stay as it is, with nothing fetched. With a
+// key, the files are first held to the signature.
+func (u *updater) isCurrent(layers []layer, version string) bool {
+	isBehind := func(l layer) bool {
+		return l.found == nil || l.found.Target != l.target || l.found.Version != version || l.found.Doubtful
+	}
+	if !u.Replace || u.PublicKey != nil || slices.ContainsFunc(layers, isBehind) {
+		return false
+	}
+	edited, isWhole := u.owned.Edited()
+	if !isWhole || u.Repair && len(edited) > 0 {
+		return false
+	}
+	u.sayLeft(edited)
+	return true
+}
+
+// updateLayer makes one download whole and new, by the cheapest way that works.
+func (u *updater) updateLayer(ctx context.Context, site *index.Site, want target, l layer, latest edition) (*checked, error) {
+	loader := u.folderLoader(site)
+	if latest.isLoose() {
 		loader.Open = site.Open // the loader checks loose files itself
 	}
-
-	if installed := u.recognize(site, name); installed != nil {
-		u.old.Package.Version = installed.version
-		want.recognized = len(installed.files) > 0
-		if u.Version == "" && version.Compare(installed.version, chosen.Version) > 0 {
-			return u.keepNewer(ctx, want)
-		}
-		try := u.byDeltas(site, route{target: name, from: installed.version, to: chosen.Version, contents: folder.Contents, limit: loader.Lacking(listed)})
-		if index.Hash(content.Fingerprint(installed.files)) == folder.Contents {
-			try = u.keep(installed.files)
-		}
-		release, err := u.attempt(ctx, want, try)
+	// Where the index has no SHA-256 of the files, only the download has one to be held to.
+	reusesOld := want.sha256 != "" || u.PublicKey == nil
+	if reusesOld {
+		loader.AtHand = u.old.ByHash()
+	}
+	if l.found != nil && !l.found.Doubtful && reusesOld {
+		release, err := u.attempt(ctx, want, u.fromInstalled(site, l.found, latest, loader.Lacking(latest.downloads)))
 		switch {
 		case release != nil:
 			return release, nil
@@ -133,23 +127,99 @@ func (u *updater) fromFolderTarget(ctx context.Context, site *index.Site, name s
 		case err != nil:
 			u.Warn("delta-unusable", "the old files cannot be used, so the release is fetched instead: %v", err)
 		}
-	} else if !u.isBlank() {
-		u.Note("installed-changed", "the files in %s are those of no release, so no patch fits", u.old.Name)
 	}
-
-	release, err := u.attempt(ctx, want, u.byDownloads(loader, folder.Name, listed))
-	if errors.Is(err, errWrongContents) && listed[0].IsLoose() {
+	release, err := u.attempt(ctx, want, u.byDownloads(loader, latest))
+	if errors.Is(err, errWrongContents) && latest.isLoose() {
 		// An old file with the right XXH3 may still be a forged one.
 		loader.AtHand = nil
-		return u.attempt(ctx, want, u.byDownloads(loader, folder.Name, listed))
+		return u.attempt(ctx, want, u.byDownloads(loader, latest))
 	}
 	return release, err
 }
 
-// byDownloads is the way that fetches a target's zip, or its loose files that are lacking.
-func (u *updater) byDownloads(loader index.FolderLoader, name string, listed []index.File) way {
+// fromInstalled is the way that starts from the installed version, and follows patches
+// if that is not the latest. It does not apply if that would fetch limit bytes or more.
+func (u *updater) fromInstalled(site *index.Site, found *installed.Installation, latest edition, limit int64) way {
 	return func(ctx context.Context) (*candidate, error) {
-		latest, err := loader.Load(ctx, name, listed)
+		r := route{target: latest.target, from: found.Version, to: latest.version, limit: limit}
+		if latest.tree != nil {
+			r.contents = latest.tree.Contents
+		}
+		steps, cost := site.Chain("", r.from, r.to, func(step index.Step) bool { return step.Target == r.target })
+		if found.Target != latest.target || r.from != r.to && len(steps) == 0 {
+			return nil, nil
+		}
+		old, isMended, err := u.asReleased(ctx, site, found, (limit-cost)/2)
+		if old == nil || err != nil {
+			return nil, err
+		}
+		if r.from != r.to {
+			return u.byDeltas(site, old, r)(ctx)
+		}
+		folder, err := u.writeFolder(ctx, old.Files)
+		if isMended {
+			return &candidate{method: ByRanges, folder: folder}, err
+		}
+		return &candidate{method: Current, folder: folder}, err
+	}
+}
+
+// asReleased returns the installed version as it was released, which is what a patch
+// fits. It takes the files that are changed or missing out of that version's zip, so
+// that one edited setting does not cost a whole download. It returns nil if they have
+// limit bytes or more, or if the zip is not to be had.
+func (u *updater) asReleased(ctx context.Context, site *index.Site, found *installed.Installation, limit int64) (_ *open.Release, isMended bool, _ error) {
+	var files []*content.File
+	lacking := make(map[string]bool)
+	var size int64
+	for _, entry := range found.Entries {
+		if entry.IsSame {
+			file := *entry.File
+			file.Executable = false
+			files = append(files, &file)
+		} else {
+			lacking[entry.Path] = true
+			size += entry.Size
+		}
+	}
+	if len(lacking) > 0 {
+		r := site.Find(found.Version)
+		if r == nil || size >= limit {
+			return nil, false, nil
+		}
+		fetched, err := u.fetchFromZip(ctx, site, editionIn(r, found.Target), lacking)
+		if len(fetched) != len(lacking) || err != nil {
+			return nil, false, ctx.Err()
+		}
+		files = append(files, fetched...)
+	}
+	old, err := u.loader.Loose(ctx, u.old.Name, files)
+	return old, len(lacking) > 0, err
+}
+
+// fetchFromZip returns some files of an edition, if it is a zip.
+func (u *updater) fetchFromZip(ctx context.Context, site *index.Site, e edition, paths map[string]bool) ([]*content.File, error) {
+	if len(e.downloads) == 0 || e.isLoose() || e.downloads[0].IsWrapper() {
+		return nil, nil
+	}
+	file, err := site.Open(ctx, &e.downloads[0].Download)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	archive, err := file.Archive(formats.Options{Settings: u.Settings})
+	if err != nil {
+		return nil, err
+	}
+	files := slices.DeleteFunc(content.FromArchive(archive, file.Name), func(f *content.File) bool { return !paths[f.Path] })
+	file.Prefetch(archive, files)
+	return files, u.loader.Spool.Decode(ctx, files, u.Jobs)
+}
+
+// byDownloads is the way that fetches a target's zip, or its loose files that are lacking.
+func (u *updater) byDownloads(loader index.FolderLoader, e edition) way {
+	return func(ctx context.Context) (*candidate, error) {
+		latest, err := loader.Load(ctx, e.name, e.downloads)
 		if err != nil {
 			return nil, err
 		}
@@ -158,9 +228,10 @@ func (u *updater) byDownloads(loader index.FolderLoader, name string, listed []i
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", latest.Name, err)
 		}
-		if listed[0].IsLoose() {
-			return &candidate{method: ByRanges, folder: folder}, nil
+		made := &candidate{method: Whole, folder: folder, isAllFetched: !e.isLoose() || loader.AtHand == nil}
+		if e.isLoose() {
+			made.method = ByRanges
 		}
-		return &candidate{method: Whole, folder: folder}, nil
+		return made, nil
 	}
 }

@@ -21,13 +21,8 @@ import (
 
 // checkOld refuses an old folder that the request must not replace.
 func (u *updater) checkOld() error {
-	installed := u.old.Package.ID
-	switch {
-	case !u.Replace:
-	case isFolderOfPackages(u.old.Files):
-		return work.Misuse("name the package's own folder", "%s is not a package, but has packages in it", u.Old)
-	case u.ID != "" && installed != "" && u.ID != installed:
-		return work.Misuse("leave out --id, or use -o NEW", "%s is the package %s, and is not replaced with %s", u.Old, installed, u.ID)
+	if has := u.old.Package.ID; u.Replace && u.ID != "" && has != "" && u.ID != has {
+		return work.Misuse("leave out --id, or use -o NEW", "%s is the package %s, and is not replaced with %s", u.Old, has, u.ID)
 	}
 	return nil
 }
@@ -35,12 +30,6 @@ func (u *updater) checkOld() error {
 func hasMetadata(files []*content.File) bool {
 	_, found := content.Find(files, r3pk.MetadataPath)
 	return found
-}
-
-func isFolderOfPackages(files []*content.File) bool {
-	return !hasMetadata(files) && slices.ContainsFunc(files, func(f *content.File) bool {
-		return strings.HasSuffix(f.Path, "/"+r3pk.MetadataPath)
-	})
 }
 
 // checkSameMod looks at the files of a finished folder, whatever their source
@@ -56,7 +45,7 @@ func (u *updater) checkSameMod(ctx context.Context, want target, files []*conten
 		return fmt.Errorf("%s has no package.toml, so it is not a release of the package in %s; name the mod's package or its releases.json", want.name, u.old.Name)
 	case wanted != "" && id != "" && id != wanted:
 		return u.otherPackage(want.name, id)
-	case u.Replace && wanted == "" && !want.recognized && !u.isBlank():
+	case u.Replace && u.old.Package.ID == "" && !want.recognized && !u.isBlank():
 		return u.checkLikeness(ctx, want.name, files)
 	}
 	return nil
@@ -83,11 +72,6 @@ func packageID(ctx context.Context, files []*content.File) (string, error) {
 		return metadata.ID, nil
 	}
 	return "", nil
-}
-
-// isBlank reports whether the old release has no file to be known by.
-func (u *updater) isBlank() bool {
-	return !slices.ContainsFunc(u.old.Files, func(f *content.File) bool { return f.Path != r3pk.MetadataPath })
 }
 
 // unwrap returns the mod in an archive that the user named. That is the archive
@@ -160,7 +144,7 @@ func (u *updater) chooseID(name string, ids []string) (string, error) {
 	wanted := u.wantedID()
 	switch {
 	case len(ids) == 0:
-		return "", fmt.Errorf("%s lists no Reloaded3 package", name)
+		return "", fmt.Errorf("%s lists no zip, folder or package, and update can use nothing else; download the new version yourself", name)
 	case wanted == "" && len(ids) > 1:
 		return "", fmt.Errorf("%s has no package.toml, and %s lists %s; choose one with --id", u.old.Name, name, human.Some(ids, 5))
 	case wanted == "":

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/BurntSushi/toml"
 
@@ -45,35 +46,24 @@ func (u *updater) ownSource(ctx context.Context) (string, error) {
 	return "", work.Misuse(hint, "SOURCE is missing, and the package.toml of %s has no [UpdateSourceData.GitHub]", u.old.Name)
 }
 
-// fromGitHub updates from a repository's releases. As on GitHub's own pages, a
-// pre-release is not the latest, unless the player has one or there is nothing else.
+// fromGitHub updates from a repository's releases.
 func (u *updater) fromGitHub(ctx context.Context, location string) (*checked, error) {
 	site, err := github.OpenIndex(ctx, u.Client, u.GitHub, location)
 	if err != nil {
 		return nil, err
 	}
-	if !u.hasPrerelease(site) && hasStable(site.Index, u.wantedID()) {
-		u.Stable = true
-	}
+	u.isFromGitHub = true
 	return u.fromSite(ctx, site)
 }
 
-// hasPrerelease reports whether the installed version is a pre-release. A zip or dir
-// target's has to be told from its files.
-func (u *updater) hasPrerelease(site *index.Site) bool {
-	for _, target := range site.FolderTargets() {
-		if installed := u.recognize(site, target); installed != nil && version.IsPrerelease(installed.version) {
-			return true
-		}
+// preferStable follows GitHub's own pages, where a pre-release is not the latest. That is
+// unless the player has one, or there is nothing else. Target is empty for a package.
+func (u *updater) preferStable(site *index.Site, target string) {
+	isStable := func(r *index.Release) bool {
+		isOffered := len(r.FolderFiles(target)) > 0 || target == "" && (u.wantedID() == "" || len(r.Packages(u.wantedID())) > 0)
+		return isOffered && !version.IsPrerelease(r.Version)
 	}
-	return version.IsPrerelease(u.old.Package.Version)
-}
-
-func hasStable(x *index.Index, id string) bool {
-	for _, r := range x.Releases {
-		if !version.IsPrerelease(r.Version) && (id == "" || len(r.Packages(id)) > 0) {
-			return true
-		}
+	if u.isFromGitHub && !version.IsPrerelease(u.old.Package.Version) && slices.ContainsFunc(site.Releases, isStable) {
+		u.Stable = true
 	}
-	return false
 }

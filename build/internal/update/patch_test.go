@@ -79,7 +79,7 @@ func TestZipAndDirTargetsUpdateByPatch(t *testing.T) {
 			"chain":          {loose("1.0"), ByDelta, "1.0", 2},
 			"player's files": {loose("1.0").With(mine), ByDelta, "1.0", 2},
 			"current":        {loose("1.2").With(mine), Current, "1.2", 0},
-			"damaged":        {loose("1.1").With(tree{"r6/notes.txt": "damaged"}), fallback, "", 0},
+			"much changed":   {loose("1.1").With(tree{"r6/a.bin": "x", "r6/b.bin": "x"}), fallback, "", 0},
 			"empty":          {tree{}, fallback, "", 0},
 		} {
 			t.Run(format+" "+name, func(t *testing.T) {
@@ -90,7 +90,7 @@ func TestZipAndDirTargetsUpdateByPatch(t *testing.T) {
 				if got.Patches != c.patches || got.From != c.from || got.Version != "1.2" {
 					t.Errorf("got %+v", got)
 				}
-				if fetchesAll := c.method == Whole || len(c.old) == 0; fetchesAll != (got.Fetched > 60_000) {
+				if fetchesAll := c.method == fallback; fetchesAll != (got.Fetched > 60_000) {
 					t.Errorf("fetched %d bytes", got.Fetched)
 				}
 			})
@@ -179,7 +179,7 @@ func TestPackageTakesThePatchAndThenTheDelta(t *testing.T) {
 		if got := p.expectMethod(Request{}, releases, ByDelta); got.Patches != patches {
 			t.Errorf("got %+v, want %d patches", got, patches)
 		}
-		p.expect("old", mod("1.1.0"))
+		p.expect("old", mod("1.1.0").With(tree{"mine.txt": "mine"}))
 		tree{"game.mod-1.1.0-update-from-1.0.0.r3patch": "damaged"}.Write(t, releases)
 	}
 }
@@ -202,9 +202,9 @@ func TestTheOldFilesChooseAmongTargets(t *testing.T) {
 		p.expectMethod(Request{}, dir, ByDelta)
 		p.expect("old", files("1.1.0"))
 	}
-	p := newPlayer(t, tree{"extra.bin": "damaged"})
-	_, err := p.update(Request{}, dir)
+	_, err := newPlayer(t, tree{"other.bin": "x"}).update(Request{}, dir)
 	refused(t, err, "none of the releases", "--id")
+	p := newPlayer(t, tree{"extra.bin": "damaged"})
 	_, err = p.update(Request{ID: "zip"}, dir)
 	refused(t, err, "no file in common")
 	p.expectMethod(Request{ID: "dir"}, dir, ByRanges)
@@ -222,16 +222,14 @@ func TestLooseFileCannotLeadOutOfTheFolder(t *testing.T) {
 	p.expect("", nil)
 }
 
-func TestAReleaseOrAGameIsNeverReplaced(t *testing.T) {
+func TestAReleaseIsNeverReplaced(t *testing.T) {
 	t.Parallel()
-	p := newPlayer(t, loose("1.0").With(tree{"bin/x64/Cyberpunk2077.exe": "the game"}))
+	p := newPlayer(t, nil)
 	releases := releaseLoose(t, &release.Folder{Dir: p.path("releases")}, "dir", "1.0", "1.1")
 	before := testtree.ReadDir(t, p.dir)
-	for old, words := range map[string]string{"old": "move the game away", "releases/Mod": "have been released"} {
-		request := Request{Old: p.path(old), Replace: true}
-		_, err := Apply(t.Context(), request, filepath.Join(releases, "Mod-1.1-update-from-1.0.r3patch"))
-		refused(t, err, words)
-	}
+	request := Request{Old: p.path("releases/Mod"), Replace: true}
+	_, err := Apply(t.Context(), request, filepath.Join(releases, "Mod-1.1-update-from-1.0.r3patch"))
+	refused(t, err, "have been released")
 	p.expect("", before)
 }
 

@@ -11,7 +11,9 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/update/installed"
 	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/internal/fs/safefile"
 	"github.com/r3build/r3build/internal/text/version"
 )
@@ -23,16 +25,15 @@ func (u *updater) fromSite(ctx context.Context, site *index.Site) (*checked, err
 			return nil, fmt.Errorf("%w; nothing was installed, so ask the mod's author", err)
 		}
 	}
-	if err := u.checkListedFiles(site); err != nil {
-		return nil, err
-	}
-	folderTarget, err := u.chooseFolderTarget(site)
+	u.noteListedFiles(site)
+	layers, err := u.chooseLayers(ctx, site)
 	if err != nil {
 		return nil, err
 	}
-	if folderTarget != "" {
-		return u.fromFolderTarget(ctx, site, folderTarget)
+	if len(layers) > 0 {
+		return u.fromLayers(ctx, site, layers)
 	}
+	u.preferStable(site, "")
 	id, chosen, err := u.chooseRelease(site)
 	if err != nil {
 		return nil, err
@@ -42,9 +43,12 @@ func (u *updater) fromSite(ctx context.Context, site *index.Site) (*checked, err
 	want := target{name: site.Name, pkg: formats.Package{ID: id, Version: chosen.Version}, fullSize: listed.Size}
 	want.sha256 = listed.ContentsSHA256
 
-	installed := u.old.Package
-	if u.Version == "" && installed.ID == id && version.Compare(installed.Version, chosen.Version) > 0 {
+	has := u.old.Package
+	if u.Version == "" && has.ID == id && version.Compare(has.Version, chosen.Version) > 0 {
 		return u.keepNewer(ctx, want)
+	}
+	if err := u.ownPackage(ctx, site); err != nil {
+		return nil, err
 	}
 	if u.PublicKey != nil && want.sha256 == "" {
 		return u.fromWholePackage(ctx, want, site, packages)
@@ -55,8 +59,8 @@ func (u *updater) fromSite(ctx context.Context, site *index.Site) (*checked, err
 			return release, err
 		}
 	}
-	path := route{id: id, from: installed.Version, to: chosen.Version, contents: listed.Contents, limit: listed.Size}
-	release, err := u.attempt(ctx, want, u.byDeltas(site, path))
+	path := route{id: id, from: has.Version, to: chosen.Version, contents: listed.Contents, limit: listed.Size}
+	release, err := u.attempt(ctx, want, u.byDeltas(site, u.old, path))
 	switch {
 	case release != nil:
 		return release, nil
@@ -71,28 +75,49 @@ func (u *updater) fromSite(ctx context.Context, site *index.Site) (*checked, err
 // keepNewer deals with an old release that is newer than any in the index. With a
 // key that is refused, since an old index keeps its good signature for ever.
 func (u *updater) keepNewer(ctx context.Context, offered target) (*checked, error) {
-	installed := u.old.Package
+	has := u.old.Package
 	if u.PublicKey != nil {
 		return nil, fmt.Errorf("%s offers version %s, which is older than the installed %s; to go back to it, add --version %[2]s",
-			offered.name, offered.pkg.Version, installed.Version)
+			offered.name, offered.pkg.Version, has.Version)
 	}
-	u.Note("installed-is-newer", "%s is version %s, which is newer than any on the server", u.old.Name, installed.Version)
-	return u.attempt(ctx, target{name: u.old.Name, pkg: installed, fullSize: offered.fullSize}, u.keep(u.old.Files))
+	u.Note("installed-is-newer", "%s is version %s, which is newer than any on the server", u.old.Name, has.Version)
+	return u.attempt(ctx, target{name: u.old.Name, pkg: has, download: offered.download, fullSize: offered.fullSize}, u.keep(u.old.Files))
 }
 
-// checkListedFiles refuses to replace a folder that is itself part of a release.
-func (u *updater) checkListedFiles(site *index.Site) error {
-	if !u.Replace || !site.IsLocal() {
-		return nil
+// noteListedFiles is so that a folder which is part of a release is never replaced.
+func (u *updater) noteListedFiles(site *index.Site) {
+	if !site.IsLocal() {
+		return
 	}
 	for _, r := range site.Releases {
 		for _, d := range r.Downloads() {
-			if err := u.dest.checkNotOver(site.Locations(d)[0]); err != nil {
-				return err
-			}
+			u.sources = append(u.sources, site.Locations(d)[0])
 		}
 	}
-	return nil
+}
+
+// ownPackage tells the installed package's files from the player's, where the index
+// still has that version.
+func (u *updater) ownPackage(ctx context.Context, site *index.Site) error {
+	r := site.Find(u.old.Package.Version)
+	if !u.Replace || r == nil {
+		return nil
+	}
+	for _, listed := range r.Packages(u.old.Package.ID) {
+		if listed.Contents == index.Hash(content.Fingerprint(u.old.Files)) {
+			return nil
+		}
+		file, err := u.openDownload(ctx, site, &listed.Download, u.PublicKey != nil)
+		if err != nil {
+			continue
+		}
+		members, err := u.readTable(file)
+		file.Close()
+		if err == nil && slices.ContainsFunc(members, func(m installed.Member) bool { return m.Path == r3pk.MetadataPath }) {
+			return u.own(ctx, members)
+		}
+	}
+	return ctx.Err()
 }
 
 func (u *updater) chooseRelease(site *index.Site) (id string, chosen *index.Release, err error) {

@@ -4,21 +4,22 @@
 //
 // Each way of updating only fills a temporary folder, and returns it as a
 // candidate. Every candidate goes through [updater.attempt], which checks it, and
-// only a checked one can be installed. So no way can put the wrong files in place,
-// and the old release is never changed.
+// only a checked one can be installed. So no way can put the wrong files in place.
+//
+// Package installed tells which of a folder's files are the mod's, and package inplace
+// changes those where the folder holds others too.
 package update
 
 import (
 	"context"
-	"path/filepath"
 
 	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/build/internal/publish/github"
+	"github.com/r3build/r3build/build/internal/update/installed"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // The methods by which an update can be made.
@@ -37,6 +38,10 @@ type Request struct {
 	// Output is the folder to make. With Replace, Old itself is replaced instead.
 	Output  string
 	Replace bool
+	// Repair replaces the files that the player has changed, even if the release has not.
+	Repair bool
+	// DryRun fetches and checks the release, and then only says what would change.
+	DryRun bool
 
 	// These choose from an index. By default it is Old's package, at its highest version.
 	ID, Version string
@@ -57,10 +62,19 @@ type Request struct {
 // A Result tells how a release was made.
 type Result struct {
 	ID, From, Version string
-	Method            string
+	// Download is the zip or dir target that was found, and Addons those on top of it.
+	Download string
+	Addons   []string
+	Method   string
 	// Path is empty if no folder was made. Kept is where a replaced one now is.
 	Path, Kept string
 	Files      int
+	// InPlace is set if the folder was changed file by file.
+	InPlace bool
+	// These are paths in the folder. Left holds the files that stay as the player has them.
+	Added, Replaced, Removed, Left []string
+	// Backups says where the player's changes, and others' files that were in the way, now are.
+	Backups []string
 	// Patches counts the compact patches among the deltas that were applied.
 	Patches int
 	// Fetched counts the bytes read from the source. Full is the size of the whole
@@ -75,7 +89,22 @@ type updater struct {
 	dest   *destination
 	// scratch is the temporary folder beside the destination.
 	scratch string
-	old     *open.Release
+	// sources are the local paths that the update is read from.
+	sources []string
+	// isFromGitHub is set if a pre-release does not count as the latest.
+	isFromGitHub bool
+
+	// folder is all that the player has, and old what has been read of it; see old.go.
+	folder *installed.Folder
+	old    *open.Release
+	// paths caches the names in the folder.
+	paths []string
+	// owned says which files are the mod's. It is nil if the source does not tell.
+	owned installed.Stack
+	// oldDownload is the name of the installed version's download, if that is known.
+	oldDownload string
+	// left holds the paths that stay as the player has them.
+	left []string
 	// programs holds the paths of the old files that are executable.
 	programs map[string]bool
 }
@@ -102,7 +131,7 @@ func run(ctx context.Context, request Request, location string, from func(*updat
 	if err != nil {
 		return nil, err
 	}
-	scratch, err := work.NewScratch(filepath.Dir(dest.path))
+	scratch, err := work.NewScratch(dest.home)
 	if err != nil {
 		return nil, err
 	}
@@ -112,19 +141,17 @@ func run(ctx context.Context, request Request, location string, from func(*updat
 	}
 	request.Client.Notify = request.NoteWait
 	request.Client.TempDir = scratch.Dir
-	u := &updater{Request: request, dest: dest, scratch: scratch.Dir}
+	u := &updater{Request: request, dest: dest, scratch: scratch.Dir, sources: []string{location}}
 	// The old release has a client of its own, so that it does not count as fetched.
 	oldClient := &remote.Client{Policy: request.Client.Policy, TempDir: scratch.Dir}
 	u.loader = open.Loader{Task: request.Task, Client: oldClient, Spool: scratch.Spool, Settings: request.Settings}
-	u.old, err = u.loader.Load(ctx, request.Old)
-	if err != nil {
+	if err := u.openOld(ctx); err != nil {
 		return nil, err
 	}
 	defer u.old.Close()
 	if err := u.checkOld(); err != nil {
 		return nil, err
 	}
-	u.programs = takeExecutableBits(u.old.Files)
 
 	release, err := from(u, ctx, location)
 	if err != nil {
@@ -132,33 +159,6 @@ func run(ctx context.Context, request Request, location string, from func(*updat
 	}
 	defer release.discard()
 	return u.install(ctx, release)
-}
-
-// install puts a checked release in place.
-func (u *updater) install(ctx context.Context, release *checked) (*Result, error) {
-	result := &Result{
-		ID: release.pkg.ID, From: u.old.Package.Version, Version: release.pkg.Version,
-		Method: release.method, Patches: release.patches, Fetched: u.Client.Fetched(), Full: release.fullSize,
-	}
-	folder := release.folder
-	if folder == nil {
-		return result, nil
-	}
-	result.Path = u.dest.named
-	result.Files = folder.Files()
-	err := folder.Sync(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if u.Replace {
-		result.Kept, err = folder.Replace(u.dest.path)
-	} else {
-		err = folder.MoveTo(u.dest.path)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return result, safefile.SyncFolder(filepath.Dir(u.dest.path))
 }
 
 // wantedID returns the package to update to, or "" if nothing names one.
@@ -174,6 +174,9 @@ type target struct {
 	// name is that of the source, for messages.
 	name string
 	pkg  formats.Package
+	// download and addons name zip or dir targets.
+	download string
+	addons   []string
 	// fullSize is the size of the whole package, if that is known.
 	fullSize int64
 	// sha256 is what the index says of the release's files; see [index.ContentsSHA256].

@@ -137,7 +137,7 @@ func TestOnlyTheSameModReplacesAMod(t *testing.T) {
 		"only papers shared": {papers.With(tree{"a.reds": "a"}), "", releasetest.Zip(t, papers.With(tree{"b.reds": "b"})), "no file in common"},
 		"other ModId":        {reloaded("one"), "", releasetest.Zip(t, reloaded("two")), "is another mod"},
 		"other REDmod":       {tree{"info.json": `{"name": "One"}`, "a": ""}, "", releasetest.Zip(t, tree{"info.json": `{"name": "Two"}`, "a": ""}), "is another mod"},
-		"folder of mods":     {mod("1.0.0").Under("mods/one"), "", releasetest.Package(t, mod("1.1.0")), "has packages in it"},
+		"folder of mods":     {mod("1.0.0").Under("mods/one"), "", releasetest.Package(t, mod("1.1.0")), "no file in common"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := newPlayer(t, c.old)

@@ -32,6 +32,7 @@ var Game = &game.Game{
 	Redirect:       redirect,
 	Candidates:     candidates,
 	ModFolders:     []string{"."},
+	Bookkeeping:    []string{"Sewer56.Update.Metadata.json"},
 	VersionReaders: map[string]func(string) (string, error){"modconfig.json": modConfigVersion},
 	Launch:         launch,
 	Recognize:      recognize,

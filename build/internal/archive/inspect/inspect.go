@@ -50,6 +50,9 @@ func (a *Archive) Files(task work.Task) []*content.File {
 }
 
 // IsDelta reports whether the archive holds patches rather than a mod's files.
-func (a *Archive) IsDelta() bool { return a.Describe().Format == "r3dt" || a.isCompactPatch() }
+func (a *Archive) IsDelta() bool { return open.IsDelta(a.Archive) }
 
-func (a *Archive) isCompactPatch() bool { return a.Describe().Format == r3patch.Name }
+func (a *Archive) isCompactPatch() bool {
+	_, is := a.Archive.(*r3patch.Reader)
+	return is
+}

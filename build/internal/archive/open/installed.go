@@ -81,9 +81,9 @@ func (in *Installed) add(ctx context.Context, dir, prefix string, trail []string
 	return nil
 }
 
-// hashInstalled returns the files of a player's folder with their hashes. It
+// HashInstalled returns the files of a player's folder with their hashes. It
 // starts again if one changes meanwhile.
-func hashInstalled(ctx context.Context, task work.Task, dir string) ([]*content.File, error) {
+func HashInstalled(ctx context.Context, task work.Task, dir string) ([]*content.File, error) {
 	var files []*content.File
 	err := content.Retry(ctx, func(*content.File) {}, func() error {
 		listing, err := ListInstalled(ctx, dir)

@@ -10,7 +10,6 @@ import (
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/formats/r3patch"
 	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/manifest"
 )
@@ -64,7 +63,7 @@ func (l Loader) Load(ctx context.Context, location string) (*Release, error) {
 
 func (l Loader) hashFolder(ctx context.Context, dir string) ([]*content.File, error) {
 	if !l.AsPacked {
-		return hashInstalled(ctx, l.Task, dir)
+		return HashInstalled(ctx, l.Task, dir)
 	}
 	filter, err := scan.NewFilter("", nil, nil)
 	if err != nil {
@@ -75,6 +74,12 @@ func (l Loader) hashFolder(ctx context.Context, dir string) ([]*content.File, er
 
 // ErrDelta is why a delta cannot be loaded as a release.
 var ErrDelta = errors.New("this is a delta, and a full package is needed here")
+
+// IsDelta reports whether an archive holds patches rather than a mod's files.
+func IsDelta(archive formats.Archive) bool {
+	format, _ := formats.Named(archive.Describe().Format)
+	return format.IsDelta
+}
 
 // LoadFile opens the release in an archive, and takes over the file.
 func (l Loader) LoadFile(ctx context.Context, file *File) (_ *Release, err error) {
@@ -88,7 +93,7 @@ func (l Loader) LoadFile(ctx context.Context, file *File) (_ *Release, err error
 		return nil, err
 	}
 	description := archive.Describe()
-	if description.Format == "r3dt" || description.Format == r3patch.Name {
+	if IsDelta(archive) {
 		return nil, fmt.Errorf("%s: %w", file.Name, ErrDelta)
 	}
 	for _, warning := range description.Warnings {

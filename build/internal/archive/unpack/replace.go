@@ -24,8 +24,8 @@ func replaceMarker(old string) string {
 // beside it, with ".old" added. An earlier one there is numbered, never deleted.
 func (f *Folder) Replace(old string) (kept string, err error) {
 	f.root.Close()
-	kept = old + keptSuffix
-	if err := moveToNumberedName(kept); err != nil {
+	kept, err = FreeKeptName(old)
+	if err != nil {
 		return "", err
 	}
 	if err := safefile.WriteBytes(replaceMarker(old), safefile.Durable, nil); err != nil {
@@ -36,6 +36,11 @@ func (f *Folder) Replace(old string) (kept string, err error) {
 		err = safefile.Rename(f.Dir, old)
 	}
 	return kept, errors.Join(err, Recover(old))
+}
+
+// FreeKeptName returns the path beside a folder for its old version, with nothing there.
+func FreeKeptName(old string) (string, error) {
+	return old + keptSuffix, moveToNumberedName(old + keptSuffix)
 }
 
 // moveToNumberedName frees a path, if anything is there.
