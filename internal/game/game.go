@@ -65,6 +65,8 @@ type Game struct {
 	Compressor Compressor
 	// Frameworks are the other mods that some kinds of file need.
 	Frameworks []Framework
+	// Updater, if set, brings players a mod's new versions.
+	Updater *Updater
 	// Reloader, if set, can hand changes to the game while it runs.
 	Reloader *Reloader
 	// Launch says how to start the game with a mod.

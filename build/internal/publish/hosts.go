@@ -120,14 +120,13 @@ func openGitHub(ctx context.Context, request *Request, l *local) (host.Host, err
 		return nil, err
 	}
 	if named := l.about.Repository; named != "" && !strings.EqualFold(named, repo.String()) {
-		l.Warn("update-source-differs", "the package tells players to update from %s, and this goes to %s", named, repo)
+		l.Warn("update-source-differs", "the mod tells players to update from %s, and this goes to %s", named, repo)
 	}
 	if err := l.checkSigning(ctx, request); err != nil {
 		return nil, err
 	}
-	tag, commit := github.ChooseTag(ctx, request.Config.Dir(), repo, l.Version)
 	return &github.Publisher{
-		Release: &l.Release, Settings: request.GitHub.WithStoredToken(), Repository: repo, Tag: tag, Commit: commit,
+		Release: &l.Release, Settings: request.GitHub.WithStoredToken(), Repository: repo, Checkout: request.Config.Dir(),
 		Draft: request.Draft, Key: request.Key, Unsigned: request.Unsigned, NewKey: request.NewKey,
 	}, nil
 }

@@ -12,8 +12,10 @@ import (
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/build/internal/publish/host"
+	"github.com/r3build/r3build/build/internal/publish/launcher"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
 )
@@ -46,6 +48,13 @@ func openLocal(ctx context.Context, request *Request, scratch *work.Scratch) (*l
 	}}
 	if err := l.checkFiles(ctx); err != nil {
 		return nil, err
+	}
+	l.Mods, err = launcher.Find(request.Task, games.Named(request.Config.Game), dir, chosen)
+	if err != nil {
+		return nil, err
+	}
+	if len(l.Mods) > 0 {
+		l.about.Repository = l.Mods[0].Repository()
 	}
 	if err := l.openPackages(ctx, open.Loader{Task: request.Task, Spool: scratch.Spool}); err != nil {
 		l.close()

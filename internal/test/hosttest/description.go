@@ -120,6 +120,8 @@ func (d *description) check(r *http.Request, body []byte, recorded *httptest.Res
 	}
 	r = r.Clone(r.Context())
 	r.Body = io.NopCloser(bytes.NewReader(body))
+	// The description has one parameter for the whole of a reference, slashes included.
+	r.URL.Path = strings.Replace(r.URL.Path, "/git/ref/tags/", "/git/ref/tags-", 1)
 	route, parameters, err := d.router.FindRoute(r)
 	if err != nil {
 		return err

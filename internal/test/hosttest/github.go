@@ -1,6 +1,7 @@
 package hosttest
 
 import (
+	"cmp"
 	"net/http"
 	"regexp"
 	"slices"
@@ -9,6 +10,9 @@ import (
 
 // Repository is the one repository that the stand-in for GitHub has.
 const Repository = "owner/mod"
+
+// DefaultBranch is the commit that a tag gets when nothing says otherwise.
+const DefaultBranch = "dddddddddddddddddddddddddddddddddddddddd"
 
 // A GitHub has separate servers for the API, uploads, pages and stored files, as the
 // real one does. Use its fields only while no request is running.
@@ -21,6 +25,9 @@ type GitHub struct {
 	Releases []*Release
 	// Latest is the release that players are offered first.
 	Latest *Release
+
+	// Tags holds the commit of each tag. Publishing a release makes its tag if need be.
+	Tags map[string]string
 
 	// Private hides the repository from those who have no token.
 	Private bool
@@ -68,7 +75,7 @@ type Asset struct {
 // NewGitHub starts a stand-in with no releases, which lasts as long as the test.
 func NewGitHub(t testing.TB) *GitHub {
 	t.Helper()
-	g := &GitHub{site: site{t: t}, PageSize: 100, Rewritten: regexp.MustCompile(`[^A-Za-z0-9_+@-]+`)}
+	g := &GitHub{site: site{t: t}, Tags: make(map[string]string), PageSize: 100, Rewritten: regexp.MustCompile(`[^A-Za-z0-9_+@-]+`)}
 	const releases = "/repos/{owner}/{name}/releases"
 	api := http.NewServeMux()
 	api.HandleFunc("GET "+releases, g.guard(g.listReleases))
@@ -76,6 +83,7 @@ func NewGitHub(t testing.TB) *GitHub {
 	api.HandleFunc("PATCH "+releases+"/{id}", g.guard(g.editRelease))
 	api.HandleFunc("GET "+releases+"/{first}/{second}", g.guard(g.getBelowReleases))
 	api.HandleFunc("DELETE "+releases+"/assets/{id}", g.guard(g.deleteAsset))
+	api.HandleFunc("GET /repos/{owner}/{name}/git/ref/tags/{tag...}", g.guard(g.getTag))
 	api.HandleFunc("GET /user", g.getUser)
 	api.HandleFunc("POST /graphql", g.answerGraphQL)
 	uploads := http.NewServeMux()
@@ -136,6 +144,7 @@ func (g *GitHub) Add(r *Release) *Release {
 func (g *GitHub) Publish(r *Release) {
 	r.Draft = false
 	r.publishedAt = g.nextID()
+	g.Tags[r.Tag] = cmp.Or(g.Tags[r.Tag], r.Commit, DefaultBranch)
 	if !r.Prerelease && r.MakeLatest != "false" {
 		g.Latest = r
 	}

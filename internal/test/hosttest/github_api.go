@@ -63,6 +63,15 @@ func (g *GitHub) getUser(w http.ResponseWriter, r *http.Request) {
 	reply(w, http.StatusOK, user)
 }
 
+func (g *GitHub) getTag(w http.ResponseWriter, r *http.Request) {
+	commit, found := g.Tags[r.PathValue("tag")]
+	if !found {
+		notFound(w)
+		return
+	}
+	reply(w, http.StatusOK, object{"ref": "refs/tags/" + r.PathValue("tag"), "node_id": "T", "url": g.API, "object": object{"type": "commit", "sha": commit, "url": g.API}})
+}
+
 func (g *GitHub) visible(r *http.Request) []*Release {
 	return slices.DeleteFunc(slices.Clone(g.Releases), func(release *Release) bool { return release.Draft && !hasToken(r) })
 }

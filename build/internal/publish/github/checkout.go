@@ -3,12 +3,9 @@ package github
 import (
 	"context"
 	"net/url"
-	"os"
 	"os/exec"
 	"regexp"
 	"strings"
-
-	"github.com/r3build/r3build/internal/text/version"
 )
 
 // git returns what a git command prints in dir, or "" if it fails. Few modders have
@@ -46,18 +43,16 @@ func parseRemote(settings Settings, address string) (Repository, bool) {
 	return repo, err == nil
 }
 
-// ChooseTag returns the tag for a version: the one that the author has made, or else
-// the version with a v in front. It also returns the commit that a workflow is running
-// for, if the tag has yet to be put there.
-func ChooseTag(ctx context.Context, dir string, repo Repository, v string) (tag, commit string) {
-	if ref := os.Getenv("GITHUB_REF_NAME"); version.FromTag(ref) == v && os.Getenv("GITHUB_REF_TYPE") != "branch" {
-		return ref, ""
+// findRemote returns the checkout's name for a repository. It also reports whether the
+// checkout may be of that repository, as it is unless it was cloned from others only.
+func findRemote(ctx context.Context, settings Settings, dir string, repo Repository) (name string, belongs bool) {
+	hasOthers := false
+	for name := range strings.FieldsSeq(git(ctx, dir, "remote")) {
+		found, isOnGitHub := parseRemote(settings, git(ctx, dir, "remote", "get-url", name))
+		if strings.EqualFold(found.String(), repo.String()) {
+			return name, true
+		}
+		hasOthers = hasOthers || isOnGitHub
 	}
-	if strings.EqualFold(os.Getenv("GITHUB_REPOSITORY"), repo.String()) {
-		commit = os.Getenv("GITHUB_SHA")
-	}
-	if made := strings.Fields(git(ctx, dir, "tag", "--list", v, "v"+v, "V"+v)); len(made) > 0 {
-		return made[len(made)-1], commit
-	}
-	return "v" + v, commit
+	return "origin", !hasOthers
 }

@@ -20,11 +20,11 @@ func (p *Publisher) ensureRelease(ctx context.Context) error {
 	}
 	v := p.Release.Version
 	request := gh.CreateReleaseRequest{
-		TagName: p.Tag, Name: new(strings.TrimSpace(p.Release.Title + " " + v)), Body: p.body(),
+		TagName: p.tag, Name: new(strings.TrimSpace(p.Release.Title + " " + v)), Body: p.body(),
 		Draft: new(true), Prerelease: new(version.IsPrerelease(v)),
 	}
-	if p.Commit != "" {
-		request.TargetCommitish = &p.Commit
+	if p.commit != "" {
+		request.TargetCommitish = &p.commit
 	}
 	if !p.isLatest() {
 		request.MakeLatest = new("false")
@@ -88,7 +88,7 @@ func (p *Publisher) putNotes(ctx context.Context) error {
 		return nil
 	}
 	if p.own.Draft {
-		request.TagName = &p.Tag // a draft that is edited without it can lose its tag
+		request.TagName = &p.tag // a draft that is edited without it can lose its tag
 	}
 	return p.do(ctx, "adding the notes", func(ctx context.Context) error {
 		_, response, err := p.api.client.Repositories.UpdateRelease(ctx, p.Repository.Owner, p.Repository.Name, p.own.ID, request)
@@ -99,7 +99,7 @@ func (p *Publisher) putNotes(ctx context.Context) error {
 // makePublic is the last step, after which players see the release.
 func (p *Publisher) makePublic(ctx context.Context) error {
 	request := gh.UpdateReleaseRequest{
-		TagName: &p.Tag, Draft: new(false), Prerelease: new(p.isPrerelease()), MakeLatest: new(strconv.FormatBool(p.isLatest())),
+		TagName: &p.tag, Draft: new(false), Prerelease: new(p.isPrerelease()), MakeLatest: new(strconv.FormatBool(p.isLatest())),
 	}
 	tries := 0
 	return p.do(ctx, "publishing the draft", func(ctx context.Context) error {

@@ -45,6 +45,8 @@ type layout struct {
 	// entry is for the index. Its URLs are still the assets' bare names.
 	entry  *index.Release
 	assets []*asset
+	// announcements are the assets that lead a launcher to the others. No index lists them.
+	announcements []*asset
 }
 
 // layOut names a release's assets, and makes the zips that they need.
@@ -52,6 +54,9 @@ func layOut(ctx context.Context, r *host.Release, unsafe *regexp.Regexp) (*layou
 	l := &layout{entry: r.Clone()}
 	l.entry.Files = nil
 	names := newNamer(unsafe)
+	if err := reserveAnnouncements(r, names); err != nil {
+		return nil, err
+	}
 	// Those that can keep their names choose first.
 	var renamed []index.File
 	wrapped := make(map[string][]index.File)
@@ -78,6 +83,9 @@ func layOut(ctx context.Context, r *host.Release, unsafe *regexp.Regexp) (*layou
 		if err := l.addWrapper(ctx, r, names, wrapped[target]); err != nil {
 			return nil, err
 		}
+	}
+	if err := l.addAnnouncements(ctx, r); err != nil {
+		return nil, err
 	}
 	return l, l.checkLimits()
 }

@@ -18,7 +18,6 @@ import (
 	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/work"
-	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
 // A Publisher is the [host.Host] for GitHub.
@@ -26,9 +25,8 @@ type Publisher struct {
 	Release    *host.Release
 	Settings   Settings
 	Repository Repository
-	// Tag is for a release that has to be made. Commit, if set, is where the tag is
-	// put if it does not exist.
-	Tag, Commit string
+	// Checkout is the folder in which git is asked for the author's tag.
+	Checkout string
 	// Draft stops before the last step.
 	Draft bool
 	// Key, if set, signs the index. Unsigned and NewKey allow the release to differ in
@@ -36,9 +34,11 @@ type Publisher struct {
 	Key              *sign.SecretKey
 	Unsigned, NewKey bool
 
-	api      *api
-	layout   *layout
-	releases []*gh.RepositoryRelease
+	// tag is the release's. Commit, if set, is where it is put if it does not exist.
+	tag, commit string
+	api         *api
+	layout      *layout
+	releases    []*gh.RepositoryRelease
 	// own is this version's release, or nil. Its Assets are kept up to date.
 	own *gh.RepositoryRelease
 	// finished is set if own was published before this run. Then lacking holds the
@@ -62,10 +62,21 @@ func (p *Publisher) Prepare(ctx context.Context) (*host.Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.chooseTag(ctx)
 	if p.Settings.Token == "" {
 		p.Release.Warn("no-credentials", "you have not run r3build login github, nor set GH_TOKEN, so GitHub was not asked what it has")
 	} else if err := p.do(ctx, "listing the releases", p.look); err != nil {
 		return nil, err
+	}
+	for i := range p.Release.Mods {
+		if err := p.checkForLauncher(&p.Release.Mods[i]); err != nil {
+			return nil, err
+		}
+	}
+	if p.Settings.Token != "" {
+		if err := p.checkTagIsPushed(ctx); err != nil {
+			return nil, err
+		}
 	}
 	needed, err := p.needed(ctx)
 	if err != nil {
@@ -85,7 +96,7 @@ func (p *Publisher) look(ctx context.Context) error {
 	if p.own == nil {
 		return nil
 	}
-	p.Tag = p.own.TagName
+	p.tag = p.own.TagName
 	p.own.Assets, err = p.api.listAssets(ctx, p.own)
 	return err
 }
@@ -100,10 +111,10 @@ func (p *Publisher) needed(ctx context.Context) ([]*asset, error) {
 		return p.lacking, err
 	}
 	if p.isPublic() && p.Draft {
-		return nil, fmt.Errorf("the release %s is public already, so it cannot be a draft; leave out --draft", p.Tag)
+		return nil, fmt.Errorf("the release %s is public already, so it cannot be a draft; leave out --draft", p.tag)
 	}
 	if p.isPublic() && p.own.GetImmutable() {
-		return nil, fmt.Errorf("the release %s was published without these files, and is immutable; raise the version, and let r3build make the release", p.Tag)
+		return nil, fmt.Errorf("the release %s was published without these files, and is immutable; raise the version, and let r3build make the release", p.tag)
 	}
 	lists, err := p.makeLists(ctx)
 	if err != nil {
@@ -157,8 +168,13 @@ func (p *Publisher) compareWithPublished(ctx context.Context) error {
 			return err
 		}
 	}
+	for _, a := range p.layout.announcements {
+		if there := findAsset(p.own.Assets, a.name); (there == nil || isStub(there)) && !p.own.GetImmutable() {
+			p.lacking = append(p.lacking, a)
+		}
+	}
 	if p.Key != nil && findAsset(p.own.Assets, index.SignatureName) == nil {
-		p.Release.Warn("earlier-unsigned", "the release %s was published without a signature, and stays so; the next one is signed", p.Tag)
+		p.Release.Warn("earlier-unsigned", "the release %s was published without a signature, and stays so; the next one is signed", p.tag)
 	}
 	return nil
 }
@@ -173,7 +189,7 @@ func (p *Publisher) checkStillThere(address string, d *index.Download) error {
 		return p.errOtherBytes(there.GetName())
 	}
 	for _, file := range p.layout.assets {
-		if file.Same(d) && address == p.api.downloadURL(p.Tag, file.name) {
+		if file.Same(d) && address == p.api.downloadURL(p.tag, file.name) {
 			p.lacking = append(p.lacking, file)
 			return nil
 		}
@@ -206,7 +222,7 @@ func (p *Publisher) makeLists(ctx context.Context) ([]*asset, error) {
 	}
 	entry := p.layout.entry.Clone()
 	for _, d := range entry.Downloads() {
-		d.URL = p.api.downloadURL(p.Tag, d.URL)
+		d.URL = p.api.downloadURL(p.tag, d.URL)
 	}
 	*x.Ensure(entry.Version) = *entry
 	contents := map[string][]byte{index.SumsName: p.layout.sums(), index.FileName: x.Marshal()}
@@ -218,11 +234,8 @@ func (p *Publisher) makeLists(ctx context.Context) ([]*asset, error) {
 		if contents[name] == nil {
 			continue
 		}
-		list := &asset{name: name, disk: safefile.TempName(p.Release.TempDir)}
-		if err := safefile.WriteBytes(list.disk, safefile.Quick, contents[name]); err != nil {
-			return nil, err
-		}
-		if err := list.measure(ctx); err != nil {
+		list, err := newAsset(ctx, p.Release, name, contents[name])
+		if err != nil {
 			return nil, err
 		}
 		lists = append(lists, list)
@@ -311,7 +324,7 @@ func asUploads(files []*asset) (uploads []host.Upload) {
 }
 
 func (p *Publisher) outcome(uploads []host.Upload) *host.Outcome {
-	outcome := &host.Outcome{State: host.Published, URL: p.api.releasesURL("tag/" + index.URLFor(p.Tag)), Uploads: uploads}
+	outcome := &host.Outcome{State: host.Published, URL: p.api.releasesURL("tag/" + index.URLFor(p.tag)), Uploads: uploads}
 	switch {
 	case p.finished && len(uploads) == 0:
 		outcome.State = host.Current

@@ -10,6 +10,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/archive/retry"
 	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/publish/launcher"
 	"github.com/r3build/r3build/build/internal/work"
 )
 
@@ -34,6 +35,8 @@ type Release struct {
 	Dir string
 	// Index is the folder's whole index.
 	Index *index.Index
+	// Mods are the downloads that the game's launcher updates players to.
+	Mods []launcher.Mod
 	// Title is the mod's name, and may be empty.
 	Title string
 	// Notes are Markdown. NotesAreExplicit is set if the user named their file.

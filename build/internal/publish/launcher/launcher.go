@@ -1,0 +1,98 @@
+// Package launcher finds the downloads of a release that a game's launcher updates its
+// players to. It reads the released zips, since the sources may have moved on.
+package launcher
+
+import (
+	"archive/zip"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/build/internal/index"
+	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/game"
+)
+
+// maxSettings is far more than any mod's settings take.
+const maxSettings = 16 << 20
+
+// A Mod is a download, with what the launcher expects of it.
+type Mod struct {
+	game.Updates
+	File index.File
+	// Launcher is what people call the launcher, and SettingsFile holds the mod's settings.
+	Launcher, SettingsFile string
+}
+
+// AnnouncementName returns the name that the launcher looks for beside the download.
+func (m *Mod) AnnouncementName() string { return m.Announcement("", "").Name }
+
+// Find returns the mods among a release's files in dir, for a game that may be nil. Each
+// has an announcement of its own.
+func Find(task work.Task, g *game.Game, dir string, r *index.Release) (mods []Mod, _ error) {
+	if g == nil || g.Updater == nil {
+		return nil, nil
+	}
+	for _, f := range r.Files {
+		path, isLocal := f.Path()
+		if !isLocal || !strings.EqualFold(filepath.Ext(path), ".zip") || f.Member != "" {
+			continue
+		}
+		updates, err := read(g.Updater, filepath.Join(dir, filepath.FromSlash(path)))
+		if err != nil {
+			return nil, fmt.Errorf("%s in %s: %w", g.Updater.SettingsFile, path, err)
+		}
+		if updates == nil {
+			continue
+		}
+		mod := Mod{Updates: updates, File: f, Launcher: g.Title, SettingsFile: g.Updater.SettingsFile}
+		name := mod.AnnouncementName()
+		if err := CheckName(name); err != nil {
+			return nil, fmt.Errorf("%s in %s: %w", mod.SettingsFile, path, err)
+		}
+		at := slices.IndexFunc(mods, func(other Mod) bool { return strings.EqualFold(other.AnnouncementName(), name) })
+		if at < 0 {
+			mods = append(mods, mod)
+			continue
+		}
+		task.Report(diag.Warningf("shared-announcement", "%s looks for the updates of both %s and %s in %s, so the players of both get the first", g.Title, mods[at].File.Target, f.Target, name).
+			WithFix("give each download a %s that names another such file", mod.SettingsFile))
+	}
+	return mods, nil
+}
+
+// CheckName says why an announcement cannot have a name.
+func CheckName(name string) error {
+	isTaken := func(other string) bool { return strings.EqualFold(name, other) }
+	if names.CheckName(name) != nil || slices.ContainsFunc([]string{index.FileName, index.SumsName, index.SignatureName}, isTaken) {
+		return fmt.Errorf("the release metadata cannot be called %q; give it a name such as MyMod.ReleaseMetadata.json", name)
+	}
+	return nil
+}
+
+// read returns nil for a zip that has no settings at its top.
+func read(updater *game.Updater, path string) (game.Updates, error) {
+	archive, err := zip.OpenReader(path)
+	if err != nil {
+		return nil, err
+	}
+	defer archive.Close()
+	at := slices.IndexFunc(archive.File, func(f *zip.File) bool { return strings.EqualFold(f.Name, updater.SettingsFile) })
+	if at < 0 {
+		return nil, nil
+	}
+	file, err := archive.File[at].Open()
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	settings, err := io.ReadAll(io.LimitReader(file, maxSettings))
+	if err != nil {
+		return nil, err
+	}
+	return updater.Read(settings)
+}
