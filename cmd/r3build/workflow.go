@@ -16,17 +16,21 @@ func (a *app) addWorkflow(dir string, result *build.Initialized) error {
 	if err != nil {
 		return err
 	}
-	path, err := project.WriteWorkflow()
+	opts := build.WorkflowOptions{Common: a.common()}
+	if version != "" {
+		opts.Pin = "v" + version
+	}
+	workflow, err := project.AddWorkflow(opts)
 	if err != nil {
 		return err
 	}
-	if path == "" {
-		a.say("the workflow is there already")
+	if workflow.Written {
+		result.Created = append(result.Created, workflow.Path)
+		a.say("wrote %s", workflow.Path)
 	} else {
-		result.Created = append(result.Created, path)
-		a.say("wrote %s", path)
+		a.say("the workflow is there already")
 	}
 	keep(a.terminal, result)
-	a.say("to publish: set what the top of the workflow lists, commit it, and push a tag such as v1.0.0")
+	a.say("to publish: set what the top of the workflow lists, commit it, and push a tag such as %s", workflow.Tag)
 	return nil
 }
