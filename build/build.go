@@ -39,6 +39,16 @@ func Load(path string) (*Project, error) {
 	return &Project{config}, nil
 }
 
+// With returns the project with a variant and add-ons, which are named, in place of the
+// default ones. That decides what is built and deployed. A release has all of them.
+func (p *Project) With(names ...string) (*Project, error) {
+	config, err := p.config.With(names...)
+	if err != nil {
+		return nil, err
+	}
+	return &Project{config}, nil
+}
+
 // Config returns the project's configuration. Do not change it.
 func (p *Project) Config() *manifest.Config { return p.config }
 

@@ -12,6 +12,8 @@ type Output struct {
 	Target string `json:"target"`
 	Format string `json:"format"`
 	Path   string `json:"path"`
+	// Choice is set in a release, for a variant, an add-on or an installer.
+	Choice *Choice `json:"choice,omitempty"`
 	// Zip is the path of the zipped copy, for zip = true.
 	Zip   string `json:"zip,omitempty"`
 	Size  int64  `json:"size"`
@@ -34,6 +36,16 @@ type Output struct {
 	Deployed *Deployment `json:"deployed,omitempty"`
 	Plan     *Plan       `json:"plan,omitempty"`
 	Seconds  float64     `json:"seconds"`
+}
+
+// A Choice says which of a mod's downloads an output is.
+type Choice struct {
+	// Kind is "variant", "addon" or "installer".
+	Kind        string `json:"kind"`
+	Name        string `json:"name"`
+	Title       string `json:"title"`
+	Description string `json:"description,omitempty"`
+	Default     bool   `json:"default,omitempty"`
 }
 
 // A Change is a file in an output that differs from the last build's.

@@ -82,6 +82,9 @@ func (p *Project) Release(ctx context.Context, opts ReleaseOptions) (*Release, e
 	for _, placed := range released.Outputs {
 		out := builtOutput(placed.Result)
 		out.Path = placed.Path
+		if c := placed.Choice; c != nil {
+			out.Choice = &Choice{Kind: string(c.Kind), Name: c.Name, Title: c.Title, Description: c.Description, Default: c.Default}
+		}
 		result.Outputs = append(result.Outputs, out)
 	}
 	for _, d := range released.Deltas {

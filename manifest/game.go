@@ -58,7 +58,7 @@ func (c *Config) readVersion(t table) {
 // CheckVersion reports why the project cannot have a version. One with a Reloaded3
 // package needs a semantic version, and others may have one such as 1.2 or 2026.01.05.
 func (c *Config) CheckVersion(v string) error {
-	if slices.ContainsFunc(c.Targets, func(t *Target) bool { return t.Format == "r3pk" }) {
+	if slices.ContainsFunc(c.Targets, func(t *Target) bool { return traitsOf(t.Format).isPackage }) {
 		return version.Check(v)
 	}
 	return version.CheckLoose(v)

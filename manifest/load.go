@@ -14,11 +14,11 @@ import (
 
 // The keys of each table. A test holds the JSON Schema to them.
 var (
-	rootKeys    = []string{"config_version", "game", "package", "build", "profile", "target", "check", "publish"}
+	rootKeys    = []string{"config_version", "game", "package", "build", "profile", "target", "variant", "addon", "check", "publish"}
 	packageKeys = []string{"id", "version", "version_from", "name", "author", "summary"}
 	buildKeys   = []string{"out", "releases", "cache", "cache_size"}
 	profileKeys = []string{"inherits", "compression", "level", "block_size", "chunk_size", "padding"}
-	targetKeys  = []string{"format", "source", "output", "include", "exclude", "add", "convert", "optional", "deploy", "deploy_files", "before", "after", "watch", "zip", "release", "delta"}
+	targetKeys  = []string{"format", "source", "output", "include", "exclude", "add", "convert", "optional", "deploy", "deploy_files", "before", "after", "watch", "zip", "release", "delta", "fomod"}
 	addKeys     = []string{"from", "target", "to", "include", "exclude", "flatten", "optional"}
 	convertKeys = []string{"match", "extension", "run", "inputs"}
 	deltaKeys   = []string{"from", "last"}
@@ -58,6 +58,7 @@ func Load(path string, formats []Format) (*Config, error) {
 		}
 	}
 	c.readTargets(root.table("target"), formats)
+	c.readChoices(root)
 	c.readVersion(root.table("package"))
 	c.readCheck(root.table("check").allow(checkKeys...))
 	c.readPublish(root.table("publish").allow(publishKeys...))

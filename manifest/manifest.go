@@ -39,12 +39,21 @@ type Config struct {
 	Profiles map[string]Profile
 	// Targets are in the file's order, but each comes after those it adds.
 	Targets []*Target
+	// Choices are the variants and then the add-ons, in the file's order.
+	Choices []*Choice
+	// Chosen are the choices whose files [Config.With] has put in the targets, and
+	// Asked are the names that it was given.
+	Chosen []*Choice
+	Asked  []string
 	// Check says what the checks keep quiet about.
 	Check Check
 	// Publish says where releases are uploaded to.
 	Publish Publish
 	// Vars come from r3build.local.toml.
 	Vars map[string]string
+
+	// Written is nil unless the targets were derived from those of that configuration.
+	Written *Config
 }
 
 // A Package is the [package] table.
@@ -77,7 +86,7 @@ type Target struct {
 	// Optional lets the source be missing or empty. A target that adds this one then
 	// gets nothing from it.
 	Optional bool
-	// SkipRelease is set by release = false: the output is built and not published.
+	// SkipRelease is set by release = false: the output is built and not released.
 	SkipRelease bool
 
 	Include, Exclude []string
@@ -96,6 +105,12 @@ type Target struct {
 	Patched bool
 	// Settings holds the keys that belong to the format, as written.
 	Settings map[string]string
+
+	// FOMOD adds an installer that offers the variants and add-ons.
+	FOMOD bool
+	// Choice is nil unless the target was derived for it, from the one that Base names.
+	Choice *Choice
+	Base   string
 }
 
 // An Add brings in a file, a folder or another target's output.
@@ -115,6 +130,8 @@ type Add struct {
 	Flatten bool
 	// Optional lets From be missing, or match nothing.
 	Optional bool
+	// Replaces is set for a choice's files, which take the place of any with their paths.
+	Replaces bool
 }
 
 // A Convert runs a tool on each matching file, and packs the result instead.
@@ -177,14 +194,19 @@ func (c *Config) Profile(name string) (Profile, error) {
 
 // Target finds a target by its name, in any case.
 func (c *Config) Target(name string) (*Target, error) {
-	var known []string
 	for _, t := range c.Targets {
 		if strings.EqualFold(t.Name, name) {
 			return t, nil
 		}
-		known = append(known, t.Name)
 	}
-	return nil, &Error{File: c.Path, Message: fmt.Sprintf("there is no target %q", name), Hint: human.Suggest(name, known)}
+	return nil, &Error{File: c.Path, Message: fmt.Sprintf("there is no target %q", name), Hint: human.Suggest(name, c.targetNames())}
+}
+
+func (c *Config) targetNames() (names []string) {
+	for _, t := range c.Targets {
+		names = append(names, t.Name)
+	}
+	return names
 }
 
 // Profiles returns the built-in profiles, dev and release.

@@ -44,7 +44,7 @@ func TestSchemaAndManualHaveEveryKey(t *testing.T) {
 	root.Definitions["root"] = root
 	for table, keys := range map[string][]string{
 		"root": rootKeys, "package": packageKeys, "build": buildKeys, "profile": profileKeys,
-		"target": allTargetKeys, "add": addKeys, "convert": convertKeys, "delta": deltaKeys,
+		"target": allTargetKeys, "choice": choiceKeys, "choice_add": choiceAddKeys, "add": addKeys, "convert": convertKeys, "delta": deltaKeys,
 		"check": checkKeys, "publish": publishKeys, "github": githubKeys, "nexus": nexusKeys,
 	} {
 		same(table, slices.Collect(maps.Keys(root.Definitions[table].Properties)), keys)

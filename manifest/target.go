@@ -30,22 +30,21 @@ func (c *Config) readTargets(all table, formats []Format) {
 
 func (c *Config) readTarget(name string, t table, formats []Format) *Target {
 	format := readFormat(t, formats)
+	can := traitsOf(format.Name)
 	target := &Target{
 		Name: name, Format: format.Name, Output: readOutput(t), Zip: t.flag("zip", false),
 		Include: readPatterns(t, "include"), Exclude: readPatterns(t, "exclude"),
 		Deploy: t.text("deploy", ""), Before: t.commands("before"), After: t.commands("after"),
 		DeployFiles: t.flag("deploy_files", false), Optional: t.flag("optional", false), SkipRelease: !t.flag("release", true),
-		Settings: readSettings(t, format),
+		FOMOD: t.flag("fomod", false), Settings: readSettings(t, format),
 	}
 	if err := names.CheckName(name); err != nil {
 		t.fail("", "use letters, digits and dashes", "a target's name must be a valid file name: %v", err)
 	}
 	if t.has("source") {
 		target.Source = c.resolve(t.text("source", ""))
-	} else if !t.has("add") {
-		t.fail("", `add the folder to pack: source = "mod"`, "target %s has no source", name)
 	}
-	if target.Zip && format.Name != "r3pk" && format.Name != "nx" {
+	if target.Zip && !can.wrappable {
 		t.fail("zip", `make a second target with format = "zip" that adds this one`, "zip = true is only for r3pk and nx targets")
 	}
 	for _, watched := range t.list("watch") {
@@ -57,8 +56,8 @@ func (c *Config) readTarget(name string, t table, formats []Format) *Target {
 	for _, convert := range t.tables("convert") {
 		target.Convert = append(target.Convert, c.readConvert(convert.allow(convertKeys...)))
 	}
-	target.Patched = t.has("delta") && (format.Name == "zip" || format.Name == "dir")
-	if t.has("delta") && format.Name != "r3pk" && !target.Patched {
+	target.Patched = t.has("delta") && can.unpacked
+	if t.has("delta") && !can.isPackage && !target.Patched {
 		t.fail("delta", "move it to a zip or dir target that adds this one", "only r3pk, zip and dir targets have deltas")
 	}
 	delta := t.table("delta").allow(deltaKeys...)

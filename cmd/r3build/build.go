@@ -49,6 +49,7 @@ func (a *app) buildCommand() *cobra.Command {
 			return err
 		},
 	}
+	a.withFlag(command)
 	profileFlag(command, &opts.Profile, "dev")
 	flags := command.Flags()
 	flags.BoolVar(&opts.Deploy, "deploy", false, "also copy the mod into the game")

@@ -12,7 +12,7 @@ import (
 )
 
 func (a *app) conflictsCommand() *cobra.Command {
-	return &cobra.Command{
+	command := &cobra.Command{
 		Use:   "conflicts [FOLDER]",
 		Short: "List the files that several installed mods hold, and which one wins",
 		Long: "List the files that several archives hold, and which one the game uses, for\n" +
@@ -30,6 +30,8 @@ func (a *app) conflictsCommand() *cobra.Command {
 			return nil
 		},
 	}
+	a.withFlag(command)
+	return command
 }
 
 func (a *app) findConflicts(ctx context.Context, args []string) (*build.ConflictReport, error) {

@@ -12,7 +12,7 @@ import (
 )
 
 func (a *app) doctorCommand() *cobra.Command {
-	return &cobra.Command{
+	command := &cobra.Command{
 		Use:   "doctor",
 		Short: "Find out why the mod does not show up in the game",
 		Long: "Check the game's folder, Kraken, whether the deployed files are current, the\n" +
@@ -46,6 +46,8 @@ func (a *app) doctorCommand() *cobra.Command {
 			return nil
 		},
 	}
+	a.withFlag(command)
+	return command
 }
 
 func (a *app) printFinding(f build.Finding) {

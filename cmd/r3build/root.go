@@ -36,8 +36,9 @@ type app struct {
 	*terminal
 	dir, config, kraken string
 	jobs                int
-	// encoding is a flag of only some commands.
+	// encoding and with are flags of only some commands.
 	encoding encodingValue
+	with     []string
 	// started is set once the command line has been accepted.
 	started bool
 }
@@ -122,7 +123,27 @@ func (a *app) common() build.Common {
 	return common
 }
 
-func (a *app) project() (*build.Project, error) { return build.Load(cmp.Or(a.config, ".")) }
+func (a *app) project() (*build.Project, error) {
+	project, err := build.Load(cmp.Or(a.config, "."))
+	if err != nil {
+		return nil, err
+	}
+	return project.With(a.with...)
+}
+
+// withFlag is for the commands that work on the mod as one player has it.
+func (a *app) withFlag(command *cobra.Command) {
+	command.Flags().StringSliceVar(&a.with, "with", nil, "use the variant or add-on `NAME` in place of the default; may be repeated")
+	complete := func(*cobra.Command, []string, string) (names []string, _ cobra.ShellCompDirective) {
+		if project, err := build.Load(filepath.Join(a.dir, cmp.Or(a.config, "."))); err == nil {
+			for _, choice := range project.Config().Choices {
+				names = append(names, choice.Name)
+			}
+		}
+		return names, cobra.ShellCompDirectiveNoFileComp
+	}
+	_ = command.RegisterFlagCompletionFunc("with", complete) // it has just been defined
+}
 
 func (a *app) hookOutput() io.Writer {
 	if a.quiet {

@@ -36,6 +36,7 @@ func (a *app) watchCommand() *cobra.Command {
 			return project.Watch(command.Context(), opts)
 		},
 	}
+	a.withFlag(command)
 	profileFlag(command, &opts.Profile, "dev")
 	command.Flags().BoolVar(&opts.Poll, "poll", false, "keep looking for changes, for a network drive or WSL, which do not announce them")
 	command.Flags().BoolVar(&opts.Rehash, "rehash", false, "read every source file at the start, even those that look unchanged")

@@ -79,8 +79,9 @@ func Named(name string) (formats.Format, error) {
 	return formats.Format{}, work.Misuse(human.Suggest(name, Names()), "there is no format %q", name)
 }
 
-// LoadConfig reads a configuration whose targets may name any writable format.
-func LoadConfig(path string) (*manifest.Config, error) {
+// LoadConfig reads a configuration whose targets may name any writable format. They
+// hold the files of the named variant and add-ons, or else of the default ones.
+func LoadConfig(path string, with ...string) (*manifest.Config, error) {
 	var known []manifest.Format
 	for _, f := range Writable() {
 		format := manifest.Format{Name: f.Name}
@@ -89,7 +90,11 @@ func LoadConfig(path string) (*manifest.Config, error) {
 		}
 		known = append(known, format)
 	}
-	return manifest.Load(path, known)
+	config, err := manifest.Load(path, known)
+	if err != nil {
+		return nil, err
+	}
+	return config.With(with...)
 }
 
 // Options returns what a profile and some settings ask of a format.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/input/scan"
@@ -13,7 +14,9 @@ import (
 )
 
 func (s *Session) runBefore(ctx context.Context, t *Target, r Result) (Result, error) {
-	if len(t.Before) == 0 {
+	// The targets for several choices come from one, whose hooks need run only once.
+	first := slices.IndexFunc(s.Targets, func(other *Target) bool { return other.ConfiguredName() == t.ConfiguredName() })
+	if len(t.Before) == 0 || s.Targets[first] != t {
 		return r, nil
 	}
 	// The hook may be what writes package.toml, so the name may not be known yet.
@@ -54,7 +57,7 @@ func (s *Session) RunAfterHooks(ctx context.Context, t *Target, inputs gather.In
 
 func (s *Session) runHooks(ctx context.Context, t *Target, kind string, hooks [][]string, inputs gather.Inputs, output string) error {
 	env := []string{
-		"R3BUILD_TARGET=" + t.Name, "R3BUILD_PROFILE=" + s.profile.Name,
+		"R3BUILD_TARGET=" + t.ConfiguredName(), "R3BUILD_PROFILE=" + s.profile.Name,
 		"R3BUILD_ID=" + inputs.Package.ID, "R3BUILD_VERSION=" + inputs.Package.Version,
 		"R3BUILD_OUTPUT=" + output, workspace.LockedVariable + "=" + s.workspace.Project,
 	}

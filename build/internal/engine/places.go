@@ -36,6 +36,9 @@ func (s *Session) checkPlaces(writes area) error {
 	for _, t := range s.all {
 		places.Inputs = append(places.Inputs, t.inputs(s.Config.Dir())...)
 	}
+	for _, choice := range s.Config.Choices {
+		places.Inputs = append(places.Inputs, choiceInputs(choice)...)
+	}
 	destinations, err := s.destinationsOf(writes)
 	if err != nil {
 		return err
@@ -82,6 +85,23 @@ func (t *Target) inputs(project string) (inputs []guard.Input) {
 	for _, setting := range t.Format.Settings {
 		if value, err := t.Setting(setting); err == nil && setting.IsPath && filepath.IsAbs(value) {
 			add("the "+setting.Key+" of", value)
+		}
+	}
+	return inputs
+}
+
+// choiceInputs returns a variant's or add-on's files and folders, which count whether or not it is chosen.
+func choiceInputs(choice *manifest.Choice) (inputs []guard.Input) {
+	paths := []string{choice.Picture}
+	for _, adds := range choice.Add {
+		for _, add := range adds {
+			paths = append(paths, add.From)
+		}
+	}
+	slices.Sort(paths)
+	for _, path := range paths {
+		if path != "" {
+			inputs = append(inputs, guard.Input{Path: path, Role: "a part of " + choice.Title})
 		}
 	}
 	return inputs

@@ -29,7 +29,12 @@ func (s *Session) newPreviewer(ctx context.Context, taskOf func(*Target) work.Ta
 func (p *previewer) inputs(t *Target) (inputs gather.Inputs, err error) {
 	request := gather.Request{Task: p.taskOf(t), Converter: convert.Preview(t.Convert), Inner: make(map[string]gather.Inner)}
 	for _, inner := range t.Inner {
-		request.Inner[inner.Name], err = p.asInner(inner)
+		if t.Unpacks() {
+			inputs, err = p.inputs(inner)
+			request.Inner[inner.Name] = gather.Inner{Files: inputs.Files}
+		} else {
+			request.Inner[inner.Name], err = p.asInner(inner)
+		}
 		if err != nil {
 			return inputs, err
 		}

@@ -12,6 +12,7 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/r3build/r3build/build/internal/guard"
@@ -153,11 +154,16 @@ func newSession(config *manifest.Config, opts Options, writes area) (*Session, e
 func (s *Session) selectTargets() error {
 	wanted := make(map[string]bool)
 	for _, name := range s.opts.Targets {
-		spec, err := s.Config.Target(name)
-		if err != nil {
+		found := false
+		for _, t := range s.all {
+			if strings.EqualFold(name, t.Name) || strings.EqualFold(name, t.ConfiguredName()) {
+				wanted[t.Name], found = true, true
+			}
+		}
+		if !found {
+			_, err := s.Config.Target(name)
 			return err
 		}
-		wanted[spec.Name] = true
 	}
 	for _, t := range slices.Backward(s.all) {
 		if len(s.opts.Targets) > 0 && !wanted[t.Name] {

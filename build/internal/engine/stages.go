@@ -26,7 +26,10 @@ func (s *Session) gather(ctx context.Context, t *Target, r Result) (Result, erro
 	request := gather.Request{Task: t.Task, Converter: t.converter, Cache: s.workspace.Cache(), Inner: make(map[string]gather.Inner)}
 	for _, inner := range t.Inner {
 		artifact := inner.last.artifact
-		if inner.addsNothing(artifact.Inputs) {
+		if t.Unpacks() {
+			request.Inner[inner.Name] = gather.Inner{Files: artifact.Inputs.Files}
+		}
+		if t.Unpacks() || inner.addsNothing(artifact.Inputs) {
 			continue
 		}
 		var err error

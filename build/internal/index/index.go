@@ -17,6 +17,7 @@ import (
 	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/text/version"
+	"github.com/r3build/r3build/manifest"
 )
 
 // The names of the files that describe a release folder.
@@ -73,7 +74,21 @@ type File struct {
 	// Member is the path of a loose file in its [Folder].
 	Member     string `json:"member,omitempty"`
 	Executable bool   `json:"executable,omitempty"`
+	// Choice is nil unless the file is a variant, an add-on or an installer.
+	Choice *Choice `json:"choice,omitempty"`
 	Download
+}
+
+// A Choice tells one of a mod's downloads from its others. Each has a target of its
+// own too, which is all that an r3build goes by that knows no choices.
+type Choice struct {
+	Kind        manifest.ChoiceKind `json:"kind"`
+	Name        string              `json:"name"`
+	Title       string              `json:"title"`
+	Description string              `json:"description,omitempty"`
+	Default     bool                `json:"default,omitempty"`
+	// Of names the target that all the choices are versions of, or go on top of.
+	Of string `json:"of"`
 }
 
 // IsWrapper reports whether the download is a zip that was put around a target's

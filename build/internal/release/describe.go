@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -42,6 +43,9 @@ func (r *run) describe(t built) (*Output, error) {
 	}
 	name := inputs.Name.Path
 	out := &Output{Target: t.Name, Format: t.Format.Name, Version: inputs.Package.Version, Name: name, Dir: t.artifact.Root()}
+	if c := t.Choice; c != nil {
+		out.Choice = &index.Choice{Kind: c.Kind, Name: c.Name, Title: c.Title, Description: c.Description, Default: c.Default, Of: t.Base}
+	}
 	switch {
 	case t.artifact.IsFolder():
 		for _, f := range inputs.Files {

@@ -28,6 +28,9 @@ type Output struct {
 	Dir   string
 	Paths []string
 
+	// Choice is nil unless it is a variant, an add-on or an installer.
+	Choice *index.Choice
+
 	// These are for a package, whose first path is the unzipped one.
 	ID       string
 	Contents uint64
@@ -165,7 +168,7 @@ func (folder *Folder) describe(ctx context.Context, out *Output) (files []index.
 		return nil, err
 	}
 	for i, path := range out.Paths {
-		f := index.File{Target: out.Target, Format: out.Format}
+		f := index.File{Target: out.Target, Format: out.Format, Choice: out.Choice}
 		if out.ID != "" {
 			f.ID = out.ID
 			f.Contents = index.Hash(out.Contents)

@@ -61,7 +61,7 @@ func (r *run) warnOfRenamed(g *game.Game, archives []game.Archive) {
 	for _, archive := range archives {
 		var packers []built
 		for _, t := range r.built {
-			if t.Format.Name == g.ArchiveFormat && game.SameFolder(t.Source, r.inProject(archive.Source)) {
+			if (t.Choice == nil || t.Choice.Default) && t.Format.Name == g.ArchiveFormat && game.SameFolder(t.Source, r.inProject(archive.Source)) {
 				packers = append(packers, t)
 			}
 		}

@@ -51,6 +51,8 @@ type Released struct {
 type Placed struct {
 	engine.Result
 	Path string
+	// Choice is nil unless the output is a variant, an add-on or an installer.
+	Choice *manifest.Choice
 }
 
 // A run is one release under way.
@@ -76,7 +78,7 @@ func Run(ctx context.Context, config *manifest.Config, opts Options) (_ *Release
 	if opts.Stamp, err = stampFor(config, opts.Version); err != nil {
 		return nil, err
 	}
-	s, err := engine.OpenStaged(ctx, config, opts.Options)
+	s, err := engine.OpenStaged(ctx, config.Downloads(), opts.Options)
 	if err != nil {
 		return nil, err
 	}
@@ -161,7 +163,7 @@ func (r *run) place(ctx context.Context, outputs []*Output) (*Released, error) {
 	}
 	targets := r.released()
 	for i, out := range outputs {
-		placed := Placed{targets[i].result, filepath.Join(folder.Dir, out.Prefix, out.Name)}
+		placed := Placed{targets[i].result, filepath.Join(folder.Dir, out.Prefix, out.Name), targets[i].Choice}
 		placed.Written = out.Written
 		if placed.Zip != "" {
 			placed.Zip = placed.Path + ".zip"

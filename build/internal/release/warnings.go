@@ -4,6 +4,7 @@ package release
 
 import (
 	"context"
+	"path"
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/catalog"
@@ -66,7 +67,7 @@ func warnIfUncompressed(b built) {
 	case in.Options.Settings[setting.Key] != "":
 		return
 	}
-	b.Task.Report(diag.Warningf("uncompressed", "%s is uncompressed, unlike published mods, and the game may not load it", in.Name.Path).
+	b.Task.Report(diag.Warningf("uncompressed", "%s is uncompressed, unlike published mods, and the game may not load it", path.Base(in.Name.Path)).
 		WithFix("%s", advice))
 }
 

@@ -139,6 +139,8 @@ func (l *lookout) whyNotPacked(file string) string {
 	switch verdict := l.coverage.Explain(file); {
 	case verdict.Cause == scan.Taken:
 		return ""
+	case verdict.Cause == scan.OtherChoice:
+		return verdict.String()
 	case l.game.NotPacked != nil && l.game.NotPacked(file) != "":
 		return l.game.NotPacked(file)
 	case verdict.Cause == scan.Excluded:

@@ -154,7 +154,7 @@ func (w *watcher) reload(ctx context.Context, cause cause) {
 	if cause != started {
 		w.Engine.Rehash = false
 	}
-	config, err := catalog.LoadConfig(w.session.Config.Path)
+	config, err := catalog.LoadConfig(w.session.Config.Path, w.session.Config.Asked...)
 	if err == nil {
 		err = w.open(config)
 	}

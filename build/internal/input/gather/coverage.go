@@ -16,14 +16,18 @@ type Coverage struct {
 	project  string
 	views    []scan.View
 	excludes []pattern.List
+	choices  []*manifest.Choice
 	// places holds the folded paths of what r3build writes, or reads without packing it.
 	places []string
 }
 
 // NewCoverage takes the gatherers of all the targets, and the folders that they deploy to.
 func NewCoverage(config *manifest.Config, gatherers []*Gatherer, deployFolders []string) *Coverage {
-	c := &Coverage{project: config.Dir()}
+	c := &Coverage{project: config.Dir(), choices: config.Choices}
 	places := slices.Concat(deployFolders, []string{config.Path, config.VersionFrom, config.Out, config.Releases, config.Cache})
+	for _, choice := range config.Choices {
+		places = append(places, choice.Picture)
+	}
 	for _, g := range gatherers {
 		exclude, _ := pattern.Compile(g.Exclude) // loading the configuration has checked it
 		c.excludes = append(c.excludes, exclude)
@@ -57,7 +61,9 @@ func (c *Coverage) Explain(file string) (verdict scan.Verdict) {
 			verdict = v
 		}
 	}
-	switch {
+	switch choice := c.choiceOf(file); {
+	case verdict.Cause != scan.Taken && choice != nil:
+		return scan.Verdict{Cause: scan.OtherChoice, Rule: choice.Name}
 	case verdict.IsDeliberate():
 		return verdict
 	case c.HasOtherUse(disk):
@@ -74,4 +80,20 @@ func (c *Coverage) Explain(file string) (verdict scan.Verdict) {
 		}
 	}
 	return verdict
+}
+
+// choiceOf returns the variant or add-on that a file in the project belongs to, unless a view takes its files.
+func (c *Coverage) choiceOf(file string) *manifest.Choice {
+	for _, choice := range c.choices {
+		for _, adds := range choice.Add {
+			for _, add := range adds {
+				isViewed := slices.ContainsFunc(c.views, func(view scan.View) bool { return view.Root == add.From })
+				own, _ := pattern.Compile(patternsFor(add, c.project)) // they are made of checked patterns
+				if !isViewed && own.Selects(file) {
+					return choice
+				}
+			}
+		}
+	}
+	return nil
 }

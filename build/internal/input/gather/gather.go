@@ -84,19 +84,11 @@ func (t *Gatherer) Gather(ctx context.Context, r Request) (Inputs, scan.Usage, e
 
 func (g *gathering) inputs() (Inputs, error) {
 	in := Inputs{Format: g.Format, Optional: g.Optional}
-	files, err := g.sourceFiles()
+	files, converted, err := g.files()
 	if err != nil {
 		return Inputs{}, err
 	}
-	if len(g.Convert) > 0 {
-		if files, in.Converted, err = g.Converter.Apply(g.ctx, g.Task, files, g.read); err != nil {
-			return Inputs{}, err
-		}
-	}
-	files = append(files, g.innerFiles()...)
-	if len(g.parts) > 1 || len(g.Convert) > 0 {
-		content.Sort(files)
-	}
+	in.Converted = converted
 	if in.Files, in.Package, err = g.withMetadata(files); err != nil {
 		return Inputs{}, err
 	}
@@ -105,6 +97,28 @@ func (g *gathering) inputs() (Inputs, error) {
 	}
 	in.Options, in.Recipe, err = g.options(in.Package)
 	return in, err
+}
+
+// files returns the target's files in order of path, and the paths that a tool was run for.
+func (g *gathering) files() (files []*content.File, converted []string, err error) {
+	if g.Unpacks() {
+		files, err = g.installerFiles()
+		return files, nil, err
+	}
+	files, chosen, err := g.sourceFiles()
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(g.Convert) > 0 {
+		if files, converted, err = g.Converter.Apply(g.ctx, g.Task, files, g.read); err != nil {
+			return nil, nil, err
+		}
+	}
+	files = g.withInnerFiles(files, chosen)
+	if len(g.parts) > 1 || len(g.Convert) > 0 {
+		content.Sort(files)
+	}
+	return files, converted, nil
 }
 
 // read returns a file, or a folder's files, that the output depends on.

@@ -1,6 +1,7 @@
 package gather
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -94,7 +95,7 @@ func (t *Gatherer) addPart(add manifest.Add) error {
 		if err != nil {
 			return err
 		}
-		if err := filter.Narrow(add.Pattern, add.Exclude); err != nil {
+		if err := filter.Narrow(add.Pattern, slices.Concat(add.Exclude, choiceExcludes(t.run.Config, add))); err != nil {
 			return err
 		}
 		p.view = t.run.Sources.View(add.From, filter)
@@ -123,6 +124,9 @@ func (t *Gatherer) Views() (views []scan.View) {
 	}
 	return views
 }
+
+// ConfiguredName returns the name of the target's table, which a target for a choice shares with others.
+func (t *Gatherer) ConfiguredName() string { return cmp.Or(t.Base, t.Name) }
 
 // IsLoose reports whether the output is a folder of files.
 func (t *Gatherer) IsLoose() bool { return catalog.IsLoose(t.Format) }

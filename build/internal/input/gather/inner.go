@@ -1,8 +1,6 @@
 package gather
 
 import (
-	"slices"
-
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/manifest"
 )
@@ -14,11 +12,7 @@ const (
 )
 
 // isInnerArchive reports whether the target is a solid archive that another one holds.
-func (t *Gatherer) isInnerArchive() bool {
-	addsIt := func(add manifest.Add) bool { return add.Target == t.Name }
-	holdsIt := func(outer *manifest.Target) bool { return slices.ContainsFunc(outer.Add, addsIt) }
-	return t.Format.Solid && !t.Format.IsPackage && slices.ContainsFunc(t.run.Config.Targets, holdsIt)
-}
+func (t *Gatherer) isInnerArchive() bool { return t.Format.Solid && !t.Format.IsPackage && t.isHeld() }
 
 // planForDeltas returns the options for an inner archive. A delta sees only its
 // compressed bytes, in which an edit changes the rest of a block, and the game decodes

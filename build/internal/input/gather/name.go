@@ -28,7 +28,7 @@ func (t *Gatherer) template() string {
 	if len(t.Format.Extensions) > 0 {
 		template += t.Format.Extensions[0]
 	}
-	return cmp.Or(t.Output, template)
+	return t.nameForChoice(cmp.Or(t.Output, template))
 }
 
 // FixedName returns the output's path, if that does not depend on the package.
@@ -58,7 +58,7 @@ func (t *Gatherer) outputName(pkg formats.Package) (Name, error) {
 			}
 		}
 	}
-	fill := strings.NewReplacer("{id}", pkg.ID, "{version}", pkg.Version, "{target}", t.Name).Replace
+	fill := strings.NewReplacer("{id}", pkg.ID, "{version}", pkg.Version, "{target}", t.ConfiguredName()).Replace
 	name := Name{Path: fill(template)}
 	if err := names.CheckPath(name.Path); err != nil {
 		return Name{}, fmt.Errorf("the output cannot be called %s: %w", name.Path, err)

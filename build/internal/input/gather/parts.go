@@ -22,7 +22,8 @@ type part struct {
 }
 
 // sourceFiles returns the files of the source, and of the files and folders added.
-func (g *gathering) sourceFiles() (files []*content.File, _ error) {
+// Chosen lists those among them that come from a variant or an add-on.
+func (g *gathering) sourceFiles() (files, chosen []*content.File, _ error) {
 	for _, p := range g.parts {
 		if p.Target != "" {
 			continue
@@ -32,20 +33,25 @@ func (g *gathering) sourceFiles() (files []*content.File, _ error) {
 			continue
 		}
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		g.warnOfUnmatched(p, found)
-		name := filepath.Base(p.From)
-		switch {
-		case p.view.IsFile():
-			files = append(files, found[0].At(p.filePath(name)))
-		case files == nil:
-			files = p.place(name, found) // which spares a copy of a long list
-		default:
-			files = append(files, p.place(name, found)...)
+		if name := filepath.Base(p.From); p.view.IsFile() {
+			found = []*content.File{found[0].At(p.filePath(name))}
+		} else {
+			found = p.place(name, found)
+		}
+		if p.Replaces {
+			files = g.without(files, found)
+			chosen = append(chosen, found...)
+		}
+		if files == nil {
+			files = found // which spares a copy of a long list
+		} else {
+			files = append(files, found...)
 		}
 	}
-	return files, nil
+	return files, chosen, nil
 }
 
 func (g *gathering) warnOfUnmatched(p part, found []*content.File) {
@@ -63,18 +69,26 @@ func (g *gathering) warnOfUnmatched(p part, found []*content.File) {
 	}
 }
 
-func (g *gathering) innerFiles() (files []*content.File) {
+// withInnerFiles adds the other targets' outputs, but for what the chosen files replace.
+func (g *gathering) withInnerFiles(files, chosen []*content.File) []*content.File {
 	for _, p := range g.parts {
 		if p.Target == "" {
 			continue
 		}
 		inner := g.Inner[p.Target]
 		name := path.Base(inner.Name)
+		var added []*content.File
 		if inner.File != nil {
-			files = append(files, inner.File.At(p.filePath(name)))
+			added = []*content.File{inner.File.At(p.filePath(name))}
 		} else {
-			files = append(files, p.place(name, p.choose(inner.Files))...)
+			added = slices.Clone(p.place(name, p.choose(inner.Files)))
 		}
+		if p.Replaces {
+			files = g.without(files, added)
+		} else {
+			added = g.without(added, chosen)
+		}
+		files = append(files, added...)
 	}
 	return files
 }

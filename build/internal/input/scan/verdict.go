@@ -18,6 +18,8 @@ const (
 	// Litter is for a file that a default rule leaves out, and Excluded for one that the user does.
 	Litter
 	Excluded
+	// OtherChoice is for a file of a variant or an add-on that is not chosen.
+	OtherChoice
 	// Taken is for a file that is in the mod.
 	Taken
 )
@@ -25,7 +27,8 @@ const (
 // A Verdict says what becomes of a file.
 type Verdict struct {
 	Cause Cause
-	// Rule is the pattern that leaves it out, or for [Unusable] the words that say why.
+	// Rule is the pattern that leaves it out, the name of the other choice, or for
+	// [Unusable] the words that say why.
 	Rule string
 }
 
@@ -42,6 +45,8 @@ func (v Verdict) String() string {
 		return "matches no include"
 	case OutsidePattern:
 		return "does not match the pattern in from"
+	case OtherChoice:
+		return fmt.Sprintf("it belongs to %s, which is not chosen; --with %[1]s chooses it", v.Rule)
 	case Litter:
 		return fmt.Sprintf("ignored by default (%s)", v.Rule)
 	case Excluded:
