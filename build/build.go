@@ -85,6 +85,12 @@ type Options struct {
 	Depfile string
 	// Poll has Watch look for changes rather than wait to be told of them.
 	Poll bool
+	// Live has Watch send a [Building] event for each target that is due, and then repeat
+	// the target's warnings that still apply. A display can so drop those that are mended.
+	Live bool
+	// Accept, if set, is shown each configuration that Watch reads, before anything in it
+	// runs. An error from it counts as a mistake in that configuration.
+	Accept func(*Project) error
 }
 
 // Build brings the targets up to date. When one fails, those that do not need it

@@ -222,3 +222,41 @@ func TestNotesGoIntoTheChangelog(t *testing.T) {
 		}
 	}
 }
+
+func TestEachVariantIsADownloadOfItsOwn(t *testing.T) {
+	p := newProject(t, `[package]
+id = "coat"
+version = "1.0"
+[target.mod]
+format = "zip"
+source = "mod"
+fomod = true
+[variant.grey]
+[variant.red]
+source = "red"
+[addon.hat]
+source = "hat"
+`, tree{"a.txt": "grey", "b.txt": ""})
+	p.write(tree{"red/a.txt": "red", "red/c.txt": "", "hat/d.txt": "", "more.txt": ""})
+	p.release("")
+	_, err := p.load().LeaveOut(t.Context(), "mod-red", "a.txt", Common{})
+	refused(t, err, "no way") // the grey one would lose its own
+	_, err = p.load().LeaveOut(t.Context(), "mod-red", "c.txt", Common{})
+	check(t, err)
+	_, err = p.load().PutIn(t.Context(), "more.txt", "", Common{})
+	check(t, err)
+	since, err := p.load().Baseline(t.Context(), Common{})
+	check(t, err)
+	contents, err := p.load().Contents(t.Context(), since, Common{})
+	check(t, err)
+	got := make(map[string]string)
+	for _, d := range contents.Downloads[:3] {
+		for _, f := range d.Files {
+			got[d.Target] += f.From + ":" + f.Change + " "
+		}
+	}
+	want := map[string]string{"mod-grey": "mod/a.txt: mod/b.txt: more.txt:added ", "mod-red": "red/a.txt: mod/b.txt: :removed more.txt:added ", "mod-hat": "hat/d.txt: "}
+	if diff := cmp.Diff(want, got); diff != "" || len(contents.Downloads) != 4 || len(contents.LeftOut) != 1 {
+		t.Errorf("%+v\n%s", contents, diff)
+	}
+}

@@ -9,7 +9,6 @@ import (
 	"github.com/r3build/r3build/build/internal/publish"
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game/games"
-	"github.com/r3build/r3build/manifest"
 )
 
 // A Description is what there is to say of a project without building it.
@@ -26,13 +25,27 @@ type Description struct {
 	Game *GameInfo `json:"game"`
 	// Deploys is set if some target has a deploy folder.
 	Deploys bool `json:"deploys"`
-	// GameFolder is empty if the game has none, or if GameProblem says why it is not known.
+	// GameFolder is empty if the game has none, or if it is not known. GameProblem says why
+	// that or another deploy folder is not known.
 	GameFolder  string           `json:"game_folder"`
 	GameProblem *diag.Diagnostic `json:"game_problem"`
 	// GameFolders lists the installs, if there are several and none has been chosen.
 	GameFolders []string `json:"game_folders"`
 	// Hosts names those that the configuration publishes to.
 	Hosts []string `json:"hosts"`
+	// Choices are the variants and the add-ons.
+	Choices []ChoiceInfo `json:"choices"`
+}
+
+// ChoiceInfo tells people of a variant or an add-on.
+type ChoiceInfo struct {
+	// Kind is "variant" or "addon".
+	Kind        string `json:"kind"`
+	Name        string `json:"name"`
+	Title       string `json:"title"`
+	Description string `json:"description"`
+	// IsChosen is set if it is built and deployed; see [Project.With].
+	IsChosen bool `json:"chosen"`
 }
 
 // GameInfo tells people of a game.
@@ -71,13 +84,21 @@ func (p *Project) Describe() *Description {
 		d.Released = releases[len(releases)-1].Version
 	}
 	d.NextVersion = about.NextVersion(d.Version, d.Released)
-	d.Deploys = slices.ContainsFunc(config.Targets, func(t *manifest.Target) bool { return t.Deploy != "" })
 	if g := games.Named(config.Game); g != nil && g.Variable != "" {
-		var err error
-		if d.GameFolder, err = config.Expand(g.Reference()); err != nil {
-			problem := Diagnose(err)
-			d.GameProblem = &problem
+		d.GameFolder, _ = config.Expand(g.Reference()) // it matters only if a target deploys there
+	}
+	for _, t := range config.Targets {
+		if t.Deploy == "" {
+			continue
 		}
+		d.Deploys = true
+		if _, err := config.Expand(t.Deploy); err != nil {
+			d.GameProblem = new(Diagnose(err))
+		}
+	}
+	d.Choices = []ChoiceInfo{}
+	for _, c := range config.Choices {
+		d.Choices = append(d.Choices, ChoiceInfo{string(c.Kind), c.Name, c.Title, c.Description, slices.Contains(config.Chosen, c)})
 	}
 	if config.Publish.GitHub != nil {
 		d.Hosts = append(d.Hosts, "github")

@@ -19,6 +19,8 @@ const (
 	Warning EventKind = "warning"
 	// Note is about something that needs no mending.
 	Note EventKind = "note"
+	// Building says that a watch starts on a target. It is sent only with [Options.Live].
+	Building EventKind = "building"
 	// Built carries a target's output.
 	Built EventKind = "built"
 	// Checked carries what the checks have found. Build and Release send it if they have

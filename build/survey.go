@@ -1,6 +1,9 @@
 package build
 
-import "github.com/r3build/r3build/diag"
+import (
+	"github.com/r3build/r3build/build/internal/project/about"
+	"github.com/r3build/r3build/diag"
+)
 
 // Surveyed tells what [Init] would make of a folder.
 type Surveyed struct {
@@ -18,6 +21,8 @@ type Surveyed struct {
 	IsGameGuessed bool `json:"game_guessed,omitempty"`
 	// GameFolders lists the installs of the game. If there is just one, it is GameFolder too.
 	GameFolders []string `json:"game_folders,omitempty"`
+	// Permissions lists the commands that building the mod would run.
+	Permissions []Permission `json:"permissions,omitempty"`
 	// Diagnostics are the warnings and notes that Init would report.
 	Diagnostics []diag.Diagnostic `json:"diagnostics"`
 }
@@ -63,6 +68,9 @@ func Survey(dir string, opts InitOptions) (*Surveyed, error) {
 		Diagnostics: append([]diag.Diagnostic{}, plan.Findings()...),
 	}
 	result.Created = []string{}
+	if len(plan.Before) > 0 {
+		result.Permissions = []Permission{Permission(about.ToRun(plan.Before))}
+	}
 	if plan.Game != nil {
 		result.GameTitle = plan.Game.Title
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/engine/watch"
 	"github.com/r3build/r3build/build/internal/input/notify"
+	"github.com/r3build/r3build/manifest"
 )
 
 // Watch builds and deploys, and does so again after every change, until ctx ends;
@@ -19,7 +20,17 @@ func (p *Project) Watch(ctx context.Context, opts Options) error {
 
 func (opts Options) forWatch() watch.Options {
 	opts.Depfile = ""
-	w := watch.Options{Engine: opts.forEngine(), Reporter: newReporter(opts.Common)}
+	r := newReporter(opts.Common)
+	w := watch.Options{Engine: opts.forEngine(), Reporter: r}
+	if opts.Accept != nil {
+		w.Accept = func(config *manifest.Config) error { return opts.Accept(&Project{config}) }
+	}
+	if opts.Live {
+		w.Building = func(target string) {
+			r.ForgetWarnings()
+			r.send(Event{Kind: Building, Target: target})
+		}
+	}
 	if !opts.Poll {
 		w.Backend = notify.Open
 	}

@@ -67,6 +67,9 @@ func (r *round) run(ctx context.Context) {
 			state.good, state.retry = false, false
 			continue
 		}
+		if r.Building != nil {
+			r.Building(t.Name)
+		}
 		if err := r.lock(ctx); err != nil {
 			r.fail(t.Name, err, r.cause)
 			r.ranHooks = false

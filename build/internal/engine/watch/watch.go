@@ -47,6 +47,10 @@ type Options struct {
 	// RescanInterval is the least time between the scans that make up for lost
 	// events. Zero means two seconds.
 	RescanInterval time.Duration
+	// Accept, if set, may refuse a configuration that has been read again.
+	Accept func(*manifest.Config) error
+	// Building, if set, is told of each target that is due, before the wait for the lock.
+	Building func(target string)
 }
 
 // Run builds and deploys, and does so again after every change, until ctx ends.
@@ -155,6 +159,9 @@ func (w *watcher) reload(ctx context.Context, cause cause) {
 		w.Engine.Rehash = false
 	}
 	config, err := catalog.LoadConfig(w.session.Config.Path, w.session.Config.Asked...)
+	if err == nil && w.Accept != nil {
+		err = w.Accept(config)
+	}
 	if err == nil {
 		err = w.open(config)
 	}

@@ -82,6 +82,9 @@ func Permissions(config *manifest.Config) (all []Permission) {
 	return all
 }
 
+// ToRun returns the permission for a command.
+func ToRun(command []string) Permission { return Permission{Run, spell(command)} }
+
 // spell shows where each argument ends, and lets no letter hide.
 func spell(command []string) string {
 	words := slices.Clone(command)

@@ -48,6 +48,7 @@ type Preview struct {
 
 // Look reads the sources. It runs no tool and writes nothing.
 func Look(ctx context.Context, config *manifest.Config, opts engine.Options) (*Preview, error) {
+	config = config.Downloads()
 	plans, err := engine.Preview(ctx, config, opts)
 	if err != nil {
 		return nil, err

@@ -4,6 +4,7 @@ package download
 // copy, and the first that moves just the files that were meant is saved.
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -77,7 +78,17 @@ func (p *Preview) LeaveOut(ctx context.Context, name, inside string) (*edit.Diff
 			return errors.Join(changes[2](e), p.oneByOne(target, meantIn(after))(e))
 		}
 	}
-	isRight := func(after *Preview) bool { return content.SamePaths(filesOf(after), kept) }
+	before, mayGo := p.sources(), p.sourcesOf(meant)
+	isRight := func(after *Preview) bool {
+		// A rule is for all the variants, and another one may have a file of its own at that path.
+		now := after.sources()
+		for source := range before {
+			if !now[source] && !mayGo[source] {
+				return false
+			}
+		}
+		return content.SamePaths(filesOf(after), kept)
+	}
 	return p.saveFirst(ctx, changes, isRight, "r3build found no way to leave out "+inside+" and nothing else")
 }
 
@@ -97,17 +108,28 @@ func (p *Preview) oneByOne(outer *manifest.Target, files []*content.File) edit.C
 			for _, rule := range slices.Sorted(maps.Keys(rules)) {
 				err = errors.Join(err, appending(t, "exclude", rule)(e))
 			}
-			for i, add := range slices.Backward(t.Add) {
+			for i, add := range slices.Backward(p.asWritten(t.Name).Add) {
 				isAdded := func(f *content.File) bool {
-					return add.From != "" && f.Disk == add.From || add.Target != "" && p.maker(f) == add.Target
+					return add.From != "" && f.Disk == add.From || p.maker(f) != "" && p.asWritten(p.maker(f)).Name == add.Target
 				}
 				if slices.ContainsFunc(files, isAdded) {
-					err = errors.Join(err, e.SwitchOff(tomltext.Table{"target", t.Name, "add"}, i))
+					err = errors.Join(err, e.SwitchOff(append(tableOf(t), "add"), i))
 				}
 			}
 		}
 		return err
 	}
+}
+
+// asWritten returns the target in the file that one of a download stems from.
+func (p *Preview) asWritten(name string) *manifest.Target {
+	t, _ := p.config.Target(name) // it has a plan
+	written, _ := cmp.Or(p.config.Written, p.config).Target(cmp.Or(t.Base, t.Name))
+	return written
+}
+
+func tableOf(t *manifest.Target) tomltext.Table {
+	return tomltext.Table{"target", cmp.Or(t.Base, t.Name)}
 }
 
 // placesOf returns the paths by which a target's exclude key may know a file on disk.
@@ -137,9 +159,14 @@ func (p *Preview) PutIn(ctx context.Context, left, to string) (*edit.Diff, error
 	}
 	place := path.Join(strings.Trim(strings.ReplaceAll(to, `\`, "/"), "/ "), filepath.Base(disk))
 	// Where targets are added to each other, the outermost comes last.
-	last := downloads[len(downloads)-1]
+	main := downloads[0]
+	for _, t := range downloads {
+		if t.Choice == nil || t.Choice.Kind == manifest.Variant {
+			main = t
+		}
+	}
 	changes = append(changes, func(e *tomltext.Editor) error {
-		e.AppendTable(tomltext.Table{"target", last.Name, "add"}, "from", strings.TrimSuffix(left, "/"), "to", place)
+		e.AppendTable(append(tableOf(main), "add"), "from", strings.TrimSuffix(left, "/"), "to", place)
 		return nil
 	})
 	before := p.sources()
@@ -187,13 +214,23 @@ func (p *Preview) waysBackIn(disk string, isFolder bool) (changes []edit.Change)
 
 // sources returns the files on disk that are in some download.
 func (p *Preview) sources() map[string]bool {
+	var files []*content.File
+	for _, t := range p.downloads() {
+		files = append(files, p.plans[t.Name].Inputs.Files...)
+	}
+	return p.sourcesOf(files)
+}
+
+// sourcesOf returns the files on disk that some packed ones, and the archives among them, are made of.
+func (p *Preview) sourcesOf(files []*content.File) map[string]bool {
 	disks := make(map[string]bool)
-	for _, t := range p.within(p.downloads()...) {
-		for _, f := range p.plans[t.Name].Inputs.Files {
+	for _, f := range files {
+		if inner := p.maker(f); inner != "" {
+			maps.Copy(disks, p.sourcesOf(p.plans[inner].Inputs.Files))
+		} else if f.Disk != "" {
 			disks[f.Disk] = true
 		}
 	}
-	delete(disks, "")
 	return disks
 }
 
@@ -209,12 +246,12 @@ func literal(path string) string {
 }
 
 func appending(t *manifest.Target, key, rule string) edit.Change {
-	return func(e *tomltext.Editor) error { return e.Append(tomltext.Table{"target", t.Name}, key, rule) }
+	return func(e *tomltext.Editor) error { return e.Append(tableOf(t), key, rule) }
 }
 
 func removing(t *manifest.Target, key, rule string) edit.Change {
 	return func(e *tomltext.Editor) error {
-		if !e.Remove(tomltext.Table{"target", t.Name}, key, rule) {
+		if !e.Remove(tableOf(t), key, rule) {
 			return errNothingToUndo
 		}
 		return nil
