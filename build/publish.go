@@ -25,6 +25,8 @@ type PublishOptions struct {
 	Draft bool
 	// ResendNotes sends the changelog to Nexus Mods although it may be there.
 	ResendNotes bool
+	// AllowUncompressed publishes an archive that was made without its compression library.
+	AllowUncompressed bool
 
 	Signing Signing
 	// Unsigned publishes with no signature, whatever was signed before.
@@ -73,7 +75,8 @@ func (p *Project) Publish(ctx context.Context, opts PublishOptions) (*Publicatio
 		Task: newReporter(opts.Common).Task(""), Config: p.config,
 		Version: version.FromTag(opts.Version), To: opts.To, NotesFile: opts.NotesFile,
 		DryRun: opts.DryRun, Draft: opts.Draft, ResendNotes: opts.ResendNotes, Unsigned: opts.Unsigned, NewKey: opts.NewKey,
-		GitHub: github.FromEnvironment(), Nexus: nexus.FromEnvironment(),
+		AllowUncompressed: opts.AllowUncompressed,
+		GitHub:            github.FromEnvironment(), Nexus: nexus.FromEnvironment(),
 	}
 	if opts.Unsigned && (opts.Signing.KeyFile != "" || opts.NewKey) {
 		return nil, work.Misuse("leave one out", "--unsigned does not go with --sign or --new-key")

@@ -96,7 +96,7 @@ func (p *Project) Release(ctx context.Context, opts ReleaseOptions) (*Release, e
 			result.Patches = append(result.Patches, patch)
 		}
 	}
-	result.Upload = result.uploads()
+	result.Upload = append(result.uploads(), released.ForLauncher...)
 	return result, err
 }
 

@@ -63,6 +63,7 @@ func (a *app) publishCommand() *cobra.Command {
 	flags.BoolVar(&opts.Unsigned, "unsigned", false, "publish with no signature, even though earlier releases were signed")
 	flags.BoolVar(&opts.NewKey, "new-key", false, "sign even though earlier releases were signed with another key")
 	flags.BoolVar(&opts.ResendNotes, "resend-notes", false, "send the notes to Nexus Mods, even if they may be there already")
+	flags.BoolVar(&opts.AllowUncompressed, "allow-uncompressed", false, "publish an .archive even though it was made without a Kraken library")
 	return command
 }
 

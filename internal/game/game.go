@@ -65,6 +65,8 @@ type Game struct {
 	Compressor Compressor
 	// Frameworks are the other mods that some kinds of file need.
 	Frameworks []Framework
+	// Toolchain, if set, is for mods that are compiled.
+	Toolchain *Toolchain
 	// Updater, if set, brings players a mod's new versions.
 	Updater *Updater
 	// Reloader, if set, can hand changes to the game while it runs.

@@ -63,7 +63,10 @@ func (s *Session) runHooks(ctx context.Context, t *Target, kind string, hooks []
 	}
 	defer s.Sources.InvalidateAll() // a hook may write anywhere
 	for _, args := range hooks {
-		if err := command.Run(ctx, s.Config.Dir(), args, env, s.opts.HookOutput); err != nil {
+		err := t.WithHook(args, s.opts.Finish != nil && kind == "before", func(args, more []string) error {
+			return command.Run(ctx, s.Config.Dir(), args, slices.Concat(env, more), s.opts.HookOutput)
+		})
+		if err != nil {
 			return fmt.Errorf("the %s hook: %w", kind, err)
 		}
 	}

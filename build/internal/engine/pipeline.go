@@ -41,6 +41,7 @@ func (s *Session) pipeline() []step {
 		{Before, s.runBefore},
 		{Gather, s.restoreInner},
 		{Gather, s.gather},
+		{Gather, s.finish},
 		{Gather, s.checkInputs},
 		{Deploy, s.deployFiles}, // the game does not wait for an archive that it does not get
 		{Write, s.write},

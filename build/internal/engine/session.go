@@ -15,6 +15,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/guard"
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/input/scan"
@@ -47,6 +48,8 @@ type Options struct {
 	Settings map[string]string
 	// Stamp holds what a release puts in each package.toml.
 	Stamp manifest.Stamp
+	// Finish is set for a release. It returns the files that players get, of those gathered.
+	Finish func(context.Context, *Target, gather.Inputs) ([]*content.File, error)
 	// HookOutput receives what hooks print. If nil, it only appears in errors.
 	HookOutput io.Writer
 	// Rehash reads every source file, whatever the cache says of it.

@@ -43,6 +43,14 @@ func (s *Session) gather(ctx context.Context, t *Target, r Result) (Result, erro
 	return r, err
 }
 
+// finish lets a release leave files out, and add what a launcher needs.
+func (s *Session) finish(ctx context.Context, t *Target, r Result) (_ Result, err error) {
+	if s.opts.Finish != nil {
+		r.Inputs.Files, err = s.opts.Finish(ctx, t, r.Inputs)
+	}
+	return r, err
+}
+
 // checkInputs checks the output's name, and the paths of files that go to the game one by
 // one. Writing checks paths too, but those files are deployed before that.
 func (s *Session) checkInputs(_ context.Context, t *Target, r Result) (Result, error) {

@@ -74,6 +74,8 @@ type File struct {
 	// Member is the path of a loose file in its [Folder].
 	Member     string `json:"member,omitempty"`
 	Executable bool   `json:"executable,omitempty"`
+	// Lacks names the setting of a compression library that an archive in it was made without.
+	Lacks string `json:"lacks,omitempty"`
 	// Choice is nil unless the file is a variant, an add-on or an installer.
 	Choice *Choice `json:"choice,omitempty"`
 	Download
@@ -90,6 +92,9 @@ type Choice struct {
 	// Of names the target that all the choices are versions of, or go on top of.
 	Of string `json:"of"`
 }
+
+// IsZip reports whether the download is a zip.
+func (f *File) IsZip() bool { return f.Format == "zip" || f.Zipped }
 
 // IsWrapper reports whether the download is a zip that was put around a target's
 // files for a host that would have renamed them. ContentsSHA256 stands for them.

@@ -160,3 +160,16 @@ func (l *local) checkSigning(ctx context.Context, request *Request) error {
 	}
 	return err
 }
+
+// checkCompressed refuses a release whose archive is uncompressed only because the
+// computer that made it had no library, as a pipeline's has not.
+func (l *local) checkCompressed(request *Request) error {
+	at := slices.IndexFunc(l.Files, func(f index.File) bool { return f.Lacks != "" })
+	if at < 0 || request.AllowUncompressed {
+		return nil
+	}
+	path, _ := l.Files[at].Path()
+	library := games.Compressor(l.Files[at].Lacks)
+	return fmt.Errorf("%s was released without a %s library, so its archive is uncompressed and the game may not load it; %s, and release again with --force; to publish it as it is, use --allow-uncompressed",
+		path, library.Name, library.Advice)
+}

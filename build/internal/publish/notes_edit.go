@@ -1,6 +1,7 @@
 package publish
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -13,20 +14,8 @@ import (
 // Notes returns what a version's notes are among the sources, and the file that has them
 // or would get them.
 func Notes(config *manifest.Config, version string) (text, file string, err error) {
-	folders := notesFolders(config)
-	for _, path := range findAll(folders, ownNotesFile(version)) {
-		if text, err = readNotes(path); text != "" || err != nil {
-			return text, path, err
-		}
-	}
-	changelogs := findAll(folders, changelogName)
-	for _, path := range changelogs {
-		changelog, err := readNotes(path)
-		if text = notes.Section(changelog, version); text != "" || err != nil {
-			return text, path, err
-		}
-	}
-	return "", append(changelogs, filepath.Join(config.Dir(), changelogName))[0], nil
+	text, file, err = notes.Find(config, version)
+	return text, cmp.Or(file, filepath.Join(config.Dir(), notes.ChangelogName)), err
 }
 
 // WriteNotes puts a version's notes where publishing looks for them, and returns that file.
@@ -40,7 +29,7 @@ func WriteNotes(config *manifest.Config, version, text string) (file string, _ e
 	if err != nil {
 		return file, err
 	}
-	if !strings.EqualFold(filepath.Base(file), changelogName) {
+	if !strings.EqualFold(filepath.Base(file), notes.ChangelogName) {
 		draft.Replace(0, len(draft.Text), text+"\n")
 		return file, draft.Save()
 	}

@@ -39,8 +39,10 @@ type Request struct {
 	NotesFile string
 
 	DryRun, Draft, ResendNotes bool
-	Key                        *sign.SecretKey
-	Unsigned, NewKey           bool
+	// AllowUncompressed publishes an archive that was made without its compression library.
+	AllowUncompressed bool
+	Key               *sign.SecretKey
+	Unsigned, NewKey  bool
 
 	GitHub github.Settings
 	Nexus  nexus.Settings
@@ -75,6 +77,9 @@ func Publish(ctx context.Context, request Request) (*Result, error) {
 		return nil, err
 	}
 	defer local.close()
+	if err := local.checkCompressed(&request); err != nil {
+		return nil, err
+	}
 	destinations, err := chooseHosts(ctx, &request, local)
 	if err != nil {
 		return nil, err

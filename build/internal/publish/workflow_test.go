@@ -152,6 +152,14 @@ func testWorkflowGetsTheLibrary(t *testing.T, bin string) {
 	a := newAuthor(t, onGitHub)
 	project := tree{"Coat.cpmodproj": "<CP77Mod><Name>Coat</Name><Version>1.0.0</Version></CP77Mod>", "source/archive/base/a.bin": strings.Repeat("coat", 9000)}
 	r := a.newRunner(bin, "v1.0.0", project)
+	without := r.start()
+	r.run(without["Release"])
+	if output, err := r.command(without["Publish"]).CombinedOutput(); err == nil || !strings.Contains(string(output), "without a Kraken library") {
+		t.Errorf("publishing with no library gave %v: %s", err, output)
+	}
+	a.expectNoChanges()
+	r.run(step{Run: "r3build publish --allow-uncompressed --dry-run; rm -r releases"})
+
 	r.values["secrets.R3BUILD_KRAKEN_URL"] = server.URL
 	for _, wrong := range []string{"", strings.Repeat("0", 64)} {
 		r.values["vars.R3BUILD_KRAKEN_SHA256"] = wrong

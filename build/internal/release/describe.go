@@ -60,6 +60,7 @@ func (r *run) describe(t built) (*Output, error) {
 		out.ID = inputs.Package.ID
 		out.Contents = content.Fingerprint(inputs.Files)
 	}
+	out.Lacks = r.lackedCompressor(t)
 	out.Patched = t.Patched
 	if out.ID != "" || out.Patched {
 		out.From, out.Last = t.Delta.From, t.Delta.Last

@@ -30,6 +30,8 @@ type Output struct {
 
 	// Choice is nil unless it is a variant, an add-on or an installer.
 	Choice *index.Choice
+	// Lacks is as in [index.File].
+	Lacks string
 
 	// These are for a package, whose first path is the unzipped one.
 	ID       string
@@ -168,7 +170,7 @@ func (folder *Folder) describe(ctx context.Context, out *Output) (files []index.
 		return nil, err
 	}
 	for i, path := range out.Paths {
-		f := index.File{Target: out.Target, Format: out.Format, Choice: out.Choice}
+		f := index.File{Target: out.Target, Format: out.Format, Choice: out.Choice, Lacks: out.Lacks}
 		if out.ID != "" {
 			f.ID = out.ID
 			f.Contents = index.Hash(out.Contents)

@@ -45,6 +45,8 @@ type Released struct {
 	Version string
 	Outputs []Placed
 	Deltas  []Delta
+	// ForLauncher holds the paths of what leads a game's launcher to the outputs.
+	ForLauncher []string
 }
 
 // Placed is a result with its place in the release folder.
@@ -75,6 +77,7 @@ type built struct {
 // release folder. When an after hook fails, it returns the release with the error.
 func Run(ctx context.Context, config *manifest.Config, opts Options) (_ *Released, err error) {
 	opts.Profile = "release"
+	opts.Finish = newFinisher(config).finish
 	if opts.Stamp, err = stampFor(config, opts.Version); err != nil {
 		return nil, err
 	}
@@ -159,6 +162,9 @@ func (r *run) place(ctx context.Context, outputs []*Output) (*Released, error) {
 	folder := &Folder{Task: r.task, Dir: r.Config.Releases, Scratch: r.Scratch, Options: catalog.Options(profile, nil), Force: r.opts.Force, Key: r.opts.Key}
 	released := &Released{Version: outputs[len(outputs)-1].Version}
 	if released.Deltas, err = folder.Add(ctx, outputs); err != nil {
+		return nil, err
+	}
+	if released.ForLauncher, err = r.announce(folder.index, outputs); err != nil {
 		return nil, err
 	}
 	targets := r.released()

@@ -55,6 +55,25 @@ func (r *run) shipped() []built {
 	return all
 }
 
+// lackedCompressor returns the setting of a library for want of which a target's output,
+// or one inside it, is uncompressed. It returns "" if there is none.
+func (r *run) lackedCompressor(b built) string {
+	in := b.artifact.Inputs
+	setting, needsCompressor := catalog.Compressor(b.Format)
+	if needsCompressor && len(in.Files) > 0 && in.Options.Compression != formats.None && in.Options.Settings[setting.Key] == "" {
+		return setting.Key
+	}
+	for _, inner := range r.built {
+		if !slices.Contains(b.Inner, inner.Target) {
+			continue
+		}
+		if key := r.lackedCompressor(inner); key != "" {
+			return key
+		}
+	}
+	return ""
+}
+
 func warnIfUncompressed(b built) {
 	in := b.artifact.Inputs
 	setting, needsCompressor := catalog.Compressor(b.Format)

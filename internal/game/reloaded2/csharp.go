@@ -36,7 +36,7 @@ func lacksLibrary(project *game.Listing, folder string, config modConfig) bool {
 // addCSharp builds the project into a folder of its own, and makes that the mod.
 // Reloaded-II's template would build straight into the folder of mods.
 func addCSharp(project *game.Listing, mod *game.Mod, csproj string, config modConfig, reasons map[string]string) {
-	output := path.Join(path.Dir(csproj), "bin", "r3build")
+	output := path.Join(path.Dir(csproj), ownOutput)
 	mod.Found = "a Reloaded-II mod in C#"
 	mod.Before = []string{"dotnet", "build", csproj, "--configuration", "Release", "--output", output}
 	mod.Report(diag.Notef("hook-not-run", "the before hook runs dotnet build, which needs the .NET SDK").WithFix("it was not run, so try it with r3build build"))

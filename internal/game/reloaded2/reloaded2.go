@@ -35,6 +35,7 @@ var Game = &game.Game{
 	Bookkeeping:    []string{"Sewer56.Update.Metadata.json"},
 	VersionReaders: map[string]func(string) (string, error){"modconfig.json": modConfigVersion},
 	Launch:         launch,
+	Toolchain:      toolchain,
 	Updater:        updater,
 	Recognize:      recognize,
 	Start:          start,

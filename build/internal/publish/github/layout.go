@@ -63,9 +63,9 @@ func layOut(ctx context.Context, r *host.Release, unsafe *regexp.Regexp) (*layou
 	for _, f := range r.Files {
 		name := ownPath(r, &f.Download)
 		switch {
-		case f.Format != "dir" && names.take(path.Base(name)):
+		case !f.IsLoose() && names.take(path.Base(name)):
 			l.addFile(f, &asset{name: path.Base(name), disk: r.DiskPath(&f.Download), Download: f.Download})
-		case f.ID != "" || f.Format == "zip":
+		case f.ID != "" || f.IsZip():
 			renamed = append(renamed, f)
 		default:
 			wrapped[f.Target] = append(wrapped[f.Target], f)
@@ -121,7 +121,7 @@ func (l *layout) addWrapper(ctx context.Context, r *host.Release, names *namer, 
 	}
 	own, _, _ := strings.Cut(ownPath(r, &files[0].Download), "/")
 	a := &asset{name: names.takeNear(own + ".zip"), disk: safefile.TempName(r.TempDir)}
-	if files[0].Format != "dir" {
+	if !files[0].IsLoose() {
 		r.Note("upload-wrapped", "GitHub would rename %s, so it goes inside %s", own, a.name)
 	}
 	err := safefile.Write(a.disk, safefile.Quick, func(w io.Writer) error { return writeZip(ctx, w, r, members) })

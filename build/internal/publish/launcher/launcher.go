@@ -39,7 +39,7 @@ func Find(task work.Task, g *game.Game, dir string, r *index.Release) (mods []Mo
 	}
 	for _, f := range r.Files {
 		path, isLocal := f.Path()
-		if !isLocal || !strings.EqualFold(filepath.Ext(path), ".zip") || f.Member != "" {
+		if !isLocal || !f.IsZip() {
 			continue
 		}
 		updates, err := read(g.Updater, filepath.Join(dir, filepath.FromSlash(path)))

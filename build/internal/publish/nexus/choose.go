@@ -52,7 +52,7 @@ func chooseZip(r *host.Release, target string) (*index.File, error) {
 	var zips []*index.File
 	var targets []string
 	for i, f := range r.Files {
-		if (f.Format == "zip" || f.Zipped) && (target == "" || strings.EqualFold(f.Target, target)) {
+		if f.IsZip() && (target == "" || strings.EqualFold(f.Target, target)) {
 			zips = append(zips, &r.Files[i])
 			targets = append(targets, f.Target)
 		}
