@@ -47,7 +47,7 @@ func newReader(t *testing.T, fixture string) *reader {
 	}
 	github, nexus := hosttest.NewGitHub(t), hosttest.NewNexus(t)
 	r.env = append(os.Environ(), "GITHUB_API_URL="+github.API, "GITHUB_SERVER_URL="+github.Server, "NEXUSMODS_API_BASE="+nexus.API,
-		"GH_TOKEN=", "GITHUB_TOKEN=", "GITHUB_REPOSITORY=", "NEXUSMODS_API_KEY=", "GAME=", "RELOADEDIIMODS=", "R3BUILD_KRAKEN=", "HOME="+r.drive)
+		"GH_TOKEN=", "GITHUB_TOKEN=", "GITHUB_REPOSITORY=", "NEXUSMODS_API_KEY=", "GAME=", "RELOADEDIIMODS=", "R3BUILD_KRAKEN=", "TEST_KEYS="+t.TempDir(), "HOME="+r.drive)
 	for _, setting := range settings[1:] {
 		name, folder, _ := strings.Cut(setting, "=")
 		r.env = append(r.env, name+"="+filepath.Join(r.drive, folder))
@@ -131,11 +131,6 @@ func (r *reader) typeIn(block string) string {
 
 func (r *reader) run(words []string) string {
 	r.stop()
-	if words[0] == "set" {
-		name, _, _ := strings.Cut(words[1], "=")
-		r.env = append(r.env, name+"="+hosttest.Secret)
-		return ""
-	}
 	for i := range words {
 		words[i] = filepath.FromSlash(strings.ReplaceAll(strings.Replace(words[i], `C:\`, r.drive+`\`, 1), `\`, "/"))
 		if strings.HasPrefix(words[i], "github:") {
@@ -143,6 +138,7 @@ func (r *reader) run(words []string) string {
 		}
 	}
 	r.running = r.command(words[1:])
+	r.running.Stdin = strings.NewReader(hosttest.Secret + "\r\n") // for login
 	output, err := r.running.StdoutPipe()
 	check(r.t, err)
 	r.running.Stderr = r.running.Stdout

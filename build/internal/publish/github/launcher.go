@@ -30,7 +30,7 @@ func (p *Publisher) checkForLauncher(mod *launcher.Mod) error {
 			p.Release.Warn("launcher-cannot-update", "%v", err)
 		}
 		p.Release.Report(diag.Notef("no-update-source", "%s does not name this repository, so %s will not look there for updates", mod.SettingsFile, mod.Launcher).
-			WithFix("edit the mod in %s, and turn on its updates from GitHub", mod.Launcher))
+			WithFix("the manual's page on %s shows what to add", mod.Launcher))
 		return nil
 	}
 	if err != nil {
