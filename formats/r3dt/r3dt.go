@@ -148,7 +148,7 @@ func (d *Delta) Format() formats.Format {
 }
 
 func init() {
-	formats.Register(formats.Format{Name: "r3dt", Refine: func(archive formats.Archive) (formats.Archive, error) {
+	formats.Register(formats.Format{Name: "r3dt", IsDelta: true, Refine: func(archive formats.Archive) (formats.Archive, error) {
 		return fromNX(archive)
 	}})
 }

@@ -38,26 +38,42 @@ func (u *updater) chooseEdition(site *index.Site, target string) (edition, error
 // fromLayers updates to the content of zip or dir targets.
 func (u *updater) fromLayers(ctx context.Context, site *index.Site, layers []layer) (*checked, error) {
 	u.sayFound(site, layers)
-	if err := u.takeAsOld(ctx, layers); err != nil {
-		return nil, err
+	from := ""
+	if found := layers[0].found; found != nil && found.IsVersionKnown() {
+		from = found.Version
+		u.nameOldDownload(site, found)
 	}
-	u.nameOldDownload(site, layers[0].target)
-	u.preferStable(site, layers[0].target)
+	u.preferStable(site, layers[0].target, from)
 	latest, err := u.chooseEdition(site, layers[0].target)
 	if err != nil {
 		return nil, err
 	}
+	u.warnIfWithdrawn(site, latest)
+	layers = u.releasedWith(site, latest, layers)
+	if err := u.takeAsOld(ctx, layers); err != nil {
+		return nil, err
+	}
+	u.old.Package.Version = from
 	want := target{name: site.Name, pkg: formats.Package{Version: latest.version}, download: latest.target}
 	want.fullSize = index.FolderLoader{}.Lacking(latest.downloads)
 	want.recognized = layers[0].found != nil && layers[0].found.IsRecognized()
-	if from := u.old.Package.Version; u.Version == "" && from != "" && version.Compare(from, latest.version) > 0 {
+	for _, l := range layers[1:] {
+		want.addons = append(want.addons, l.target)
+	}
+	if u.Version == "" && from != "" && version.Compare(from, latest.version) > 0 {
 		return u.keepNewer(ctx, want)
 	}
 	if u.isCurrent(layers, latest.version) {
 		return u.attempt(ctx, want, u.keep(u.old.Files))
 	}
 	want.sha256 = latest.sha256
-	return u.updateLayer(ctx, site, want, layers[0], latest)
+	release, err := u.updateLayer(ctx, site, want, layers[0], latest)
+	for _, l := range layers[1:] {
+		if err == nil {
+			err = u.addLayer(ctx, site, release, l)
+		}
+	}
+	return release, err
 }
 
 // takeAsOld makes the files of the installed downloads the old release.
@@ -68,22 +84,16 @@ func (u *updater) takeAsOld(ctx context.Context, layers []layer) error {
 			u.owned = append(u.owned, l.found)
 		}
 	}
-	if err := u.widenOld(ctx, content.Paths(u.owned.Files())); err != nil {
-		return err
-	}
-	if found := layers[0].found; found != nil && found.IsVersionKnown() {
-		u.old.Package.Version = found.Version
-	}
-	return nil
+	return u.widenOld(ctx, content.Paths(u.owned.Files()))
 }
 
 // nameOldDownload notes what the installed version's zip was called.
-func (u *updater) nameOldDownload(site *index.Site, target string) {
-	r := site.Find(u.old.Package.Version)
+func (u *updater) nameOldDownload(site *index.Site, found *installed.Installation) {
+	r := site.Find(found.Version)
 	if r == nil {
 		return
 	}
-	if e := editionIn(r, target); len(e.downloads) > 0 && !e.isLoose() {
+	if e := editionIn(r, found.Target); len(e.downloads) > 0 && !e.isLoose() {
 		name, _ := url.PathUnescape(path.Base(e.downloads[0].URL)) // without a name, the folder's is used
 		u.oldDownload = strings.TrimSuffix(name, path.Ext(name))
 	}

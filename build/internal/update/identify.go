@@ -24,65 +24,113 @@ type layer struct {
 
 // chooseLayers returns the zip or dir downloads to update, or none for a package.
 func (u *updater) chooseLayers(ctx context.Context, site *index.Site) ([]layer, error) {
-	targets, ids := site.FolderTargets(), site.IDs()
-	listed := human.Some(slices.Concat(ids, targets), 10)
-	switch {
-	case len(targets) == 0, slices.Contains(ids, u.wantedID()):
+	o, ids := offerOf(site), site.IDs()
+	listed := human.Some(slices.Concat(ids, o.targets), 10)
+	switch named := o.named(u.ID); {
+	case len(o.targets) == 0, slices.Contains(ids, u.wantedID()):
 		return nil, nil
-	case slices.Contains(targets, u.ID):
-		targets = []string{u.ID}
-		ids = nil
+	case named != "":
 		u.ID = "" // it names no package, so the new files must not be held to it
+		return u.chooseNamed(ctx, o, named)
 	case u.ID != "":
 		return nil, fmt.Errorf("%s lists %s, and not %s", site.Name, listed, u.ID)
 	case len(ids) > 0 && u.old.Package.ID != "":
 		return nil, nil
 	}
-	found, err := u.lookFor(ctx, site, targets)
+	found, err := u.lookFor(ctx, site, o.targets)
 	if err != nil {
 		return nil, err
 	}
-	fitting := distinct(site, installed.Fitting(found))
+	layers, err := u.chooseFitting(o, found)
 	switch {
-	case len(fitting) == 1:
-		return []layer{{fitting[0].Target, fitting[0]}}, nil
-	case len(fitting) > 1:
-		return nil, u.errSeveralFit(fitting)
-	case len(ids) == 0 && len(targets) == 1:
-		return []layer{unrecognized(targets[0], found)}, nil
+	case layers != nil || err != nil:
+		return layers, err
+	case len(ids) == 0 && len(o.targets) == 1:
+		return []layer{{o.targets[0], findTarget(found, o.targets[0])}}, nil
 	case len(ids) > 0 && !hasDescribedFolder(site):
 		return nil, nil
 	}
 	return nil, fmt.Errorf("%s is none of the releases in %s, which lists %s; %s", u.old.Name, site.Name, listed, u.adviseOnFolder(membersOfAll(found), "choose one with --id"))
 }
 
-// unrecognized is for a folder that has at most commonplace files of the only download.
-func unrecognized(target string, found []*installed.Installation) layer {
-	if len(found) == 0 {
-		return layer{target: target}
-	}
-	return layer{target, found[0]}
-}
-
-func hasDescribedFolder(site *index.Site) bool {
-	return slices.ContainsFunc(site.Releases, func(r *index.Release) bool { return len(r.Folders) > 0 })
-}
-
-// distinct leaves out each download that has the same files as an earlier one in every
-// release, as a zip and a folder of one mod do.
-func distinct(site *index.Site, all []*installed.Installation) (kept []*installed.Installation) {
-	for _, in := range all {
-		isTwin := func(other *installed.Installation) bool {
-			return !slices.ContainsFunc(site.Releases, func(r *index.Release) bool {
-				a, b := r.Folder(in.Target), r.Folder(other.Target)
-				return a == nil || b == nil || a.Contents != b.Contents
-			})
+// chooseFitting returns the one download that fits, with its add-ons, or nil if none does.
+func (u *updater) chooseFitting(o offer, found []*installed.Installation) ([]layer, error) {
+	switch fitting := o.fitting(found); len(fitting) {
+	case 0:
+		return nil, nil
+	case 1:
+		base := fitting[0]
+		if o.isAddon(base.Target) {
+			return []layer{{base.Target, base}}, nil
 		}
-		if !slices.ContainsFunc(kept, isTwin) {
+		return append([]layer{{o.successor(base.Target), base}}, o.addonsOn(base, found)...), nil
+	default:
+		return nil, u.errSeveralFit(fitting)
+	}
+}
+
+// chooseNamed is for a target that the user has named. A variant takes the place of the
+// one that is installed, and an add-on joins what is there.
+func (u *updater) chooseNamed(ctx context.Context, o offer, target string) ([]layer, error) {
+	found, err := u.lookFor(ctx, o.site, o.family(target))
+	if err != nil {
+		return nil, err
+	}
+	named := layer{target, findTarget(found, target)}
+	fitting := o.fitting(found)
+	if o.isAddon(target) {
+		if len(fitting) == 0 || o.isAddon(fitting[0].Target) {
+			return []layer{named}, nil
+		}
+		layers, err := u.chooseFitting(o, found)
+		if err == nil && !slices.Contains(layers, named) {
+			layers = append(layers, layer{target: target})
+		}
+		return layers, err
+	}
+	if len(fitting) > 0 && !slices.Contains(fitting, named.found) && !o.isAddon(fitting[0].Target) {
+		if len(fitting) > 1 {
+			return nil, u.errSeveralFit(fitting)
+		}
+		named.found = fitting[0]
+	}
+	named.target = o.successor(target)
+	return append([]layer{named}, o.addonsOn(named.found, found)...), nil
+}
+
+// fitting returns the downloads that the folder may hold. Add-ons count only where no
+// main download is recognised, as in a mod manager's folder for one.
+func (o offer) fitting(found []*installed.Installation) (kept []*installed.Installation) {
+	mains := slices.DeleteFunc(slices.Clone(found), func(in *installed.Installation) bool { return o.isAddon(in.Target) })
+	if !slices.ContainsFunc(mains, (*installed.Installation).IsRecognized) {
+		mains = found
+	}
+	for _, in := range installed.Fitting(mains) {
+		if !slices.ContainsFunc(kept, func(other *installed.Installation) bool { return o.leadToTheSame(in.Target, other.Target) }) {
 			kept = append(kept, in)
 		}
 	}
 	return kept
+}
+
+// leadToTheSame reports whether it does not matter which of two targets is installed, as
+// with a zip and a folder of the same files.
+func (o offer) leadToTheSame(a, b string) bool {
+	differ := func(r *index.Release) bool {
+		return r.Folder(a) == nil || r.Folder(b) == nil || r.Folder(a).Contents != r.Folder(b).Contents
+	}
+	return o.successor(a) == o.successor(b) || !slices.ContainsFunc(o.site.Releases, differ)
+}
+
+func findTarget(found []*installed.Installation, target string) *installed.Installation {
+	if at := slices.IndexFunc(found, func(in *installed.Installation) bool { return in.Target == target }); at >= 0 {
+		return found[at]
+	}
+	return nil
+}
+
+func hasDescribedFolder(site *index.Site) bool {
+	return slices.ContainsFunc(site.Releases, func(r *index.Release) bool { return len(r.Folders) > 0 })
 }
 
 func (u *updater) errSeveralFit(fitting []*installed.Installation) error {
@@ -116,7 +164,7 @@ func (u *updater) lookForTarget(ctx context.Context, site *index.Site, target st
 	}
 	in := installed.Likeliest(fits)
 	// An index of one version says nothing of what its files were before.
-	if !in.IsExact() && (len(unread) > 0 || len(editions) == 1) {
+	if !in.IsExact() && (len(unread) > 0 || len(site.Releases) == 1 && len(editions) == 1) {
 		in.Doubtful = true
 	}
 	if in.Doubtful && len(unread) > 0 {

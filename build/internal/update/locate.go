@@ -58,12 +58,12 @@ func (u *updater) fromGitHub(ctx context.Context, location string) (*checked, er
 
 // preferStable follows GitHub's own pages, where a pre-release is not the latest. That is
 // unless the player has one, or there is nothing else. Target is empty for a package.
-func (u *updater) preferStable(site *index.Site, target string) {
+func (u *updater) preferStable(site *index.Site, target, installedVersion string) {
 	isStable := func(r *index.Release) bool {
 		isOffered := len(r.FolderFiles(target)) > 0 || target == "" && (u.wantedID() == "" || len(r.Packages(u.wantedID())) > 0)
 		return isOffered && !version.IsPrerelease(r.Version)
 	}
-	if u.isFromGitHub && !version.IsPrerelease(u.old.Package.Version) && slices.ContainsFunc(site.Releases, isStable) {
+	if u.isFromGitHub && !version.IsPrerelease(installedVersion) && slices.ContainsFunc(site.Releases, isStable) {
 		u.Stable = true
 	}
 }

@@ -33,7 +33,7 @@ func (u *updater) fromSite(ctx context.Context, site *index.Site) (*checked, err
 	if len(layers) > 0 {
 		return u.fromLayers(ctx, site, layers)
 	}
-	u.preferStable(site, "")
+	u.preferStable(site, "", u.old.Package.Version)
 	id, chosen, err := u.chooseRelease(site)
 	if err != nil {
 		return nil, err
