@@ -11,7 +11,7 @@ import (
 // An EventKind says what an event tells of. More may be added.
 type EventKind string
 
-// The kinds of event. The last three come only from [Project.Watch].
+// The kinds of event. The last four come only from [Project.Watch].
 const (
 	// Progress counts the bytes of a long stage.
 	Progress EventKind = "progress"
@@ -28,6 +28,9 @@ const (
 	Checked EventKind = "checked"
 	// Failed carries the error of a target or, with no target, of the project.
 	Failed EventKind = "failed"
+	// Logged carries what the game's logs have said about the mod since the watch began.
+	// What a program said in one run of the game is gone once it starts the next.
+	Logged EventKind = "logged"
 	// Recovered says that the errors reported earlier are all gone.
 	Recovered EventKind = "recovered"
 	// Idle says that all the changes seen so far have been dealt with.
@@ -43,7 +46,7 @@ type Event struct {
 	// Diagnostic is set for a Warning, a Note and a Failed event, and Message is its text.
 	Diagnostic *diag.Diagnostic `json:"diagnostic,omitempty"`
 
-	// Diagnostics is set for a Checked event, and lists all that is wrong now. New has those
+	// Diagnostics is set for a Checked or Logged event, and lists all that is wrong now. New has those
 	// that the last such event lacked, and Gone those that it had and this one lacks.
 	Diagnostics []diag.Diagnostic `json:"diagnostics,omitzero"`
 	New         []diag.Diagnostic `json:"new,omitempty"`

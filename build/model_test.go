@@ -340,7 +340,7 @@ func (m *model) watch() {
 		default:
 		}
 	}
-	opts := Options{Common: Common{Events: onEvent}}.forWatch()
+	opts := Options{}.forWatch(newReporter(Common{Events: onEvent}))
 	opts.Backend, opts.RescanInterval = backend.open, time.Hour
 	check(m.t, watch.Run(ctx, m.load().config, opts))
 	if passes > 0 {

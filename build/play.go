@@ -57,7 +57,7 @@ func (p *Project) Play(ctx context.Context, opts PlayOptions) (*Played, error) {
 			return nil, err
 		}
 	}
-	mod, err := p.installed(ctx, g, opts.Options)
+	mod, err := p.installed(ctx, opts.Options)
 	if err != nil {
 		return nil, err
 	}
@@ -85,9 +85,9 @@ func (p *Project) Play(ctx context.Context, opts PlayOptions) (*Played, error) {
 }
 
 // installed describes the whole mod, and sends no events, since a build sends the same.
-func (p *Project) installed(ctx context.Context, g *game.Game, opts Options) (*game.Installed, error) {
+func (p *Project) installed(ctx context.Context, opts Options) (*game.Installed, error) {
 	opts.Events = nil
 	opts.Targets = nil
 	opts.Rehash = false
-	return installed.Describe(ctx, p.config, g, opts.forEngine())
+	return installed.Preview(ctx, p.config, opts.forEngine())
 }

@@ -29,7 +29,7 @@ func (r *reporter) send(e Event) {
 }
 
 func (r *reporter) sendLocked(e Event) {
-	if e.Kind != Progress && e.Kind != Checked {
+	if e.Kind != Progress && e.Kind != Checked && e.Kind != Logged {
 		r.hasNews = e.Kind != Idle
 	}
 	if r.Events != nil {

@@ -24,7 +24,7 @@ func (p *Project) Rivals(ctx context.Context, opts Common) (rivals []Rival, _ er
 	if g == nil || g.LoadOrder == nil {
 		return nil, nil
 	}
-	mod, err := p.installed(ctx, g, Options{Common: opts})
+	mod, err := p.installed(ctx, Options{Common: opts})
 	if err != nil {
 		return nil, err
 	}

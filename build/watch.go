@@ -10,17 +10,22 @@ import (
 
 // Watch builds and deploys, and does so again after every change, until ctx ends;
 // then it returns nil. It follows changes to the configuration too. What fails
-// after the start is a [Failed] event, and the last good output stays.
+// after the start is a [Failed] event, and the last good output stays. What the
+// game logs about the mod meanwhile comes as [Logged] events.
 //
 // With the dev profile, a large NX output may differ from a clean build's in
 // layout, though never in content.
 func (p *Project) Watch(ctx context.Context, opts Options) error {
-	return watch.Run(ctx, p.config, opts.forWatch())
+	r := newReporter(opts.Common)
+	logs := newLogWatcher(r)
+	defer logs.Close()
+	w := opts.forWatch(r)
+	w.Gathered = logs.gathered
+	return watch.Run(ctx, p.config, w)
 }
 
-func (opts Options) forWatch() watch.Options {
+func (opts Options) forWatch(r *reporter) watch.Options {
 	opts.Depfile = ""
-	r := newReporter(opts.Common)
 	w := watch.Options{Engine: opts.forEngine(), Reporter: r}
 	if opts.Accept != nil {
 		w.Accept = func(config *manifest.Config) error { return opts.Accept(&Project{config}) }

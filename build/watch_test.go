@@ -23,7 +23,7 @@ func (p *project) watch(open notify.Opener) (stop func()) {
 	p.t.Helper()
 	ctx, cancel := context.WithCancel(p.t.Context())
 	loaded, done := p.load(), make(chan error)
-	opts := Options{Common: Common{Events: p.record}}.forWatch()
+	opts := Options{}.forWatch(newReporter(Common{Events: p.record}))
 	opts.Backend, opts.RescanInterval = open, rescanInterval
 	go func() { done <- watch.Run(ctx, loaded.config, opts) }()
 	stop = sync.OnceFunc(func() {

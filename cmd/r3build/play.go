@@ -52,6 +52,7 @@ func (a *app) playCommand() *cobra.Command {
 		},
 	}
 	profileFlag(command, &opts.Profile, "dev")
+	a.withFlag(command)
 	flags := command.Flags()
 	flags.StringVar(&opts.App, "app", "", "for Reloaded-II, the `GAME` to start if the mod is for several")
 	flags.BoolVar(&opts.NoBuild, "no-build", false, "start the game with what is in it now")

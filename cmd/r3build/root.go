@@ -75,7 +75,7 @@ func (a *app) rootCommand() *cobra.Command {
 		commands []*cobra.Command
 	}{
 		{"Projects:", []*cobra.Command{a.initCommand(), a.buildCommand(), a.watchCommand(), a.playCommand(), a.releaseCommand(), a.publishCommand(), a.loginCommand(), a.logoutCommand(), a.keygenCommand(), a.cleanCommand()}},
-		{"When a mod does not show up:", []*cobra.Command{a.checkCommand(), a.doctorCommand(), a.conflictsCommand()}},
+		{"When a mod does not show up:", []*cobra.Command{a.checkCommand(), a.doctorCommand(), a.logsCommand(), a.conflictsCommand()}},
 		{"Archives:", []*cobra.Command{a.packCommand(), a.listCommand(), a.infoCommand(), a.extractCommand(), a.verifyCommand()}},
 		{"Updates:", []*cobra.Command{a.diffCommand(), a.applyCommand(), a.updateCommand()}},
 	} {

@@ -72,6 +72,8 @@ func (w *watchLog) event(e build.Event) {
 		w.fail(e.Time.Format(time.TimeOnly)+" error:", e.Err)
 	case build.Checked:
 		w.sayChecked(e)
+	case build.Logged:
+		w.sayLogged(e)
 	case build.Recovered:
 		w.line(e.Time, paint(os.Stdout, green, "fixed: the errors are gone"))
 	case build.Idle:
@@ -91,6 +93,16 @@ func (w *watchLog) sayChecked(e build.Event) {
 			text := strings.TrimPrefix(w.tidy(d.File)+": ", ": ") + w.oneLine(d.Message)
 			w.line(e.Time, paint(os.Stdout, green, "fixed:")+" "+text)
 		}
+	}
+	for _, d := range e.New {
+		w.printDiagnostic(os.Stderr, d)
+	}
+}
+
+// sayLogged does not call what is gone fixed, since the game's new run may yet come to it.
+func (w *watchLog) sayLogged(e build.Event) {
+	if len(e.Diagnostics) == 0 {
+		w.line(e.Time, "the game has loaded the mod again, and has logged no problem so far")
 	}
 	for _, d := range e.New {
 		w.printDiagnostic(os.Stderr, d)

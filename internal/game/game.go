@@ -75,6 +75,8 @@ type Game struct {
 	Launch func(LaunchRequest) (*Launch, error)
 	// NewChecker returns what looks for the mistakes in a mod.
 	NewChecker func() checkup.Checker
+	// Logs returns the logs that can tell of a mod.
+	Logs func(*Installed) []Log
 	// Unused says why the game will not use a delivered file, or returns "".
 	Unused func(path string) string
 	// NotPacked says why a file of a project is no part of the mod, where the

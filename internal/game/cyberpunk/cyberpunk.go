@@ -10,6 +10,7 @@ import (
 
 	"github.com/r3build/r3build/formats/rdar"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/cyberpunk/logs"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/game/store"
 	"github.com/r3build/r3build/internal/text/human"
@@ -79,6 +80,7 @@ var Game = &game.Game{
 			{Path: "red4ext/plugins/RedHotTools/.hot-tweaks", Kind: "tweaks", For: []string{"/" + tweakFolder}},
 		},
 	},
+	Logs:      logs.For,
 	Launch:    launch,
 	Unused:    unused,
 	NotPacked: notPackedByWolvenKit,

@@ -34,6 +34,7 @@ var Game = &game.Game{
 	ModFolders:     []string{"."},
 	Bookkeeping:    []string{"Sewer56.Update.Metadata.json"},
 	VersionReaders: map[string]func(string) (string, error){"modconfig.json": modConfigVersion},
+	Logs:           logs,
 	Launch:         launch,
 	Toolchain:      toolchain,
 	Updater:        updater,

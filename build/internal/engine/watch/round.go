@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/work/command"
 	"github.com/r3build/r3build/diag"
@@ -17,6 +18,8 @@ import (
 type targetState struct {
 	// everBuilt is set once it has had an output, and good while its last attempt gave one.
 	everBuilt, good bool
+	// inputs are those of its last output.
+	inputs gather.Inputs
 	// prepared is set once its before hooks have succeeded.
 	prepared bool
 	// triggers stands for the files in its watch key, when it was last built.
@@ -142,6 +145,9 @@ func (r *round) report(t *engine.Target, result engine.Result, err error) {
 	state := r.targets[t]
 	state.good = result.Artifact != nil
 	r.rebuilt[t] = state.good
+	if state.good {
+		state.inputs = result.Artifact.Inputs
+	}
 	recovered := r.failures[t.Name] != "" && err == nil
 	deployed := result.Deployed != nil && result.Deployed.Any()
 	if state.good && (!state.everBuilt || recovered || result.Written || deployed) {

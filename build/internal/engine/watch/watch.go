@@ -16,6 +16,7 @@ import (
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/input/notify"
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/build/internal/output"
@@ -44,6 +45,9 @@ type Options struct {
 	Reporter Reporter
 	// Backend tells of changes. If it is nil, the watch polls.
 	Backend notify.Opener
+	// Gathered, if set, is called after each pass that built something, before Idle, with
+	// each target's last good inputs. It may keep them, and must not take long.
+	Gathered func(config *manifest.Config, inputs map[string]gather.Inputs)
 	// RescanInterval is the least time between the scans that make up for lost
 	// events. Zero means two seconds.
 	RescanInterval time.Duration
@@ -196,10 +200,24 @@ func (w *watcher) pass(ctx context.Context, cause cause) {
 		w.Reporter.Recovered()
 	}
 	if built {
+		w.tellGathered()
 		w.tidy(ctx)
 	}
 	w.session.Unlock()
 	w.Reporter.Idle(cause != timed)
+}
+
+func (w *watcher) tellGathered() {
+	if w.Gathered == nil {
+		return
+	}
+	inputs := make(map[string]gather.Inputs)
+	for t, state := range w.targets {
+		if state.everBuilt {
+			inputs[t.Name] = state.inputs
+		}
+	}
+	w.Gathered(w.session.Config, inputs)
 }
 
 func (w *watcher) scan(ctx context.Context, cause cause) error {

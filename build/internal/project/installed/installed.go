@@ -10,6 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/games"
@@ -27,36 +28,68 @@ func Game(config *manifest.Config) (*game.Game, error) {
 	}
 }
 
-// Describe lists what deploying would put in the game. It runs no tool and writes nothing.
-func Describe(ctx context.Context, config *manifest.Config, g *game.Game, opts engine.Options) (*game.Installed, error) {
-	folder, err := config.Expand(g.Reference())
-	if err != nil {
-		return nil, err
-	}
+// Preview lists what deploying would put in the game. It runs no tool and writes nothing.
+func Preview(ctx context.Context, config *manifest.Config, opts engine.Options) (*game.Installed, error) {
 	opts.Deploy = false
 	plans, err := engine.Preview(ctx, config, opts)
 	if err != nil {
 		return nil, err
 	}
-	mod := &game.Installed{Folder: folder}
+	inputs := make(map[string]gather.Inputs)
 	for _, plan := range plans {
-		target, err := config.Target(plan.Target)
-		if err != nil {
-			return nil, err
+		inputs[plan.Target] = plan.Inputs
+	}
+	return Describe(config, inputs)
+}
+
+// Describe lists what targets with these inputs put in the game.
+func Describe(config *manifest.Config, inputs map[string]gather.Inputs) (*game.Installed, error) {
+	g, err := Game(config)
+	if err != nil {
+		return nil, err
+	}
+	folder, err := config.Expand(g.Reference())
+	if err != nil {
+		return nil, err
+	}
+	mod := &game.Installed{Game: g, Folder: folder, Project: config.Dir()}
+	for _, target := range config.Targets {
+		in, isKnown := inputs[target.Name]
+		if !isKnown {
+			continue
 		}
-		if target.Format == g.ArchiveFormat {
-			mod.Packed = appendFiles(mod.Packed, "", plan.Inputs.Files)
+		if in.Format.Name == g.ArchiveFormat {
+			mod.Packed = appendFiles(mod.Packed, "", in.Files)
 		}
-		prefix, isInGame := output.PathInGame(g, target.Deploy)
+		prefix, isInGame := pathInGame(config, mod, target.Deploy)
 		switch {
 		case !isInGame:
-		case target.DeployFiles || target.Format == catalog.Dir:
-			mod.Files = appendFiles(mod.Files, prefix, plan.Inputs.Files)
+		case target.DeployFiles || catalog.IsLoose(in.Format):
+			mod.Files = appendFiles(mod.Files, prefix, in.Files)
 		default:
-			mod.Files = append(mod.Files, game.InstalledFile{Path: prefix + plan.Inputs.Name.Path})
+			mod.Files = append(mod.Files, game.InstalledFile{Path: prefix + in.Name.Path})
 		}
 	}
 	return mod, nil
+}
+
+// pathInGame also knows a deploy folder that spells out the game's, without the variable.
+func pathInGame(config *manifest.Config, mod *game.Installed, deploy string) (prefix string, ok bool) {
+	if prefix, ok := output.PathInGame(mod.Game, deploy); ok || deploy == "" {
+		return prefix, ok
+	}
+	folder, err := config.Expand(deploy)
+	if err != nil {
+		return "", false
+	}
+	if !filepath.IsAbs(folder) {
+		folder = filepath.Join(config.Dir(), folder)
+	}
+	below, err := filepath.Rel(mod.Folder, folder)
+	if err != nil || !filepath.IsLocal(below) {
+		return "", false
+	}
+	return output.PathInGame(mod.Game, mod.Game.Reference()+"/"+below)
 }
 
 func appendFiles(list []game.InstalledFile, prefix string, files []*content.File) []game.InstalledFile {
