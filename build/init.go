@@ -1,6 +1,9 @@
 package build
 
 import (
+	"cmp"
+	"errors"
+	"path/filepath"
 	"strings"
 
 	"github.com/r3build/r3build/build/internal/catalog"
@@ -23,6 +26,8 @@ type InitOptions struct {
 	Choose Chooser
 	// All sets up each of several separate mods in its own folder.
 	All bool
+	// Together makes one download of what looks like several mods.
+	Together bool
 	// Place answers for the paths that [Survey] lists as unplaced. It maps one to a folder
 	// of the download, or to "" to leave it out for good.
 	Place map[string]string
@@ -42,6 +47,12 @@ type Initialized struct {
 	Parts   []ModPart `json:"parts"`
 	LeftOut []LeftOut `json:"left_out"`
 
+	// Version is empty if a package.toml has it. VersionFrom is the file that it is read from.
+	Version         string `json:"version,omitempty"`
+	VersionFrom     string `json:"version_from,omitempty"`
+	IsVersionMadeUp bool   `json:"version_made_up,omitempty"`
+	// Commands are those that each build will run. Init runs none.
+	Commands [][]string `json:"commands,omitempty"`
 	// Choices are the mod's variants and add-ons.
 	Choices []ModChoice `json:"choices,omitempty"`
 	// Unplaced lists what could be content, and is in no download.
@@ -70,14 +81,69 @@ func Init(dir string, opts InitOptions) (*Initialized, error) {
 		return nil, err
 	}
 	result := describeProject(project)
-	if result.Created, err = project.Write(); err != nil {
-		return result, err
+	if project.IsForEach {
+		return result, result.setUpEach(project, opts)
+	}
+	return result, result.setUp(project, opts)
+}
+
+// setUpEach sets up each of several mods as if Init were run in its folder. One that
+// fails does not stop the others.
+func (result *Initialized) setUpEach(project *scaffold.Plan, opts InitOptions) error {
+	var failures []error
+	opts.Game, opts.All, opts.Place = project.Game.Name, true, nil
+	// A question for each of fifty mods would be too many, so their doubts become warnings.
+	opts.Choose = nil
+	result.Created = []string{}
+	for i, mod := range project.Mods() {
+		var err error
+		switch {
+		case mod.Folder == ".":
+			err = result.setUp(project, opts)
+		case !project.IsSetUp(mod):
+			err = result.setUpOne(filepath.Join(project.Dir(), mod.Folder), mod.Folder, opts)
+		}
+		failures = append(failures, err)
+		result.Mods[i].IsSetUp = project.IsSetUp(mod)
+	}
+	if project.Folder != "" {
+		result.Parts, result.LeftOut, result.Choices, result.Unplaced = []ModPart{}, []LeftOut{}, nil, nil
+	}
+	return errors.Join(failures...)
+}
+
+// setUpOne passes on only the warnings of one mod among several, each with the mod's folder.
+func (result *Initialized) setUpOne(dir, folder string, opts InitOptions) error {
+	task := newReporter(opts.Common).Task("")
+	opts.Events = func(e Event) {
+		if e.Kind == Warning {
+			d := *e.Diagnostic
+			d.Message = "in " + folder + ", " + d.Message
+			task.Report(d)
+		}
+	}
+	one, err := Init(dir, opts)
+	if one != nil {
+		result.Created = append(result.Created, one.Created...)
+		result.GameFolder = cmp.Or(result.GameFolder, one.GameFolder)
+	}
+	return err
+}
+
+func (result *Initialized) setUp(project *scaffold.Plan, opts InitOptions) error {
+	created, err := project.Write()
+	result.Created = append(result.Created, created...)
+	if err != nil {
+		return err
+	}
+	if len(result.Mods) > 0 {
+		result.Mods[0].IsSetUp = true
 	}
 	task := newReporter(opts.Common).Task("")
 	for _, d := range project.Findings() {
 		task.Report(d)
 	}
-	return result, result.findGame(task, project, opts.Choose)
+	return result.findGame(task, project, opts.Choose)
 }
 
 func (opts InitOptions) survey(dir string) (*scaffold.Plan, error) {
@@ -88,21 +154,43 @@ func (opts InitOptions) survey(dir string) (*scaffold.Plan, error) {
 		}
 		opts.Format = format.Name
 	}
-	return scaffold.Survey(dir, scaffold.Options{Game: opts.Game, Format: opts.Format, Choose: scaffold.Chooser(opts.Choose)})
+	return scaffold.Survey(dir, scaffold.Options{
+		Game: opts.Game, Format: opts.Format, Choose: scaffold.Chooser(opts.Choose), All: opts.All, Together: opts.Together, Place: opts.Place,
+	})
 }
 
 func describeProject(project *scaffold.Plan) *Initialized {
-	result := &Initialized{Found: project.Found, Format: project.Format(), Parts: []ModPart{}, LeftOut: []LeftOut{}}
+	result := &Initialized{Found: project.Found, Format: project.Format(), LeftOut: []LeftOut{}}
+	result.Version, result.VersionFrom, result.IsVersionMadeUp = project.Version, project.VersionFrom, project.IsVersionMadeUp
+	if project.Before != nil {
+		result.Commands = [][]string{project.Before}
+	}
 	if project.Game != nil {
 		result.Game = project.Game.Name
 	}
-	for _, part := range project.Summary() {
-		result.Parts = append(result.Parts, ModPart(part))
+	result.Parts = modParts(project.Summary())
+	for _, choice := range project.Choices {
+		parts := modParts(scaffold.Placements(choice.Parts))
+		result.Choices = append(result.Choices, ModChoice{Kind: string(choice.Kind), Name: choice.Name, Title: choice.Title, Parts: parts})
+	}
+	for _, unplaced := range project.Unplaced {
+		result.Unplaced = append(result.Unplaced, Unplaced{Path: unplaced.Path, Places: unplaced.Places})
+	}
+	for _, mod := range project.Mods() {
+		result.Mods = append(result.Mods, SeparateMod{Name: mod.Name, Folder: mod.Folder, IsSetUp: project.IsSetUp(mod)})
 	}
 	for _, left := range project.LeftOut {
 		result.LeftOut = append(result.LeftOut, LeftOut{Path: left.Path, Reason: left.Why})
 	}
 	return result
+}
+
+func modParts(placements []scaffold.Placement) []ModPart {
+	parts := []ModPart{}
+	for _, placement := range placements {
+		parts = append(parts, ModPart(placement))
+	}
+	return parts
 }
 
 // findGame looks for the game now, so that the first watch brings no surprise.

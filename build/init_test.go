@@ -88,11 +88,11 @@ var realMods = []realMod{
 		holds:  map[string]string{"r6/tweaks/a.yaml": "source/resources/r6/tweaks/a.yaml"},
 	},
 	{
-		name: "two WolvenKit projects",
-		source: files("a/source/archive/base/a.mesh b/c/source/archive/base/b.mesh").
-			With(tree{"a/A.cpmodproj": cpmodproj("A", "first", "2026.01.05"), "b/c/B.cpmodproj": cpmodproj("B", "second", "")}),
+		name: "two WolvenKit projects of one mod",
+		source: files("wolvenkit/a/source/archive/base/a.mesh wolvenkit/b/source/archive/base/b.mesh scripts/a.reds").
+			With(tree{"wolvenkit/a/A.cpmodproj": cpmodproj("A", "first", "2026.01.05"), "wolvenkit/b/B.cpmodproj": cpmodproj("B", "second", "")}),
 		zip:   "CoolMod-2026.01.05.zip",
-		holds: map[string]string{archiveMod + "first.archive": "base/a.mesh", archiveMod + "second.archive": "base/b.mesh"},
+		holds: map[string]string{archiveMod + "first.archive": "base/a.mesh", archiveMod + "second.archive": "base/b.mesh", "r6/scripts/CoolMod/a.reds": "scripts/a.reds"},
 	},
 	{
 		name: "the game's layout",

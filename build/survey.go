@@ -11,10 +11,6 @@ type Surveyed struct {
 	Initialized
 	// ID names the download.
 	ID string `json:"id"`
-	// Version is empty if a package.toml has it. VersionFrom is the file that it is read from.
-	Version         string `json:"version,omitempty"`
-	VersionFrom     string `json:"version_from,omitempty"`
-	IsVersionMadeUp bool   `json:"version_made_up,omitempty"`
 	// GameTitle is the game's name as people know it.
 	GameTitle string `json:"game_title,omitempty"`
 	// IsGameGuessed is set if the folder does not tell the game, and the options did not.
@@ -63,7 +59,6 @@ func Survey(dir string, opts InitOptions) (*Surveyed, error) {
 	}
 	result := &Surveyed{
 		Initialized: *describeProject(plan), ID: plan.ID,
-		Version: plan.Version, VersionFrom: plan.VersionFrom, IsVersionMadeUp: plan.IsVersionMadeUp,
 		IsGameGuessed: plan.IsGameGuessed, GameFolders: plan.GameFolders(),
 		Diagnostics: append([]diag.Diagnostic{}, plan.Findings()...),
 	}

@@ -31,10 +31,11 @@ var asideKinds = []AsideKind{
 	{Why: EarlierOutput, names: []string{"releases", "dist"}},
 	{Why: EarlierOutput, isLastResort: true, names: []string{"packed", "release"}},
 	{Why: EarlierOutput, IsGuess: true, names: []string{"build", "builds", "_build", "out", "output", "stage", "staging", "publish", "debug", "obj", "target", "tmp", "temp"}},
-	{Why: "examples", names: []string{"example", "examples", "sample", "samples"}},
+	{Why: examples, names: []string{"example", "examples", "sample", "samples"}},
 	{Why: forDevelopment, names: []string{"tests", "docs", "doc", "screenshots"}},
-	{Why: forDevelopment, IsGuess: true, names: []string{"test", "template", "templates"}},
-	{Why: "not part of the main download", IsGuess: true, names: []string{"old", "backup", "backups", "deprecated", "unused", "optional", "optionals"}},
+	{Why: forDevelopment, IsGuess: true, names: []string{"test", "template", "templates", "experiments", "wip", "scratch", "drafts", "sandbox"}},
+	{Why: "no longer in use", IsGuess: true, names: []string{"old", "_old", "backup", "backups", "deprecated", "unused", "outdated", "_outdated", "obsolete"}},
+	{Why: NoKnownPlace, IsGuess: true, names: []string{"optional", "optionals"}},
 	otherProjects,
 }
 
@@ -75,6 +76,16 @@ func (p *Listing) IsSetAside(entry string) bool {
 	return false
 }
 
+// IsOtherPeoples reports whether a path is below a folder of libraries or examples.
+func (p *Listing) IsOtherPeoples(entry string) bool {
+	for folder := path.Dir(entry); folder != "."; folder = path.Dir(folder) {
+		if kind := p.AsideKind(folder); kind == &otherProjects || kind != nil && kind.Why == examples {
+			return true
+		}
+	}
+	return false
+}
+
 // alwaysExcluded is in every configuration, since such files appear later too.
 var alwaysExcluded = []string{".*", "!.keep", "!.gitkeep", "*.log", "db.sqlite3"}
 
@@ -91,6 +102,7 @@ var topDevelopmentFiles = []string{
 	"/package.json", "/package-lock.json", "/Cargo.toml", "/Cargo.lock", "/CONTRIBUTING.md", "/TODO*", "/install_log.xml",
 	"/yarn.lock", "/pnpm-lock.yaml", "/tsconfig.json", "/pyproject.toml", "/requirements.txt", "/vcpkg.json", "/global.json", "/nuget.config",
 	"/Directory.Build.*", "/Dockerfile", "/Taskfile.*", "/cliff.toml", "/crowdin.yml", "/mkdocs.yml", "/renovate.json", "/CODE_OF_CONDUCT.md",
+	"/AGENTS.md", "/CLAUDE.md", "/DEVELOPMENT.md", "/compile_commands.json",
 }
 
 var anyDevelopmentFile = relpath.Compile(slices.Concat(alwaysExcluded, DevelopmentFiles, topDevelopmentFiles)...)
@@ -102,7 +114,7 @@ func isDevelopmentFile(entry string, isFolder bool) bool {
 
 func (m *Mod) developmentPatterns(p *Listing) []string {
 	var paths []string
-	for _, part := range m.Parts {
+	for _, part := range m.allParts() {
 		for _, d := range m.Deliveries(p, part) {
 			paths = append(paths, d.From)
 		}

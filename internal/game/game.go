@@ -44,6 +44,8 @@ type Game struct {
 	VersionReaders map[string]func(path string) (string, error)
 	// Recognize returns the mod that a project holds, or nil.
 	Recognize func(project *Listing) *Mod
+	// JoinsMods is set if Recognize can make one download of several mods, when told to.
+	JoinsMods bool
 	// Start returns a mod for a project in which Recognize finds none.
 	Start func(project *Listing) *Mod
 

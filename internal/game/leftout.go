@@ -11,8 +11,9 @@ import (
 const (
 	EarlierOutput  = "the output of an earlier build"
 	forDevelopment = "for development"
+	examples       = "examples"
 	OwnSettings    = "the project's own settings"
-	notLoaded      = "not something that r3build knows a place for"
+	NoKnownPlace   = "not something that r3build knows a place for"
 )
 
 // leftOut lists what is not among the taken files. A folder from which nothing is
@@ -22,6 +23,12 @@ func (p *Listing) leftOut(taken []string, reasons map[string]string) []LeftOut {
 	for _, entry := range taken {
 		for ; !used[entry]; entry = path.Dir(entry) {
 			used[entry] = true
+		}
+	}
+	// Each other mod is named by itself, and not as the folder that holds them all.
+	for entry, why := range reasons {
+		for folder := path.Dir(entry); why == AnotherMod && !used[folder]; folder = path.Dir(folder) {
+			used[folder] = true
 		}
 	}
 	var left []LeftOut
@@ -74,12 +81,12 @@ func (p *Listing) whyLeftOut(entry string, reasons map[string]string) string {
 	if isDevelopmentFile(entry, true) || p.isCodeProject(entry) {
 		return forDevelopment
 	}
-	return notLoaded
+	return NoKnownPlace
 }
 
 func whyFileIsLeftOut(file string) string {
 	if isDevelopmentFile(file, false) {
 		return forDevelopment
 	}
-	return notLoaded
+	return NoKnownPlace
 }

@@ -22,9 +22,10 @@ type Listing struct {
 	Dir string
 	// IsCutShort is set if the folder held too much to be listed whole.
 	IsCutShort bool
-	// IsPackedFrom, if set, reports whether most of an archive on disk is files of these
-	// paths. The caller supplies it, since this package reads no archives.
-	IsPackedFrom func(archive string, paths []string) bool
+	// Archives, if set, lets what archives hold count as evidence.
+	Archives ArchiveReader
+	// IsOneMod is set if the user has said that the folder holds no separate mods.
+	IsOneMod bool
 
 	// Files and Folders have the shallowest first.
 	Files, Folders []string
@@ -35,7 +36,12 @@ type Listing struct {
 	newerVersion map[string]string
 	// GitIgnored is the .gitignore at the top.
 	GitIgnored pattern.List
-	IsLenient  bool
+	// IsLenient is set in the view that [Listing.Leniently] returns.
+	IsLenient bool
+	// removed holds the paths that this view lacks, with all that is below them.
+	removed map[string]bool
+	// texts and lowerTexts keep the files that were read, by their paths on disk.
+	texts, lowerTexts map[string]string
 }
 
 // maxListed bounds the time that a huge folder takes.
@@ -44,7 +50,7 @@ const maxListed = 200_000
 // List lists dir, which need not exist. It goes level by level, so that a
 // listing that is cut short has the top, where metadata is.
 func List(dir string) *Listing {
-	p := &Listing{Dir: dir, byFold: map[string]string{".": "."}}
+	p := &Listing{Dir: dir, byFold: map[string]string{".": "."}, texts: make(map[string]string), lowerTexts: make(map[string]string)}
 	for queue := []string{"."}; len(queue) > 0; queue = queue[1:] {
 		if len(p.byFold) > maxListed {
 			p.IsCutShort = true
@@ -139,13 +145,15 @@ func (p *Listing) Named(name string) []string {
 func (p *Listing) Children(folder string) []string {
 	var children []string
 	for _, entry := range ReadDir(p.Disk(folder)) {
-		children = append(children, path.Join(folder, entry.Name()))
+		if child := path.Join(folder, entry.Name()); !p.isRemoved(child) {
+			children = append(children, child)
+		}
 	}
 	return children
 }
 
 // IsFolder reports whether a path is a folder.
-func (p *Listing) IsFolder(entry string) bool { return IsDir(p.Disk(entry)) }
+func (p *Listing) IsFolder(entry string) bool { return entry != "" && IsDir(p.Disk(entry)) }
 
 // IsEmpty reports whether the folder holds nothing that could be part of a mod.
 func (p *Listing) IsEmpty() bool {
@@ -222,10 +230,4 @@ func (p *Listing) Anchored(entry, folder string) string {
 		return "/" + relpath.Escape(relpath.Below(entry, folder)) + "/"
 	}
 	return "/" + relpath.Escape(relpath.Below(entry, folder))
-}
-
-// HoldsText reports whether a file has a match for an expression.
-func (p *Listing) HoldsText(file string, text *regexp.Regexp) bool {
-	content, _ := textfile.Read(p.Disk(file)) // a file that cannot be read is evidence of nothing
-	return text.MatchString(content)
 }

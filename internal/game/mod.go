@@ -22,8 +22,13 @@ type Mod struct {
 
 	Package *Package
 	// Archives are built first, and are then among the Parts.
-	Archives []Archive
+	Archives []*Archive
 	Parts    []*Part
+	// Choices are the variants and add-ons, whose files are not among the Parts.
+	Choices []*Choice
+	// Installer, if set, is the download of a mod that has its own installer. The Parts are
+	// then only for the author's game.
+	Installer []*Part
 	// Exclude holds patterns for the development files in any part.
 	Exclude []string
 	// Deploy is the folder that the parts go below, or empty if there is none.
@@ -36,7 +41,15 @@ type Mod struct {
 	// slash is a folder.
 	Starter map[string]string
 
-	LeftOut []LeftOut
+	// Others are the separate mods in the project. Folder is then this mod's own, unless
+	// that is the whole project.
+	Others []OtherMod
+	Folder string
+
+	// Reasons says why a file or a folder is left out, where that is on purpose.
+	Reasons  map[string]string
+	LeftOut  []LeftOut
+	Unplaced []Unplaced
 	// Diagnostics name their files by their paths in the project.
 	Diagnostics []diag.Diagnostic
 }
@@ -77,7 +90,9 @@ type Part struct {
 	From, Glob string
 	// Archive, in place of From, is the archive that the part is.
 	Archive *Archive
-	// To is a folder of the mod that ends in a slash, or "/" for its top.
+	// Into, if set, is the archive that a choice's files go into, in place of the download.
+	Into *Archive
+	// To is a folder of the mod that ends in a slash, "/" for its top, or a file's new path.
 	To               string
 	Include, Exclude []string
 	Flatten          bool
@@ -98,6 +113,28 @@ func (m *Mod) Report(d diag.Diagnostic) {
 	if !slices.ContainsFunc(m.Diagnostics, func(other diag.Diagnostic) bool { return other.Message == d.Message }) {
 		m.Diagnostics = append(m.Diagnostics, d)
 	}
+}
+
+// Has reports whether the mod has a diagnostic with a code.
+func (m *Mod) Has(code string) bool {
+	return slices.ContainsFunc(m.Diagnostics, func(d diag.Diagnostic) bool { return d.Code == code })
+}
+
+// LeaveOut records why a file or a folder is not in the mod.
+func (m *Mod) LeaveOut(entry, why string) {
+	if m.Reasons == nil {
+		m.Reasons = make(map[string]string)
+	}
+	m.Reasons[entry] = why
+}
+
+// allParts returns the parts of every download.
+func (m *Mod) allParts() []*Part {
+	parts := slices.Concat(m.Parts, m.Installer)
+	for _, choice := range m.Choices {
+		parts = append(parts, choice.Parts...)
+	}
+	return parts
 }
 
 // Source returns what the from key of the part's add holds.

@@ -25,7 +25,10 @@ func (m *Mod) Deliveries(p *Listing, part *Part) []Delivery {
 		return []Delivery{{From: part.Archive.Source, To: to + part.Archive.Output}}
 	}
 	if part.Glob == "" && slices.Contains(p.Files, part.From) {
-		return []Delivery{{From: part.From, To: to + path.Base(part.From)}}
+		if strings.HasSuffix(part.To, "/") {
+			to += path.Base(part.From)
+		}
+		return []Delivery{{From: part.From, To: to}}
 	}
 	glob := relpath.Compile("/" + part.Glob)
 	include := relpath.Compile(part.Include...)
@@ -45,10 +48,45 @@ func (m *Mod) Deliveries(p *Listing, part *Part) []Delivery {
 	return taken
 }
 
+// MainDeliveries lists what every player gets.
+func (m *Mod) MainDeliveries(p *Listing) []Delivery { return m.deliveriesOf(p, m.Parts) }
+
+// AllDeliveries lists what is in any download.
+func (m *Mod) AllDeliveries(p *Listing) []Delivery { return m.deliveriesOf(p, m.allParts()) }
+
+func (m *Mod) deliveriesOf(p *Listing, parts []*Part) (all []Delivery) {
+	for _, part := range parts {
+		all = append(all, m.Deliveries(p, part)...)
+	}
+	return all
+}
+
+// Takes reports whether a file is in the folder of one of the mod's parts.
+func (m *Mod) Takes(file string) bool {
+	return slices.ContainsFunc(m.allParts(), func(part *Part) bool {
+		return part.Archive == nil && relpath.Within(file, part.From) && !relpath.Compile(part.Exclude...).Selects(relpath.Below(file, part.From))
+	})
+}
+
+// DropEmptyParts removes the parts whose files have all gone to choices, since a build
+// would warn of them.
+func (m *Mod) DropEmptyParts(p *Listing) {
+	var chosen []Delivery
+	for _, choice := range m.Choices {
+		chosen = append(chosen, m.deliveriesOf(p, choice.Parts)...)
+	}
+	m.Parts = slices.DeleteFunc(m.Parts, func(part *Part) bool {
+		if part.Archive != nil || part.Optional {
+			return false
+		}
+		isChosen := slices.ContainsFunc(chosen, func(d Delivery) bool { return d.From == part.From })
+		return isChosen || m.Reasons[part.From] != "" && !p.IsFolder(part.From) || len(m.Deliveries(p, part)) == 0
+	})
+}
+
 // Settle finishes a mod whose parts are known. It keeps placeholders, drops the
 // second of two files that would have one path, and lists what is left out.
-// Reasons explains paths that are left out on purpose.
-func (m *Mod) Settle(p *Listing, reasons map[string]string) {
+func (m *Mod) Settle(p *Listing) {
 	m.Exclude = slices.Concat(alwaysExcluded, m.developmentPatterns(p))
 	var made, laidOut []*Part
 	for _, part := range m.Parts {
@@ -61,9 +99,17 @@ func (m *Mod) Settle(p *Listing, reasons map[string]string) {
 		}
 	}
 	owners := make(map[string]string) // from a folded path in the mod to its source
-	var taken []string
 	for _, part := range append(made, laidOut...) {
-		taken = append(taken, m.dropRepeats(p, part, owners, reasons)...)
+		m.dropRepeats(p, part, owners)
+	}
+	m.ListLeftOut(p)
+}
+
+// ListLeftOut works out what is in no download.
+func (m *Mod) ListLeftOut(p *Listing) {
+	var taken []string
+	for _, d := range m.AllDeliveries(p) {
+		taken = append(taken, d.From)
 	}
 	for _, archive := range m.Archives {
 		exclude := relpath.Compile(archive.Exclude...)
@@ -73,35 +119,34 @@ func (m *Mod) Settle(p *Listing, reasons map[string]string) {
 			}
 		}
 	}
-	m.LeftOut = p.leftOut(taken, reasons)
+	m.LeftOut = p.leftOut(taken, m.Reasons)
 }
 
-// dropRepeats takes out of a part the files whose paths have an owner already, and
-// returns the rest. A part that has nothing else is removed.
-func (m *Mod) dropRepeats(p *Listing, part *Part, owners, reasons map[string]string) (kept []string) {
-	var repeats []string
+// dropRepeats takes out of a part the files whose paths have an owner already.
+// A part that has nothing else is removed.
+func (m *Mod) dropRepeats(p *Listing, part *Part, owners map[string]string) {
+	var kept, repeats []string
 	for _, d := range m.Deliveries(p, part) {
 		if owner, isTaken := owners[names.Fold(d.To)]; isTaken {
 			repeats = append(repeats, d.From)
-			reasons[d.From] = fmt.Sprintf("the mod gets its %s from %s", path.Base(d.To), owner)
+			m.LeaveOut(d.From, fmt.Sprintf("the mod gets its %s from %s", path.Base(d.To), owner))
 			continue
 		}
 		owners[names.Fold(d.To)] = d.From
 		kept = append(kept, d.From)
 	}
 	if len(repeats) > 0 && !part.MayBeCopy {
-		m.Report(diag.Warningf("same-path", "%s is left out, because %s", human.Some(repeats, 3), reasons[repeats[0]]).In(repeats[0]).
+		m.Report(diag.Warningf("same-path", "%s is left out, because %s", human.Some(repeats, 3), m.Reasons[repeats[0]]).In(repeats[0]).
 			WithFix("if the mod needs both, rename one, remove r3build.toml and run r3build init again"))
 	}
 	if len(kept) == 0 && len(repeats) > 0 {
 		m.Parts = slices.DeleteFunc(m.Parts, func(other *Part) bool { return other == part })
-		reasons[part.From] = "the mod gets the same files from elsewhere"
-		return nil
+		m.LeaveOut(part.From, "the mod gets the same files from elsewhere")
+		return
 	}
 	for _, file := range repeats {
 		part.Exclude = append(part.Exclude, p.Anchored(file, part.From))
 	}
-	return kept
 }
 
 // keepPlaceholders takes back a hidden file that is alone in its folder, whatever

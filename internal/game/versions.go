@@ -46,7 +46,7 @@ func (p *Listing) findEarlierVersions() map[string]string {
 	var folders []versionFolder
 	for _, folder := range p.Folders {
 		isNearTop := relpath.Depth(folder) == 0 || strings.EqualFold(path.Dir(folder), "versions")
-		if parsed, ok := parseVersionFolder(folder); ok && isNearTop {
+		if parsed, ok := parseVersionFolder(folder); ok && isNearTop && !p.isForGameVersion(parsed) {
 			folders = append(folders, parsed)
 		}
 	}
@@ -63,6 +63,19 @@ func (p *Listing) findEarlierVersions() map[string]string {
 		}
 	}
 	return newest
+}
+
+var gameVersionWords = relpath.Vocabulary{"game", "patch", "for"}
+
+// isForGameVersion reports whether a folder's number is the game's version and not the
+// mod's, by its name or by what the README calls that number.
+func (p *Listing) isForGameVersion(folder versionFolder) bool {
+	words := relpath.Words(folder.title)
+	if len(words) > 0 && slices.Contains(gameVersionWords, words[len(words)-1]) {
+		return true
+	}
+	ofTheGame := regexp.MustCompile(`(?i)\b(game|patch)( version)? v?` + regexp.QuoteMeta(folder.version) + `\b`)
+	return slices.ContainsFunc(p.Manuals(), func(file string) bool { return p.HoldsText(file, ofTheGame) })
 }
 
 // holdSameMod reports whether at least half of the smaller folder's files are in the other.

@@ -24,6 +24,10 @@ const (
 	redscriptFolder = "r6/scripts/"
 	tweakFolder     = "r6/tweaks/"
 	inputFolder     = "r6/input/"
+	hintFolder      = "r6/config/redsUserHints/"
+	audioFolder     = "r6/audioware/"
+	pluginFolder    = "red4ext/plugins/"
+	asiFolder       = "bin/x64/plugins/"
 	redmodFolder    = "mods/"
 )
 
@@ -42,11 +46,13 @@ var Game = &game.Game{
 	},
 	ModFolders: []string{cetFolder, redscriptFolder, tweakFolder, redmodFolder},
 	VersionReaders: map[string]func(string) (string, error){
-		"*.cpmodproj":     wolvenKitVersion,
-		"red.config.json": game.JSONVersion,
-		"info.json":       game.JSONVersion,
+		"*.cpmodproj": wolvenKitVersion,
+		"*.json":      game.JSONVersion,
+		"*.lua":       scriptVersion,
+		"*.reds":      scriptVersion,
 	},
 	Recognize: recognize,
+	JoinsMods: true,
 	Start:     start,
 	Packing: &game.Packing{
 		Format: "rdar", Target: "archive", Extension: ".archive", Folder: path.Clean(archiveFolder), IsZippedWithFolder: true,

@@ -7,23 +7,15 @@ import (
 
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
-	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
 // leaveOutEarlierArchives finds the packed copies of a WolvenKit project that have another
 // name than its archive. Such a copy may load first, and then no save would show in the game.
 func (s *survey) leaveOutEarlierArchives() {
-	if s.IsPackedFrom == nil {
-		return
-	}
 	for _, archive := range s.mod.Archives {
-		var members []string
-		for _, file := range s.FilesBelow(archive.Source) {
-			members = append(members, relpath.Below(file, archive.Source))
-		}
 		for _, file := range s.unclaimed(s.Sources(".", ".archive")) {
-			if s.isMadeAnew(file) || !s.IsPackedFrom(s.Disk(file), members) {
+			if s.isMadeAnew(file) || !s.IsPackedFrom(file, archive.Source) {
 				continue
 			}
 			s.leaveOut(file, game.EarlierOutput)
@@ -35,13 +27,13 @@ func (s *survey) leaveOutEarlierArchives() {
 
 // isMadeAnew reports whether the mod builds an archive of a file's name.
 func (s *survey) isMadeAnew(file string) bool {
-	return slices.ContainsFunc(s.mod.Archives, func(archive game.Archive) bool { return strings.EqualFold(archive.Output, path.Base(file)) })
+	return slices.ContainsFunc(s.mod.Archives, func(archive *game.Archive) bool { return strings.EqualFold(archive.Output, path.Base(file)) })
 }
 
 // isInEarlierOutput reports whether a file is in a folder such as Release.
 func (s *survey) isInEarlierOutput(file string) bool {
 	for folder := path.Dir(file); folder != "."; folder = path.Dir(folder) {
-		if kind := s.AsideKind(folder); kind != nil && kind.Why == game.EarlierOutput || s.reasons[folder] == game.EarlierOutput {
+		if kind := s.AsideKind(folder); kind != nil && kind.Why == game.EarlierOutput || s.mod.Reasons[folder] == game.EarlierOutput {
 			return true
 		}
 	}
@@ -55,27 +47,4 @@ func (s *survey) warnOfArchivesWithNoSource() {
 		s.mod.Report(diag.Warningf("archive-without-source", "an earlier build has %s, and nothing in the project makes an archive", human.Some(earlier, 3)).In(earlier[0]).
 			WithFix("if the mod needs it, add it to r3build.toml with to = %q", archiveFolder))
 	}
-}
-
-// luaNameAsPublished spells a Lua mod's name as an earlier build did, since other mods
-// find it by its exact name and a repository's name often differs in its case or dashes.
-func (s *survey) luaNameAsPublished(name string) string {
-	var others []string
-	for _, file := range s.FilesBelow(".", ".lua") {
-		folder := path.Dir(file)
-		isInstalled := strings.HasSuffix(strings.ToLower(path.Dir(folder))+"/", cetFolder)
-		if !relpath.IsNamed(file, "init.lua") || !isInstalled || !s.isInEarlierOutput(file) {
-			continue
-		}
-		if relpath.IsSameName(path.Base(folder), name) {
-			return game.FileName(path.Base(folder), name)
-		}
-		others = append(others, path.Base(folder))
-	}
-	others = relpath.Unique(others)
-	if len(others) == 1 {
-		s.mod.Report(diag.Notef("folder-name", "an earlier build has a Cyber Engine Tweaks mod called %s", others[0]).
-			WithFix("if that is this one, put that name in place of %s in r3build.toml, or players who update will have both", name))
-	}
-	return name
 }

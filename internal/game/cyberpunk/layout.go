@@ -5,10 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
-	"github.com/r3build/r3build/internal/text/human"
 )
 
 // layoutFolders are the game's folders. Each has paths that prove a folder of that
@@ -115,32 +113,6 @@ func (s *survey) addLayouts() {
 		for _, folder := range folders {
 			s.addLayoutFolder(folder)
 		}
-		if len(folders) > 0 {
-			s.roots = append(s.roots, root)
-		}
-	}
-}
-
-// warnOfSeveralLayouts runs once the mod is settled, since a folder whose files all come
-// from another is by then no part of the download.
-func (s *survey) warnOfSeveralLayouts() {
-	if len(s.roots) < 2 {
-		return
-	}
-	var packed, repeated []string
-	for _, root := range s.roots {
-		if slices.ContainsFunc(s.mod.Parts, func(part *game.Part) bool { return part.MayBeCopy && relpath.Within(part.From, root) }) {
-			packed = append(packed, root)
-		} else {
-			repeated = append(repeated, root)
-		}
-	}
-	const advice = "if they are separate mods, remove r3build.toml and run r3build init in each"
-	if len(packed) > 1 {
-		s.mod.Report(diag.Warningf("parts-merged", "several folders are laid out like the game's, and all go into one download: %s", human.Some(packed, 4)).WithFix(advice))
-	}
-	if len(repeated) > 0 {
-		s.mod.Report(diag.Warningf("same-path", "the download leaves out %s, because it gets files of the same names from another folder", human.Some(repeated, 4)).WithFix(advice))
 	}
 }
 
@@ -170,7 +142,7 @@ func (s *survey) addLayoutFolder(folder string) {
 func (s *survey) othersIn(folder string) []string {
 	var patterns []string
 	for _, entry := range s.claimed {
-		if entry != folder && relpath.Within(entry, folder) && (s.IsFolder(entry) || s.reasons[entry] != "") {
+		if entry != folder && relpath.Within(entry, folder) && (s.IsFolder(entry) || s.mod.Reasons[entry] != "") {
 			patterns = append(patterns, s.Anchored(entry, folder))
 		}
 	}

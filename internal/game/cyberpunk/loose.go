@@ -58,14 +58,21 @@ func (s *survey) addResourceFolder() {
 		isFree := relpath.IsNamed(folder, "archive") && !s.isClaimed(folder) && !s.IsSetAside(folder) && len(s.othersIn(folder)) == 0
 		if isFree && len(s.mod.Archives) == 0 && holdsResources(s.Listing, folder) {
 			s.saw("a folder of the game's resources")
-			s.addArchive(folder, s.mod.ID)
+			s.addArchive(folder, s.nameOfPacked(folder, s.mod.ID))
 		}
 	}
-	for _, file := range s.Sources(".") {
-		if isResource(file) && !s.isClaimed(file) {
-			s.reasons[file] = "resources are packed only from a WolvenKit project's source/archive"
+}
+
+// nameOfPacked returns the name for the archive of a folder of resources. A packed copy of
+// that folder has the name that players know, and is then left out.
+func (s *survey) nameOfPacked(folder, guess string) string {
+	for _, file := range s.FilesBelow(".", ".archive") {
+		if (!s.IsSetAside(file) || s.isInEarlierOutput(file)) && s.IsPackedFrom(file, folder) {
+			s.leaveOut(file, game.EarlierOutput)
+			return game.FileName(relpath.Stem(file), guess)
 		}
 	}
+	return s.spelledArchive(guess)
 }
 
 var inputBindings = regexp.MustCompile(`<bindings[\s>]`)

@@ -2,13 +2,12 @@ package cyberpunk
 
 import (
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
-	"github.com/r3build/r3build/internal/text/human"
 )
 
 // luaMods returns the folders that have an init.lua and are not inside another.
@@ -22,27 +21,67 @@ func (s *survey) luaMods() []string {
 	return folders
 }
 
-// otherCode matches the files in languages that Cyber Engine Tweaks cannot run.
-var otherCode = []string{"*.bat", "*.cmd", "*.ps1", "*.sh", "*.py", "*.c", "*.cpp", "*.h", "*.hpp", "*.cs", "*.rs", "*.ts"}
+// otherCode matches the code that Cyber Engine Tweaks cannot run.
+var otherCode = []string{"*.bat", "*.cmd", "*.ps1", "*.sh", "*.py", "*.c", "*.cpp", "*.h", "*.hpp", "*.cs", "*.rs", "*.ts", "*.dll", "*.asi", "*.exe", "*.reds"}
 
 func (s *survey) addLuaMods(folders []string, projectName string) {
 	for _, folder := range folders {
-		name := s.luaNameAsPublished(luaModName(folder, projectName, len(folders)))
+		name := luaModName(folder, projectName, len(folders))
+		if len(folders) == 1 {
+			name = s.luaName(folder, name)
+		}
 		part := game.Part{What: "the Cyber Engine Tweaks mod", From: folder, To: cetFolder + name + "/"}
-		part.Exclude = relpath.Unique(slices.Concat(s.BesideTheMod(folder), s.claimedFrom(folder)))
+		part.Exclude = relpath.Unique(slices.Concat(s.besideTheLua(folder), s.claimedFrom(folder)))
 		var files []string
 		for _, d := range s.mod.Deliveries(s.Listing, &part) {
 			files = append(files, d.From)
-			delete(s.reasons, d.From)
+			delete(s.mod.Reasons, d.From)
 		}
 		part.Exclude = append(part.Exclude, relpath.Matching(otherCode, files)...)
 		s.saw("a Cyber Engine Tweaks mod")
 		s.add(part)
 	}
-	if len(folders) > 1 {
-		s.mod.Report(diag.Warningf("parts-merged", "there are several Cyber Engine Tweaks mods, and all go into one download: %s", human.Some(folders, 4)).
-			WithFix("to leave one out, remove its add from r3build.toml"))
+}
+
+// luaGuess names a Lua mod that is the whole project. A choice has a folder of its own.
+func (s *survey) luaGuess(idOfMain string) string {
+	if idOfMain == "" && s.Name() != cloneName(s.Listing) && isSameMod(s.mod.ID, s.Name()) {
+		return s.mod.ID
 	}
+	return cloneName(s.Listing)
+}
+
+// isUsedByLua reports whether a folder is in a Lua mod whose code has a path that starts there.
+func (s *survey) isUsedByLua(folder string) bool {
+	for _, entry := range s.Named("init.lua") {
+		if top := path.Dir(entry); top != folder && relpath.Within(folder, top) {
+			start := regexp.MustCompile(`(?i)["'](\./)?` + regexp.QuoteMeta(relpath.Below(folder, top)) + `([/\\]|\.\w|["']\s*(\)|\.\.))`)
+			code := s.Saying(s.Sources(top, ".lua"), path.Base(folder))
+			return slices.ContainsFunc(code, func(file string) bool { return s.HoldsText(file, start) })
+		}
+	}
+	return false
+}
+
+// besideTheLua returns patterns for what is at the top of a Lua mod's folder and is no part
+// of it. Whatever a folder is called, it stays if the code uses it.
+func (s *survey) besideTheLua(folder string) []string {
+	patterns := s.BesideTheMod(folder)
+	for _, entry := range s.Children(folder) {
+		pattern := s.Anchored(entry, folder)
+		files := s.FilesBelow(entry)
+		isOnlyPictures := len(files) > 0 && !slices.ContainsFunc(files, func(file string) bool { return !game.IsPicture(file) })
+		switch {
+		case s.IsFolder(entry) && (isOnlyPictures || slices.Contains(patterns, pattern)) && s.isUsedByLua(entry):
+			patterns = slices.DeleteFunc(patterns, func(other string) bool { return other == pattern })
+		case s.IsFolder(entry) && optionWords.Covers(path.Base(entry)) && !s.isUsedByLua(entry):
+			patterns = append(patterns, pattern)
+		case isOnlyPictures && !s.isNamedInCode(files[0]):
+			patterns = append(patterns, pattern)
+			s.mod.LeaveOut(entry, "pictures that the code does not use")
+		}
+	}
+	return patterns
 }
 
 // luaModName keeps a folder's real name, since other mods find this one by it. One of
@@ -69,7 +108,7 @@ func (s *survey) claimedFrom(folder string) []string {
 		switch {
 		case s.IsFolder(top) && len(s.unclaimed(s.FilesBelow(top, ".lua", ".json"))) == 0:
 			patterns = append(patterns, s.Anchored(top, folder))
-		case relpath.HasExtension(entry, ".reds", ".archive", ".xl"):
+		case relpath.HasExtension(entry, ".reds", ".archive", ".xl", ".dll"):
 			patterns = append(patterns, "*"+strings.ToLower(path.Ext(entry)))
 		default:
 			patterns = append(patterns, s.Anchored(entry, folder))

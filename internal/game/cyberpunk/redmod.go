@@ -142,7 +142,7 @@ func (s *survey) warnOfREDmodFiles(kits []wolvenKit) {
 			s.FilesBelow(s.Spell(source, "resources/scripts"), ".script", ".ws"),
 		)
 		for _, file := range files {
-			s.reasons[file] = "only a REDmod can have it"
+			s.mod.LeaveOut(file, "only a REDmod can have it")
 		}
 		if len(files) > 0 {
 			s.mod.Report(diag.Warningf("needs-redmod", "only a REDmod can have %s", human.Some(files, 3)).In(files[0]).

@@ -12,11 +12,12 @@ import (
 // addScripts takes the .reds files that are outside the game's layout.
 func (s *survey) addScripts() {
 	files := s.unclaimed(s.Sources(".", ".reds"))
+	files = s.withoutStrays(files)
 	if len(files) == 0 {
 		return
 	}
 	s.saw("redscript files")
-	to := redscriptFolder + s.mod.ID + "/"
+	to := redscriptFolder + s.spelledName(redscriptFolder, s.scriptFolder(files), s.mod.ID) + "/"
 	byTopFolder := make(map[string][]string)
 	var tops []string
 	for _, file := range files {
@@ -40,12 +41,38 @@ func (s *survey) addScripts() {
 	}
 }
 
+func isScriptFolder(folder string) bool {
+	return relpath.IsNamed(folder, "scripts", "script", "redscript", "redscripts", "reds")
+}
+
+// withoutStrays drops the scripts that are outside the folder which the project keeps for
+// scripts, if it has one. A stray script is compiled like any other, and may be a trial or a
+// tool that no player should get.
+func (s *survey) withoutStrays(files []string) []string {
+	isStray := func(file string) bool {
+		for folder := path.Dir(file); folder != "."; folder = path.Dir(folder) {
+			if isScriptFolder(folder) || s.isNamedAfterMod(folder) {
+				return false
+			}
+		}
+		top, _, isInFolder := strings.Cut(file, "/")
+		return isInFolder && !isPartName(top)
+	}
+	hasHome := s.delivers(".reds") || slices.ContainsFunc(files, func(file string) bool {
+		return slices.ContainsFunc(strings.Split(path.Dir(file), "/"), isScriptFolder)
+	})
+	if !hasHome {
+		return files
+	}
+	return slices.DeleteFunc(files, isStray)
+}
+
 // scriptFolder returns the folder that stands for r6/scripts/NAME. It is the one
 // that is named after the mod or after scripts, so that later files are in it too.
 func (s *survey) scriptFolder(files []string) string {
 	common := relpath.CommonFolder(files)
 	for folder := common; folder != "."; folder = path.Dir(folder) {
-		if s.isNamedAfterMod(folder) || relpath.IsNamed(folder, "scripts", "script", "redscript", "reds", "src") {
+		if s.isNamedAfterMod(folder) || isScriptFolder(folder) || relpath.IsNamed(folder, "src") {
 			return folder
 		}
 	}

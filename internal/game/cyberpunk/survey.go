@@ -21,13 +21,18 @@ type survey struct {
 	mod     *game.Mod
 	found   []string
 	claimed []string
-	reasons map[string]string
-	// roots are the folders that were taken because they are laid out like the game's.
-	roots []string
+	// ownVersion is the one that the mod's metadata gives.
+	ownVersion string
+	// spelled keeps the results of spellings, and ownCode that of code.
+	spelled map[string][]spelling
+	ownCode []string
 }
 
-func recognize(project *game.Listing) *game.Mod {
+// assemble makes one download of all that is in a project, or returns nil. With an ID, it
+// is a choice of the mod that has that ID.
+func assemble(project *game.Listing, id string) *game.Mod {
 	s := newSurvey(project)
+	s.mod.ID = id
 	kits := findWolvenKits(project)
 	redCLI := s.readRedCLI()
 	redmods := s.readREDmods()
@@ -41,20 +46,23 @@ func recognize(project *game.Listing) *game.Mod {
 	s.addREDmods(redmods)
 	s.warnOfREDmodFiles(kits)
 	s.addScripts()
-	s.addLooseArchives()
 	s.addResourceFolder()
+	s.addLooseArchives()
+	s.addPlugins()
 	luaMods := s.luaMods()
-	if len(s.mod.Parts) == 0 && len(luaMods) == 0 && len(s.looseTweaks(nil)) == 0 {
+	if len(s.mod.Parts) == 0 && len(luaMods) == 0 && len(s.looseTweaks(nil)) == 0 && !s.hasPluginCode() {
 		return nil
 	}
 	// These names are too common to be evidence of the game by themselves.
 	s.addTweakFolders(luaMods)
 	s.addLooseTweaks(luaMods)
 	s.addInputs()
+	s.addHints()
+	s.addAudioware()
 	if redCLI != nil {
 		s.addLuaMods(luaMods, s.mod.ID) // red-cli names every part after the mod
 	} else {
-		s.addLuaMods(luaMods, s.Name())
+		s.addLuaMods(luaMods, s.luaGuess(id))
 	}
 	return s.finish()
 }
@@ -63,7 +71,7 @@ func recognize(project *game.Listing) *game.Mod {
 // resources, tweaks, and folders such as bin. With none, it begins a WolvenKit project.
 func start(project *game.Listing) *game.Mod {
 	s := newSurvey(project)
-	s.mod.ID = project.Name()
+	s.mod.ID = cloneName(project)
 	if at := slices.IndexFunc(project.Folders, func(folder string) bool { return relpath.IsNamed(folder, "base", "ep1") }); at >= 0 {
 		s.saw("a folder of the game's resources")
 		s.addArchive(path.Dir(project.Folders[at]), s.mod.ID)
@@ -85,13 +93,14 @@ func start(project *game.Listing) *game.Mod {
 }
 
 func newSurvey(project *game.Listing) *survey {
-	return &survey{Listing: project, mod: &game.Mod{Deploy: "${GAME}"}, reasons: make(map[string]string)}
+	return &survey{Listing: project, mod: &game.Mod{Deploy: "${GAME}"}, spelled: make(map[string][]spelling)}
 }
 
 func (s *survey) finish() *game.Mod {
 	s.mod.Found = sentenceList(s.found)
-	s.mod.Settle(s.Listing, s.reasons)
-	s.warnOfSeveralLayouts()
+	s.mod.Settle(s.Listing)
+	s.addDatabases()
+	s.findVersion()
 	s.warnOfNativeCode()
 	s.warnOfArchivesWithNoSource()
 	return s.mod
@@ -125,7 +134,7 @@ func (s *survey) claim(entries ...string) {
 func (s *survey) leaveOut(entry, why string) {
 	if entry != "" && entry != "." {
 		s.claim(entry)
-		s.reasons[entry] = why
+		s.mod.LeaveOut(entry, why)
 	}
 }
 
@@ -159,10 +168,12 @@ func (s *survey) identify(redCLI *redCLIConfig, kits []wolvenKit, redmods []redm
 			s.mod.ID = game.FileName(m.name, "")
 		}
 		if s.mod.VersionFrom == "" && m.version != "" {
-			s.mod.VersionFrom = m.file
+			s.mod.VersionFrom, s.ownVersion = m.file, m.version
 		}
 	}
-	s.mod.ID = cmp.Or(s.mod.ID, s.Name())
+	if s.mod.ID == "" {
+		s.mod.ID = s.ownName()
+	}
 	if s.mod.VersionFrom == "" && len(all) > 0 {
 		s.mod.VersionFrom = all[0].file // it may be given a version later
 	}
@@ -180,16 +191,5 @@ func isGenericName(name string) bool {
 
 // delivers reports whether the mod has a file with an extension.
 func (s *survey) delivers(extension string) bool {
-	return slices.ContainsFunc(s.mod.Parts, func(part *game.Part) bool {
-		return slices.ContainsFunc(s.mod.Deliveries(s.Listing, part), func(d game.Delivery) bool { return relpath.HasExtension(d.To, extension) })
-	})
-}
-
-// warnOfNativeCode tells of a RED4ext plugin whose library the mod does not have.
-func (s *survey) warnOfNativeCode() {
-	code := s.Sources(".", ".cpp", ".rs")
-	if len(code) > 0 && !s.delivers(".dll") {
-		s.mod.Report(diag.Warningf("plugin-not-built", "%s may be the code of a RED4ext plugin, which r3build does not compile", code[0]).In(code[0]).
-			WithFix(`if the mod needs it, add its .dll to r3build.toml with to = "red4ext/plugins/%s/"`, s.mod.ID))
-	}
+	return slices.ContainsFunc(s.mod.AllDeliveries(s.Listing), func(d game.Delivery) bool { return relpath.HasExtension(d.To, extension) })
 }

@@ -35,7 +35,7 @@ func (s *survey) addTweakFolders(luaMods []string) {
 			}
 		}
 		s.saw("TweakXL files")
-		s.add(game.Part{What: "TweakXL files", From: from, To: tweakFolder + s.mod.ID + "/", Include: relpath.Matching(tweakPatterns, files)})
+		s.add(game.Part{What: "TweakXL files", From: from, To: tweakFolder + s.spelledName(tweakFolder, from, s.mod.ID) + "/", Include: relpath.Matching(tweakPatterns, files)})
 		s.claim(files...)
 	}
 }

@@ -2,13 +2,10 @@ package cyberpunk
 
 import (
 	"cmp"
-	"encoding/xml"
 	"fmt"
-	"io"
 	"path"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
@@ -33,11 +30,7 @@ func (kit *wolvenKit) read(disk string) error {
 	if err != nil {
 		return err
 	}
-	// An author's name in an old encoding must not cost the mod its own name.
-	decoder := xml.NewDecoder(strings.NewReader(strings.ToValidUTF8(text, string(utf8.RuneError))))
-	// The text is UTF-8 by now, whatever its first line says.
-	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
-	err = decoder.Decode(kit)
+	err = decodeXML(text, kit)
 	kit.Name = strings.TrimSpace(kit.Name)
 	kit.ModName = strings.TrimSpace(kit.ModName)
 	kit.Version = strings.TrimSpace(kit.Version)
@@ -105,10 +98,11 @@ func (s *survey) archiveName(kit wolvenKit) string {
 	if name := cmp.Or(kit.ModName, kit.Name, kit.nameOnDisk); name != "" {
 		return game.FileName(name, s.mod.ID)
 	}
-	if isGenericName(kit.folder) {
-		return s.mod.ID
+	guess := s.mod.ID
+	if !isGenericName(kit.folder) {
+		guess = game.FileName(path.Base(kit.folder), guess)
 	}
-	return game.FileName(path.Base(kit.folder), s.mod.ID)
+	return s.nameOfPacked(s.archiveFolderOf(kit), guess)
 }
 
 // sourceOf returns the folder that has a project's archive, resources and raw folders.
@@ -149,7 +143,7 @@ func (s *survey) addWolvenKits(kits []wolvenKit) {
 			}
 		}
 		source := s.sourceOf(kit)
-		if slices.ContainsFunc(s.mod.Archives, func(other game.Archive) bool { return strings.EqualFold(other.Output, name+".archive") }) {
+		if slices.ContainsFunc(s.mod.Archives, func(other *game.Archive) bool { return strings.EqualFold(other.Output, name+".archive") }) {
 			s.leaveOut(kit.folder, "another project makes "+name+".archive")
 			s.mod.Report(diag.Warningf("same-path", "two WolvenKit projects make %s.archive, so the one in %s is left out", name, kit.folder).In(kit.folder))
 			continue
@@ -162,7 +156,7 @@ func (s *survey) addWolvenKits(kits []wolvenKit) {
 		s.leaveOut(s.Find(source, "raw"), "WolvenKit packs only what is imported into source/archive")
 		s.leaveOut(s.Find(kit.folder, "packed"), game.EarlierOutput)
 		s.leaveOut(s.Find(kit.folder, kit.Name+".zip"), game.EarlierOutput)
-		for _, file := range []string{"fileTreeState.json", "layout.xml", "install_log.xml"} {
+		for _, file := range []string{"fileTreeState.json", "layout.xml", "install_log.xml", "custom_refs.txt"} {
 			s.leaveOut(s.Find(kit.folder, file), game.OwnSettings)
 		}
 		if len(kits) == 1 {
@@ -174,7 +168,7 @@ func (s *survey) addWolvenKits(kits []wolvenKit) {
 }
 
 func (s *survey) addArchive(folder, name string) {
-	archive := game.Archive{
+	archive := &game.Archive{
 		Target: "archive", Source: folder, Output: name + ".archive", Exclude: s.skipOtherTypes(folder),
 		IsEmpty: !slices.ContainsFunc(s.FilesBelow(folder), resourcetype.Known),
 	}
@@ -182,7 +176,7 @@ func (s *survey) addArchive(folder, name string) {
 		archive.Target = fmt.Sprint("archive-", count+1)
 	}
 	s.mod.Archives = append(s.mod.Archives, archive)
-	s.add(game.Part{What: "the archive", Archive: &archive, To: archiveFolder})
+	s.add(game.Part{What: "the archive", Archive: archive, To: archiveFolder})
 	if len(s.FilesBelow(folder, ".xl")) > 0 {
 		s.add(game.Part{What: "ArchiveXL files, beside the archive", From: folder, Glob: "**/*.xl", To: archiveFolder, Flatten: true})
 	}
@@ -197,7 +191,7 @@ func (s *survey) skipOtherTypes(folder string) []string {
 		if resourcetype.Known(file) || relpath.IsHidden(file) {
 			continue
 		}
-		s.reasons[file] = "an archive has no use for this type of file"
+		s.mod.LeaveOut(file, "an archive has no use for this type of file")
 		if extension := strings.ToLower(path.Ext(file)); extension == "" {
 			patterns = append(patterns, s.Anchored(file, folder))
 		} else {
@@ -222,7 +216,7 @@ func (s *survey) addResources(folder, name string) {
 	s.claim(folder)
 	for _, file := range s.FilesBelow(folder) {
 		if relpath.HasExtension(file, ".tweak", ".script", ".ws") || relpath.IsNamed(file, "info.json") {
-			s.reasons[file] = "WolvenKit's Pack leaves out .tweak, .script, .ws and info.json too"
+			s.mod.LeaveOut(file, "WolvenKit's Pack leaves out .tweak, .script, .ws and info.json too")
 		}
 	}
 }

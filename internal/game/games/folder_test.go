@@ -158,5 +158,5 @@ func TestReadVersion(t *testing.T) {
 		}
 	}
 	_, err := ReadVersion(filepath.Join(dir, "notes.txt"))
-	testtree.Refused(t, err, "*.cpmodproj", "info.json")
+	testtree.Refused(t, err, "*.cpmodproj", "*.json")
 }

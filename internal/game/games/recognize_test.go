@@ -65,7 +65,7 @@ func TestShapesOfProjects(t *testing.T) {
 			want:  "r6/scripts/Cool/a.reds r6/tweaks/Cool/a.yml",
 		},
 		"tweaks are known by their content": {
-			paths: "crowdin.yml", more: tree{"coat.yaml": tweak, "more/hat.yml": tweak},
+			paths: "crowdin.yml", more: tree{"coat.yaml": tweak, "more/hat.yml": strings.ReplaceAll(tweak, "Coat", "Hat")},
 			want: "r6/tweaks/Cool/coat.yaml r6/tweaks/Cool/more/hat.yml",
 		},
 		"the newest version is taken": {
@@ -90,11 +90,7 @@ func TestShapesOfProjects(t *testing.T) {
 		},
 		"different mods are not versions of each other": {
 			paths: "v1.0/r6/scripts/a.reds v2.0/r6/scripts/b.reds",
-			want:  "r6/scripts/a.reds r6/scripts/b.reds", warning: "all go into one download",
-		},
-		"a variant with the same files is said to be left out": {
-			paths: "blue/r6/scripts/a.reds red/r6/scripts/a.reds",
-			want:  "r6/scripts/a.reds", warning: "the download leaves out red,",
+			want:  "r6/scripts/a.reds", leftOut: map[string]string{"v2.0/": "another mod"},
 		},
 		"key bindings": {
 			paths: "src/a.reds src/input/other.xml", more: tree{"src/input/keys.xml": "<bindings>", "notes/stock.xml": "<bindings>"},
@@ -102,7 +98,7 @@ func TestShapesOfProjects(t *testing.T) {
 		},
 		"a staged copy has the names of the scripts": {
 			paths: "scripts/a.reds scripts/b.reds game/r6/scripts/X/a.reds game/r6/scripts/X/b.reds",
-			want:  "r6/scripts/Cool/a.reds r6/scripts/Cool/b.reds", leftOut: map[string]string{"game/": "earlier build"},
+			want:  "r6/scripts/X/a.reds r6/scripts/X/b.reds", leftOut: map[string]string{"game/": "earlier build"},
 		},
 		"a staged copy is ignored by Git": {
 			paths: "scripts/a.reds game_dir/r6/scripts/all.reds", more: tree{".gitignore": "game_dir*/\r\n"},
@@ -118,7 +114,7 @@ func TestShapesOfProjects(t *testing.T) {
 		},
 		"resources are packed from archive, and from nowhere else": {
 			paths: "archive/base/a.mesh vanilla/base/b.mesh a.reds",
-			want:  "archive/pc/mod/Cool.archive r6/scripts/Cool/a.reds", leftOut: map[string]string{"vanilla/": "packed only from"},
+			want:  "archive/pc/mod/Cool.archive r6/scripts/Cool/a.reds", leftOut: map[string]string{"vanilla/": "knows a place"},
 		},
 		"a WolvenKit project without its source folder": {
 			paths: "archive/base/a.mesh resources/a.xl", more: tree{"a.cpmodproj": kit},
@@ -154,7 +150,7 @@ func TestShapesOfProjects(t *testing.T) {
 		},
 		"two Lua mods": {
 			paths: "One/src/init.lua Two/init.lua",
-			want:  cetFolder + "One/init.lua " + cetFolder + "Two/init.lua", warning: "several Cyber Engine Tweaks mods",
+			want:  cetFolder + "One/init.lua", leftOut: map[string]string{"Two/": "another mod"},
 		},
 		"a REDmod with no version": {
 			paths: "archives/a.archive tweaks/base/a.tweak", more: tree{"info.json": `{"name": "X"}`},
@@ -162,7 +158,7 @@ func TestShapesOfProjects(t *testing.T) {
 		},
 		"a project of an early WolvenKit": {
 			paths: "files/Raw/base/a.mesh files/Mod/base/a.mesh", more: tree{"a.cpmodproj": kit},
-			want: "archive/pc/mod/Kit.archive", leftOut: map[string]string{"files/Raw/": "packed only from"},
+			want: "archive/pc/mod/Kit.archive", leftOut: map[string]string{"files/Raw/": "knows a place"},
 		},
 		"the main scripts get no folder of their own": {
 			paths: "scripts/Cool/a.reds plugin/reds/natives.reds", more: tree{"src/input_loader/keys.xml": "<bindings>"},
@@ -174,15 +170,15 @@ func TestShapesOfProjects(t *testing.T) {
 		},
 		"an archive that only an earlier build has": {
 			paths: "init.lua Release/archive/pc/mod/props.archive Release/" + cetFolder + "Other/init.lua",
-			want:  lua + "init.lua", warning: "an earlier build has Release/archive/pc/mod/props.archive",
+			want:  cetFolder + "Other/init.lua", warning: "an earlier build has Release/archive/pc/mod/props.archive",
 		},
 		"the main mod is named like the project": {
 			game: reloaded2.Game, paths: "Aid/a.bin Main/b.bin", more: tree{"Aid/ModConfig.json": `{"ModId": "aid"}`, "Main/ModConfig.json": `{"ModId": "cool"}`},
-			want: "ModConfig.json b.bin", warning: "only the mod cool",
+			want: "ModConfig.json b.bin", leftOut: map[string]string{"Aid/": "another mod"},
 		},
 		"a mod for testing is not the main one": {
 			game: reloaded2.Game, more: tree{"A.TestMod/ModConfig.json": `{"ModId": "a"}`, "src/Contest/ModConfig.json": `{"ModId": "b"}`},
-			want: "ModConfig.json", warning: "only the mod b",
+			want: "ModConfig.json", leftOut: map[string]string{"A.TestMod/": "for testing"},
 		},
 		"a library that nothing builds": {
 			game: reloaded2.Game, more: tree{"ModConfig.json": `{"ModId": "a", "ModDll": "a.dll"}`},

@@ -35,7 +35,7 @@ func lacksLibrary(project *game.Listing, folder string, config modConfig) bool {
 
 // addCSharp builds the project into a folder of its own, and makes that the mod.
 // Reloaded-II's template would build straight into the folder of mods.
-func addCSharp(project *game.Listing, mod *game.Mod, csproj string, config modConfig, reasons map[string]string) {
+func addCSharp(project *game.Listing, mod *game.Mod, csproj string, config modConfig) {
 	output := path.Join(path.Dir(csproj), ownOutput)
 	mod.Found = "a Reloaded-II mod in C#"
 	mod.Before = []string{"dotnet", "build", csproj, "--configuration", "Release", "--output", output}
@@ -51,11 +51,11 @@ func addCSharp(project *game.Listing, mod *game.Mod, csproj string, config modCo
 			mod.Parts = append(mod.Parts, &game.Part{What: "the mod's " + path.Base(file), From: file, To: "/"})
 		}
 	}
-	watchCSharp(project, mod, csproj, reasons)
+	watchCSharp(project, mod, csproj)
 	for _, other := range project.Sources(".", ".csproj") {
 		reference := regexp.MustCompile(`(?i)["/\\]` + regexp.QuoteMeta(path.Base(other)) + `"`)
 		if other != csproj && project.HoldsText(csproj, reference) {
-			watchCSharp(project, mod, other, reasons)
+			watchCSharp(project, mod, other)
 		}
 	}
 	mod.Watch = relpath.Unique(mod.Watch)
@@ -64,17 +64,19 @@ func addCSharp(project *game.Listing, mod *game.Mod, csproj string, config modCo
 // watchCSharp lists what is in a project's folder one by one, because the hook must
 // not be set off by what it writes itself. For the same reason, a subfolder that holds
 // a project of its own is left out.
-func watchCSharp(project *game.Listing, mod *game.Mod, csproj string, reasons map[string]string) {
+func watchCSharp(project *game.Listing, mod *game.Mod, csproj string) {
 	const byDotnet = "dotnet builds it, or copies it if the project says so"
 	for _, entry := range project.Children(path.Dir(csproj)) {
 		isContent := project.IsFolder(entry) && !relpath.IsHidden(entry) && len(project.FilesBelow(entry, ".csproj")) == 0
 		switch {
 		case relpath.IsNamed(entry, "bin", "obj", "publish", "dist", "releases"):
-			reasons[entry] = game.EarlierOutput
+			mod.LeaveOut(entry, game.EarlierOutput)
 		case relpath.HasExtension(entry, ".cs"):
-			reasons[entry] = byDotnet
+			mod.LeaveOut(entry, byDotnet)
+		case isContent && relpath.IsNamed(entry, loaderFolders...) && len(project.Saying([]string{csproj}, path.Base(entry))) == 0:
+			// The project does not copy it, so it is listed as having no place.
 		case entry == csproj || isContent:
-			reasons[entry] = byDotnet
+			mod.LeaveOut(entry, byDotnet)
 			mod.Watch = append(mod.Watch, entry)
 		}
 	}

@@ -13,7 +13,6 @@ import (
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/game/store"
-	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/internal/text/textfile"
 )
 
@@ -111,18 +110,20 @@ func recognize(project *game.Listing) *game.Mod {
 		mod.Report(diag.Warningf("metadata-incomplete", "%s has no ModId, so the mod's folder is called %s", file, mod.ID).In(file))
 	}
 	folder := path.Dir(file)
-	reasons := make(map[string]string)
 	if csproj := findCSharp(project, folder, config); csproj != "" {
-		addCSharp(project, mod, csproj, config, reasons)
+		addCSharp(project, mod, csproj, config)
 	} else {
-		mod.Parts = []*game.Part{{What: "the mod's folder", From: folder, To: "/", Exclude: project.BesideTheMod(folder)}}
+		mod.Parts = []*game.Part{wholeFolder(project, folder)}
 	}
 	if mod.Before == nil && lacksLibrary(project, folder, config) {
 		mod.Report(diag.Warningf("plugin-not-built", "%s names the library %s, which is not beside it, and no C# project builds it", file, config.ModDll).In(file).
 			WithFix("add it to r3build.toml"))
 	}
-	leaveOutOtherMods(project, mod, files[1:], reasons)
-	mod.Settle(project, reasons)
+	setApartOthers(project, mod, files[1:])
+	addAddons(project, mod)
+	mod.Settle(project)
+	mod.FindUnplaced(project, placesOf)
+	mod.CompareWithShipped(project, isDownload)
 	return mod
 }
 
@@ -130,8 +131,7 @@ func recognize(project *game.Listing) *game.Mod {
 // mod is the one that the project is named after. Tests and examples come last.
 func mainModFirst(project *game.Listing, files []string) []string {
 	rank := func(file string) int {
-		var config modConfig
-		_ = textfile.ReadJSON(project.Disk(file), &config) // a damaged one goes by its folder's name
+		config := readModConfig(project, file)
 		names := []string{path.Base(path.Dir(file)), config.ModID, config.ModName}
 		switch {
 		case relpath.Depth(file) == 0:
@@ -147,26 +147,10 @@ func mainModFirst(project *game.Listing, files []string) []string {
 }
 
 // trialMod matches a folder whose name has a word such as test in it.
-var trialMod = regexp.MustCompile(`(?i)(^|[^a-z])(test|example|sample|demo|template)s?(mod)?($|[^a-z])`)
+var trialMod = regexp.MustCompile(`(?i)(^|[^a-z])(test|tester|example|sample|demo|template)s?(mod)?($|[^a-z])`)
 
 func newMod(id, config string) *game.Mod {
 	return &game.Mod{ID: id, VersionFrom: config, Deploy: "${" + variable + "}/" + id}
-}
-
-// leaveOutOtherMods keeps to one mod, since each is a download of its own.
-func leaveOutOtherMods(project *game.Listing, mod *game.Mod, configs []string, reasons map[string]string) {
-	var others []string
-	for _, config := range configs {
-		other := path.Dir(config)
-		others = append(others, other)
-		reasons[other] = "another mod"
-		if part := mod.Parts[0]; relpath.Within(other, part.From) {
-			part.Exclude = append(part.Exclude, project.Anchored(other, part.From))
-		}
-	}
-	if len(others) > 0 {
-		mod.Report(diag.Warningf("several-mods", "only the mod %s is set up", mod.ID).WithFix("for another, run r3build init in its folder: %s", human.Some(others, 5)))
-	}
 }
 
 func start(project *game.Listing) *game.Mod {
@@ -179,8 +163,8 @@ func start(project *game.Listing) *game.Mod {
 	mod.Found = project.Describe()
 	starter, _ := json.MarshalIndent(modConfig{ModID: mod.ID, ModName: project.Name(), ModVersion: "0.1.0"}, "", "  ") // strings always encode
 	mod.Starter = map[string]string{file: string(starter) + "\n"}
-	mod.Parts = []*game.Part{{What: "the mod's folder", From: folder, To: "/", Exclude: project.BesideTheMod(folder)}}
+	mod.Parts = []*game.Part{wholeFolder(project, folder)}
 	mod.Report(diag.Notef("new-project", "choose the games that the mod is for in Reloaded-II, or list them as SupportedAppId in %s", file).In(file))
-	mod.Settle(project, map[string]string{})
+	mod.Settle(project)
 	return mod
 }

@@ -37,9 +37,15 @@ func (p *Plan) writeParts(d *document) {
 		d.raw("release", "false")
 	}
 
-	d.table("[target.mod]", "The whole mod. Players get it as a zip, and your game gets the same files.")
-	d.text("format", downloadFormat)
-	d.text("output", downloadName)
+	if p.Installer == nil {
+		d.table("[target.mod]", "The whole mod. Players get it as a zip, and your game gets the same files.")
+		d.text("format", downloadFormat)
+		d.text("output", downloadName)
+	} else {
+		d.table("[target.mod]", "What your game gets. Players get the installer, which is further down.")
+		d.text("format", downloadFormat)
+		d.raw("release", "false")
+	}
 	d.text("deploy", p.Deploy)
 	d.flag("deploy_files", true)
 	d.comment("What to leave out, written as in a .gitignore.")
@@ -50,7 +56,44 @@ func (p *Plan) writeParts(d *document) {
 		d.list("watch", p.Watch)
 	}
 	for _, part := range p.Parts {
-		writeAdd(d, "target.mod", part)
+		writeAdd(d, "target.mod", part, "")
+	}
+	p.writeInstaller(d)
+	for i, choice := range p.Choices {
+		isFirstVariant := choice.Kind == game.Variant && !slices.ContainsFunc(p.Choices[:i], func(c *game.Choice) bool { return c.Kind == game.Variant })
+		writeChoice(d, choice, isFirstVariant)
+	}
+}
+
+// writeInstaller writes the download of a mod that has its own installer.
+func (p *Plan) writeInstaller(d *document) {
+	if p.Installer == nil {
+		return
+	}
+	d.table("[target.installer]", "What players download: your FOMOD installer, and the files that it names.")
+	d.text("format", downloadFormat)
+	d.text("output", downloadName)
+	d.list("exclude", p.Exclude)
+	for _, part := range p.Installer {
+		writeAdd(d, "target.installer", part, "")
+	}
+}
+
+func writeChoice(d *document, choice *game.Choice, isDefault bool) {
+	table := string(choice.Kind) + "." + choice.Name
+	what := "An add-on, which goes on top of the main download."
+	if choice.Kind == game.Variant {
+		what = "A variant. A player takes one of these."
+	}
+	d.table("["+table+"]", what+" "+choice.Why)
+	d.text("title", choice.Title)
+	d.flag("default", isDefault)
+	for _, part := range choice.Parts {
+		into := "mod"
+		if part.Into != nil {
+			into = part.Into.Target
+		}
+		writeAdd(d, table, part, into)
 	}
 }
 
@@ -67,14 +110,15 @@ func (p *Plan) writeIdentity(d *document) {
 	}
 }
 
-// writeAdd writes a part as an add of a table.
-func writeAdd(d *document, table string, part *game.Part) {
+// writeAdd writes a part as an add of a table. A choice's add names the target that it goes into.
+func writeAdd(d *document, table string, part *game.Part, into string) {
 	d.table("[["+table+".add]]", sentence(part.What))
 	if part.Archive != nil {
 		d.text("target", part.Archive.Target)
 	} else {
 		d.text("from", part.Source())
 	}
+	d.text("into", into)
 	d.text("to", part.To)
 	d.list("include", part.Include)
 	d.list("exclude", part.Exclude)

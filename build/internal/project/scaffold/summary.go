@@ -6,20 +6,28 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/internal/game"
 )
 
 // A Placement says where one part of a mod goes.
 type Placement struct{ What, From, To string }
 
 // Summary lists the parts that have files now.
-func (p *Plan) Summary() (placements []Placement) {
+func (p *Plan) Summary() []Placement {
 	if p.Package != nil {
 		return []Placement{{What: "the mod", From: p.Package.Source, To: cmp.Or(p.packageOutput(), "the "+p.Package.Format+" output")}}
 	}
-	for _, part := range p.Parts {
+	return Placements(p.Parts)
+}
+
+// Placements lists those of some parts that have files now.
+func Placements(parts []*game.Part) (placements []Placement) {
+	for _, part := range parts {
 		switch {
 		case part.Archive != nil && !part.Archive.IsEmpty:
 			placements = append(placements, Placement{part.What, part.Archive.Source, path.Join(part.To, part.Archive.Output)})
+		case part.Into != nil:
+			placements = append(placements, Placement{part.What, part.Source(), part.Into.Output})
 		case part.Archive == nil && !part.Optional:
 			placements = append(placements, Placement{part.What, part.Source(), cmp.Or(strings.TrimPrefix(part.To, "/"), "./")})
 		}

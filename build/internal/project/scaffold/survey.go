@@ -29,6 +29,10 @@ type Chooser func(question string, choices []string) (int, error)
 type Options struct {
 	Game, Format string
 	Choose       Chooser
+	// All sets up each of several mods, and Together makes one download of them.
+	All, Together bool
+	// Place maps an unplaced path to a folder of the download, or to "" to leave it out.
+	Place map[string]string
 }
 
 // A Plan is what a folder was taken for, and so what init would write.
@@ -38,6 +42,8 @@ type Plan struct {
 	Game *game.Game
 	// IsGameGuessed is set if the folder did not tell, and nobody was asked.
 	IsGameGuessed bool
+	// IsForEach is set if each of several mods is to be set up in its own folder.
+	IsForEach bool
 	// Version is the mod's version today, or empty if its package.toml has that.
 	Version string
 	// IsVersionMadeUp is set if the mod's own files give none.
@@ -63,16 +69,31 @@ func Survey(dir string, opts Options) (*Plan, error) {
 			return nil, fmt.Errorf("%s is %s, and all of the game would be taken for the mod; run r3build init in a folder that holds only the mod", dir, g.FolderTitle)
 		}
 	}
-	listing := game.List(dir)
-	listing.IsPackedFrom = IsPackedFrom
+	if opts.All && opts.Together {
+		return nil, work.Misuse("use one of them", "--all sets up each mod by itself, and --together makes one mod of them")
+	}
+	listing := listFolder(dir)
+	listing.IsOneMod = opts.Together
 	p, err := decide(listing, opts)
 	if err != nil {
+		return nil, err
+	}
+	if opts.Together && p.Game != nil && !p.Game.JoinsMods && len(p.Others) > 0 {
+		return nil, work.Misuse("use --all, which sets up each in its own folder", "several mods for %s cannot be one download", p.Game.Title)
+	}
+	if p, err = p.settleSeveral(opts); err != nil {
+		return nil, err
+	}
+	if p.IsForEach && p.Folder != "" {
+		return p, nil // each mod gets a survey of its own
+	}
+	if err := p.placeUnplaced(opts); err != nil {
 		return nil, err
 	}
 	if listing.IsCutShort {
 		p.Report(diag.Warningf("too-many-files", "%s holds too many files to look through, so parts of the mod may be missing from %s", dir, manifest.FileName))
 	}
-	if len(p.Summary()) == 0 && p.Starter == nil {
+	if len(p.Summary()) == 0 && len(p.Choices) == 0 && p.Starter == nil {
 		p.Report(diag.Warningf("empty-download", "nothing in %s goes into the mod yet, so its download would be empty", dir))
 	}
 	p.warnOfGarbledNames()

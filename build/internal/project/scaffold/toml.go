@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/BurntSushi/toml"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A document is the text of a TOML file, written line by line.
@@ -13,7 +14,7 @@ type document struct{ strings.Builder }
 // comment writes each line as a comment.
 func (d *document) comment(lines ...string) {
 	for _, line := range lines {
-		fmt.Fprintf(d, "# %s\n", line)
+		fmt.Fprintf(d, "# %s\n", human.Printable(line))
 	}
 }
 

@@ -1,0 +1,135 @@
+package cyberpunk
+
+// Two files that declare the same thing cannot both be installed, so they are evidence
+// of variants. Nothing is parsed fully, since a missed declaration only costs evidence.
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
+)
+
+// declarations returns a key for each thing that a file gives the game.
+func declarations(p *game.Listing, file string) []string {
+	switch {
+	case relpath.HasExtension(file, ".reds"):
+		return scriptDeclarations(p.Text(file))
+	case relpath.HasExtension(file, ".yaml", ".yml"):
+		return tweakDeclarations(p.Text(file))
+	case p.Archives == nil:
+		return nil
+	case relpath.HasExtension(file, ".archive"):
+		return resourceKeys(p.Archives.Resources(p.Disk(file))...)
+	}
+	return nil
+}
+
+func resourceKeys(hashes ...uint64) (keys []string) {
+	for _, hash := range hashes {
+		keys = append(keys, fmt.Sprint("resource ", hash))
+	}
+	return keys
+}
+
+var (
+	commentOrString = regexp.MustCompile(`(?s)/\*.*?\*/|//[^\n]*|"(?:[^"\\\n]|\\.)*"`)
+	moduleLine      = regexp.MustCompile(`(?m)^\s*module\s+(\w+)`)
+	className       = regexp.MustCompile(`(?m)^[a-z ]*\bclass\s+(\w+)`)
+	moduleName      = regexp.MustCompile(`(?m)^\s*module\s+([\w.]+)`)
+	declaration     = regexp.MustCompile(`((?:@\w+\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)\s*)*)(?:\w+\s+)*?(class|struct|enum|func|let)\s+(\w+)\s*(\([^)]*\))?`)
+	patchedClass    = regexp.MustCompile(`@(?:addField|addMethod|replaceMethod)\(\s*(\w+)`)
+	parameterName   = regexp.MustCompile(`\w+\s*:|\s+`)
+)
+
+// scriptDeclarations leaves out what depends on @if, and wrappers, which may be stacked.
+func scriptDeclarations(text string) (keys []string) {
+	code := outsideBraces(commentOrString.ReplaceAllString(text, ""))
+	var module string
+	if match := moduleName.FindStringSubmatch(code); match != nil {
+		module = match[1]
+	}
+	for _, match := range declaration.FindAllStringSubmatch(code, -1) {
+		annotations, name := match[1], match[3]
+		if strings.Contains(annotations, "@if") || strings.Contains(annotations, "@wrapMethod") {
+			continue
+		}
+		owner := module
+		if class := patchedClass.FindStringSubmatch(annotations); class != nil {
+			owner = class[1]
+		}
+		keys = append(keys, strings.TrimPrefix(owner+"."+name, ".")+parameterName.ReplaceAllString(match[4], ""))
+	}
+	return keys
+}
+
+func outsideBraces(code string) string {
+	var outside strings.Builder
+	depth := 0
+	for _, letter := range code {
+		switch {
+		case letter == '{':
+			depth++
+		case letter == '}':
+			depth = max(0, depth-1)
+			outside.WriteByte(';')
+		case depth == 0:
+			outside.WriteRune(letter)
+		}
+	}
+	return outside.String()
+}
+
+var tweakKey = regexp.MustCompile(`(?m)^([ \t]*)([\w$][\w.$(){}]*):[ \t]*([^\s#]?)`)
+
+// tweakDeclarations returns the properties that a file sets outright. Lists that it
+// appends to are left out, since any number of files may do that.
+func tweakDeclarations(text string) (keys []string) {
+	var record string
+	for _, match := range tweakKey.FindAllStringSubmatch(text, -1) {
+		key := match[2]
+		if match[1] == "" {
+			record = key
+		} else {
+			key = record + "." + key
+		}
+		if match[3] != "" && match[3] != "[" && strings.Contains(record, ".") && !strings.Contains(record, "$") {
+			keys = append(keys, key)
+		}
+	}
+	return relpath.Unique(keys)
+}
+
+// shared returns the keys that two lists have in common.
+func shared(a, b []string) []string {
+	inB := make(map[string]bool, len(b))
+	for _, key := range b {
+		inB[key] = true
+	}
+	return slices.DeleteFunc(slices.Clone(a), func(key string) bool { return !inB[key] })
+}
+
+// mostlyShared reports whether more than half of the shorter list is in the other.
+func mostlyShared(a, b []string) bool { return 2*len(shared(a, b)) > min(len(a), len(b)) }
+
+// connected sorts the numbers below count into groups, in which each is linked to another.
+func connected(count int, areLinked func(a, b int) bool) [][]int {
+	var groups [][]int
+	for item := range count {
+		group := []int{item}
+		groups = slices.DeleteFunc(groups, func(earlier []int) bool {
+			isLinked := slices.ContainsFunc(earlier, func(other int) bool { return areLinked(other, item) })
+			if isLinked {
+				group = append(group, earlier...)
+			}
+			return isLinked
+		})
+		slices.Sort(group)
+		groups = append(groups, group)
+	}
+	slices.SortFunc(groups, func(a, b []int) int { return a[0] - b[0] })
+	return groups
+}

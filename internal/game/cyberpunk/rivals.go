@@ -1,0 +1,208 @@
+package cyberpunk
+
+// Rivals are files that would go into one download, and that a player must not have together.
+
+import (
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
+	"github.com/r3build/r3build/internal/text/human"
+)
+
+// A rivalry is a set of rivals, and the evidence as a sentence.
+type rivalry struct {
+	files []game.Delivery
+	why   string
+}
+
+// rivalries finds the rivals among a mod's files.
+func rivalries(p *game.Listing, deliveries []game.Delivery) []rivalry {
+	files := slices.DeleteFunc(slices.Clone(deliveries), func(d game.Delivery) bool {
+		isTweak := relpath.HasExtension(d.From, ".yaml", ".yml") && strings.HasPrefix(strings.ToLower(d.To), tweakFolder)
+		return !isTweak && !relpath.HasExtension(d.From, ".reds", ".archive")
+	})
+	found := rivalsByContent(p, files)
+	for _, r := range found {
+		files = slices.DeleteFunc(files, func(d game.Delivery) bool { return slices.Contains(r.files, d) })
+	}
+	return append(found, rivalsByName(p, files)...)
+}
+
+// rivalsByContent finds scripts that declare one thing, which does not compile. Tweaks and
+// archives may override each other on purpose, so they must be alike all through.
+func rivalsByContent(p *game.Listing, files []game.Delivery) (found []rivalry) {
+	keys := make([][]string, len(files))
+	holders := make(map[string][]int)
+	linked := make(map[[2]int]bool)
+	for i, d := range files {
+		keys[i] = declarations(p, d.From)
+		for _, key := range keys[i] {
+			for _, earlier := range holders[key] {
+				linked[[2]int{earlier, i}] = earlier != i
+			}
+			holders[key] = append(holders[key], i)
+		}
+	}
+	areRivals := func(a, b int) bool {
+		if !linked[[2]int{a, b}] {
+			return false
+		}
+		return relpath.HasExtension(files[a].From, ".reds") || 5*len(shared(keys[a], keys[b])) >= 4*max(len(keys[a]), len(keys[b]))
+	}
+	for _, group := range connected(len(files), areRivals) {
+		if len(group) == 1 {
+			continue
+		}
+		r := rivalry{why: "It holds the same files as another."}
+		if common := shared(keys[group[0]], keys[group[1]]); len(common) > 0 && !relpath.HasExtension(files[group[0]].From, ".archive") {
+			r.why = "It declares " + common[0] + ", as another does."
+		}
+		for _, at := range group {
+			r.files = append(r.files, files[at])
+		}
+		found = append(found, r)
+	}
+	return found
+}
+
+var (
+	// labelled splits a name such as coat_red or boil-1.6x before its last word.
+	labelled = regexp.MustCompile(`^(.*[^ _(-])[ _(-]+([^ _()-]+)\)?$`)
+	// editionLabel matches a generation of the game, a multiple, or a size of texture.
+	editionLabel = regexp.MustCompile(`(?i)^(v?\d+(\.\d+)*\.?x|x\d+|[1248]k|(game|patch|cp)\d[\d.]*)$`)
+)
+
+// rivalsByName finds files whose names differ only in the last word, if those words name
+// editions or the README tells the player to take one of them.
+func rivalsByName(p *game.Listing, files []game.Delivery) (found []rivalry) {
+	families := make(map[string][]game.Delivery)
+	labels := make(map[string][]string)
+	var order []string
+	for _, d := range files {
+		if match := labelled.FindStringSubmatch(shortName(d.From)); match != nil {
+			family := strings.ToLower(path.Join(path.Dir(d.From), match[1]+path.Ext(d.From)))
+			order = append(order, family)
+			families[family] = append(families[family], d)
+			labels[family] = append(labels[family], match[2])
+		}
+	}
+	for _, family := range relpath.Unique(order) {
+		isOtherWord := func(label string) bool { return !editionLabel.MatchString(label) }
+		switch {
+		case len(families[family]) < 2:
+		case p.SaysToChoose(labels[family]):
+			found = append(found, rivalry{families[family], "The mod's own description says to take only one."})
+		case !slices.ContainsFunc(labels[family], isOtherWord):
+			found = append(found, rivalry{families[family], "Its name says that it is one edition of several."})
+		}
+	}
+	return found
+}
+
+// optionsOfRivals makes variants of the rivals in a mod. If two are the source and a built
+// copy of it, one is left out instead.
+func (s *survey) optionsOfRivals(mod *game.Mod) (options []option) {
+	deliveries := mod.MainDeliveries(s.Listing)
+	for _, r := range rivalries(s.Listing, deliveries) {
+		if s.leaveOutCopies(mod, r) {
+			continue
+		}
+		found := s.optionsOf(r, deliveries)
+		family := strings.ToLower(strings.Join(titlesOf(found), "/"))
+		for _, o := range found {
+			o.why, o.family = r.why, family
+			options = withOption(options, o)
+		}
+	}
+	return options
+}
+
+// withOption joins an option to the one of the same title in its family, if there is one.
+func withOption(options []option, o option) []option {
+	if slices.Contains(entriesOf(options), o.entries[0]) {
+		return options
+	}
+	at := slices.IndexFunc(options, func(other option) bool { return other.family == o.family && other.title == o.title })
+	if at < 0 {
+		return append(options, o)
+	}
+	options[at].entries = append(options[at].entries, o.entries...)
+	options[at].parts = append(options[at].parts, o.parts...)
+	return options
+}
+
+// leaveOutCopies deals with rivals of which some are in the game's layout and some are
+// loose. It keeps the side with more files, since a build joins scripts and never splits them.
+func (s *survey) leaveOutCopies(mod *game.Mod, r rivalry) bool {
+	var laidOut, loose []string
+	for _, d := range r.files {
+		if s.layoutAbove(d.From) != "" {
+			laidOut = append(laidOut, d.From)
+		} else {
+			loose = append(loose, d.From)
+		}
+	}
+	if len(laidOut) == 0 || len(loose) == 0 {
+		return false
+	}
+	kept, copies := laidOut, loose
+	if len(loose) > len(laidOut) {
+		kept, copies = loose, laidOut
+	}
+	mod.KeepOut(s.Listing, copies)
+	for _, file := range copies {
+		mod.LeaveOut(file, "the mod gets the same from "+kept[0])
+	}
+	mod.Report(diag.Warningf("same-declaration", "%s is left out, because %s gives the game the same things", human.Some(copies, 3), human.Some(kept, 3)).In(copies[0]).
+		WithFix("if that is the wrong way round, change the adds in %s", game.ConfigName))
+	return true
+}
+
+// optionsOf makes an option of each rival. That is its whole folder, if the folder is
+// there to set it apart from the others.
+func (s *survey) optionsOf(r rivalry, deliveries []game.Delivery) (options []option) {
+	var sources []string
+	for _, d := range r.files {
+		sources = append(sources, d.From)
+	}
+	common := relpath.CommonFolder(sources)
+	for _, d := range r.files {
+		top, _, isInFolder := strings.Cut(relpath.Below(d.From, common), "/")
+		folder := path.Join(common, top)
+		o := option{title: top}
+		isOwn := func(other game.Delivery) bool { return relpath.Within(other.From, folder) }
+		if !isInFolder || isPartName(folder) || s.isLayoutFolder(folder) {
+			o.title = labelOf(d.From, sources)
+			isOwn = func(other game.Delivery) bool {
+				return other == d || relpath.HasExtension(other.From, ".xl") && path.Dir(other.From) == path.Dir(d.From) && shortName(other.From) == shortName(d.From)
+			}
+		}
+		for _, other := range deliveries {
+			if isOwn(other) {
+				o.entries = append(o.entries, other.From)
+				o.parts = append(o.parts, &game.Part{What: "its own file", From: other.From, To: path.Dir(other.To) + "/"})
+			}
+		}
+		options = append(options, o)
+	}
+	return options
+}
+
+// labelOf returns what sets a file's name apart from its rivals'.
+func labelOf(file string, rivals []string) string {
+	name := shortName(file)
+	match := labelled.FindStringSubmatch(name)
+	isOfOtherFamily := func(rival string) bool { return !strings.HasPrefix(shortName(rival), match[1]) }
+	switch {
+	case match != nil && !slices.ContainsFunc(rivals, isOfOtherFamily):
+		return match[2]
+	case slices.ContainsFunc(rivals, func(rival string) bool { return rival != file && shortName(rival) == name }):
+		return "Standard"
+	}
+	return name
+}

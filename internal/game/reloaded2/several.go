@@ -1,0 +1,98 @@
+package reloaded2
+
+import (
+	"path"
+	"slices"
+
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
+	"github.com/r3build/r3build/internal/text/textfile"
+)
+
+func readModConfig(project *game.Listing, file string) modConfig {
+	var config modConfig
+	_ = textfile.ReadJSON(project.Disk(file), &config) // a damaged one goes by its folder's name
+	return config
+}
+
+// setApartOthers deals with the other ModConfig.json files. The launcher loads only one mod
+// of an ID, so those with the main mod's are its variants, and the rest are separate mods.
+func setApartOthers(project *game.Listing, mod *game.Mod, configs []string) {
+	own := path.Dir(mod.VersionFrom)
+	var others, variants []string
+	for _, file := range configs {
+		config, folder := readModConfig(project, file), path.Dir(file)
+		others = append(others, folder)
+		isBeside := !relpath.Within(folder, own)
+		switch {
+		case config.ModID == mod.ID && isBeside && mod.Before == nil && findCSharp(project, folder, config) == "":
+			variants = append(variants, folder)
+		case trialMod.MatchString(folder):
+			mod.LeaveOut(folder, "a mod for testing")
+		default:
+			mod.AddOther(game.FileName(config.ModID, path.Base(folder)), folder)
+		}
+	}
+	mod.KeepOut(project, others)
+	if len(variants) > 0 {
+		mod.Parts = nil
+		for _, folder := range append([]string{own}, variants...) {
+			mod.AddChoice(game.Variant, path.Base(folder), "It has the same ModId as another.", &game.Mod{Parts: []*game.Part{wholeFolder(project, folder)}})
+		}
+	}
+	if len(mod.Others) > 0 && len(variants) == 0 && own != "." {
+		mod.Folder = own
+	}
+}
+
+func wholeFolder(project *game.Listing, folder string) *game.Part {
+	return &game.Part{What: "the mod's folder", From: folder, To: "/", Exclude: project.BesideTheMod(folder)}
+}
+
+// loaderFolders are where the usual loaders look for files in a mod.
+var loaderFolders = []string{"redirector", "femulator", "p5ressentials", "unrealessentials", "crifsv2", "ryo", "bgme", "costumes", "fftivc", "gbfr", "ffxvi"}
+
+// loaderFolderIn returns the first folder on a path that holds files for a loader, or "".
+func loaderFolderIn(file string) (found string) {
+	for folder := path.Dir(file); folder != "."; folder = path.Dir(folder) {
+		if relpath.IsNamed(folder, loaderFolders...) {
+			found = folder
+		}
+	}
+	return found
+}
+
+// addAddons makes an add-on of each folder outside the mod's own that is called optional,
+// or is in one, and is laid out as a mod is. Inside the mod's folder, the mod's own settings
+// may switch such files on, so they stay.
+func addAddons(project *game.Listing, mod *game.Mod) {
+	var roots []string
+	for _, file := range project.Files {
+		isOptional := relpath.Vocabulary{"optional", "optionals", "addon", "addons", "extras"}.OccursIn(path.Dir(file))
+		if folder := loaderFolderIn(file); folder != "" && isOptional && !mod.Takes(file) && !isInOther(mod, file) {
+			roots = append(roots, path.Dir(folder))
+		}
+	}
+	for _, root := range relpath.Unique(roots) {
+		if root != "." && !relpath.Within(mod.VersionFrom, root) {
+			mod.AddChoice(game.Addon, path.Base(root), "It is kept in "+root+".", &game.Mod{Parts: []*game.Part{wholeFolder(project, root)}})
+		}
+	}
+}
+
+func isInOther(mod *game.Mod, file string) bool {
+	return slices.ContainsFunc(mod.Others, func(other game.OtherMod) bool { return relpath.Within(file, other.Folder) })
+}
+
+// placesOf returns the place of a file that is left out, and that a loader would read.
+func placesOf(file string) game.Guess {
+	if folder := loaderFolderIn(file); folder != "" {
+		return game.Guess{Places: []string{path.Base(folder) + "/", "/"}}
+	}
+	return game.Guess{}
+}
+
+// isDownload reports whether a zip's files are a mod's folder.
+func isDownload(files []string) bool {
+	return slices.ContainsFunc(files, func(file string) bool { return relpath.Depth(file) == 0 && relpath.IsNamed(file, "modconfig.json") })
+}
