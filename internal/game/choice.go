@@ -60,6 +60,7 @@ func (m *Mod) AddChoice(kind ChoiceKind, title, why string, content *Mod) {
 		}
 		if part.Archive != nil {
 			part.Archive.Target = fmt.Sprintf("archive-%s-%d", choice.Name, len(choice.Parts)+1)
+			part.Archive.Folder = choice.Name
 			m.Archives = append(m.Archives, part.Archive)
 		}
 		choice.Parts = append(choice.Parts, part)

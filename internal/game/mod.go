@@ -76,6 +76,8 @@ func StartPackage(project *Listing, format string) *Mod {
 type Archive struct {
 	Target, Source, Output string
 	Exclude                []string
+	// Folder, if set, keeps the output apart from another archive of the same name.
+	Folder string
 	// NamedBy is the project file that gives Output its name, if one does.
 	NamedBy string
 	// IsEmpty is set if there is nothing to pack yet.

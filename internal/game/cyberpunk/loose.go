@@ -58,9 +58,17 @@ func (s *survey) addResourceFolder() {
 		isFree := relpath.IsNamed(folder, "archive") && !s.isClaimed(folder) && !s.IsSetAside(folder) && len(s.othersIn(folder)) == 0
 		if isFree && len(s.mod.Archives) == 0 && holdsResources(s.Listing, folder) {
 			s.saw("a folder of the game's resources")
-			s.addArchive(folder, s.nameOfPacked(folder, s.mod.ID))
+			s.addArchive(folder, s.nameOfPacked(folder, s.archiveGuess()))
 		}
 	}
+}
+
+// archiveGuess names an archive after its mod or its choice, so that the two do not collide.
+func (s *survey) archiveGuess() string {
+	if s.isChoice {
+		return s.Name()
+	}
+	return s.mod.ID
 }
 
 // nameOfPacked returns the name for the archive of a folder of resources. A packed copy of

@@ -44,8 +44,8 @@ func (s *survey) addLuaMods(folders []string, projectName string) {
 }
 
 // luaGuess names a Lua mod that is the whole project. A choice has a folder of its own.
-func (s *survey) luaGuess(idOfMain string) string {
-	if idOfMain == "" && s.Name() != cloneName(s.Listing) && isSameMod(s.mod.ID, s.Name()) {
+func (s *survey) luaGuess() string {
+	if !s.isChoice && s.Name() != cloneName(s.Listing) && isSameMod(s.mod.ID, s.Name()) {
 		return s.mod.ID
 	}
 	return cloneName(s.Listing)

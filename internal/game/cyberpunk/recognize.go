@@ -49,12 +49,12 @@ func recognizeWith(project *game.Listing, named []option) *game.Mod {
 		// What looked optional is all that there is.
 		return assemble(project, "")
 	}
+	mod.KeepOut(project, slices.Concat(others, entriesOf(options)))
 	// A folder whose files have no place was no option, and may hold a part such as the hints.
 	isEmpty := func(o option) bool { return contentOf(project, mod, o) == nil }
 	if placed := slices.DeleteFunc(slices.Clone(named), isEmpty); len(placed) < len(named) {
 		return recognizeWith(project, placed)
 	}
-	mod.KeepOut(project, slices.Concat(others, entriesOf(options)))
 	options = append(newSurvey(project).optionsOfRivals(mod), options...)
 	addOptions(project, mod, options)
 	mod.DropEmptyParts(project)

@@ -21,6 +21,8 @@ type survey struct {
 	mod     *game.Mod
 	found   []string
 	claimed []string
+	// isChoice is set if the folder is a variant or an add-on of another mod.
+	isChoice bool
 	// ownVersion is the one that the mod's metadata gives.
 	ownVersion string
 	// spelled keeps the results of spellings, and ownCode that of code.
@@ -32,7 +34,7 @@ type survey struct {
 // is a choice of the mod that has that ID.
 func assemble(project *game.Listing, id string) *game.Mod {
 	s := newSurvey(project)
-	s.mod.ID = id
+	s.mod.ID, s.isChoice = id, id != ""
 	kits := findWolvenKits(project)
 	redCLI := s.readRedCLI()
 	redmods := s.readREDmods()
@@ -62,7 +64,7 @@ func assemble(project *game.Listing, id string) *game.Mod {
 	if redCLI != nil {
 		s.addLuaMods(luaMods, s.mod.ID) // red-cli names every part after the mod
 	} else {
-		s.addLuaMods(luaMods, s.luaGuess(id))
+		s.addLuaMods(luaMods, s.luaGuess())
 	}
 	return s.finish()
 }

@@ -116,7 +116,9 @@ func (s *survey) versionFiles() []string {
 			data = append(data, file)
 		}
 	}
-	return slices.Concat(entries, named, s.ifAgreed(s.Saying(scripts, "version")), data)
+	scripts = s.Saying(scripts, "version")
+	inCode := slices.DeleteFunc(slices.Clone(scripts), func(file string) bool { return versionIn(file, withoutComments(file, s.Text(file))) == "" })
+	return slices.Concat(entries, named, s.ifAgreed(inCode), data, s.ifAgreed(scripts))
 }
 
 // ifAgreed returns the scripts, unless they give different versions.

@@ -98,7 +98,7 @@ func (s *survey) archiveName(kit wolvenKit) string {
 	if name := cmp.Or(kit.ModName, kit.Name, kit.nameOnDisk); name != "" {
 		return game.FileName(name, s.mod.ID)
 	}
-	guess := s.mod.ID
+	guess := s.archiveGuess()
 	if !isGenericName(kit.folder) {
 		guess = game.FileName(path.Base(kit.folder), guess)
 	}

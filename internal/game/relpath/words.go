@@ -26,7 +26,7 @@ type Vocabulary []string
 // Covers reports whether a name is made of the vocabulary's words alone. Numbers that
 // only put folders in order, as in "01 Main", do not count.
 func (v Vocabulary) Covers(name string) bool {
-	words := slices.DeleteFunc(Words(name), func(word string) bool { return strings.Trim(word, "0123456789") == "" })
+	words := Words(strings.TrimLeft(name, "0123456789"))
 	if slices.Contains(v, strings.Join(words, "")) {
 		return true
 	}

@@ -1,6 +1,7 @@
 package scaffold
 
 import (
+	"path"
 	"slices"
 	"strings"
 
@@ -31,7 +32,7 @@ func (p *Plan) writeParts(d *document) {
 		d.table("[target."+archive.Target+"]", "Keep the archive's name, since it sets the load order.")
 		d.text("format", p.Game.ArchiveFormat)
 		d.text("source", archive.Source)
-		d.text("output", archive.Output)
+		d.text("output", path.Join(archive.Folder, archive.Output))
 		d.list("exclude", archive.Exclude)
 		d.flag("optional", archive.IsEmpty)
 		d.raw("release", "false")
