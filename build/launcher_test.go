@@ -209,3 +209,34 @@ func TestAReleaseForGameBananaHasNamesThatItKeeps(t *testing.T) {
 		"GameBanana-1.2.0/my_mod-1_2_0_mod.zip": download, "GameBanana-1.2.0/my_mod_releasemetadata.json": fmt.Sprintf(metadata, "my_mod-1_2_0_mod.zip"),
 	}.Expect(t, files)
 }
+
+func TestOnlyAWholeModIsAnnouncedToTheLauncher(t *testing.T) {
+	t.Setenv("RELOADEDIIMODS", t.TempDir())
+	config := reloadedConfig("1.0.0", reloadedFromGitHub)
+	project, err := Load(testtree.Tree{
+		"mod/ModConfig.json": config, "blue/a.dds": "blue", "red/a.dds": "red", "hat/ModConfig.json": config,
+		"green/ModConfig.json": strings.Replace(config, "My.Mod.Release", "Green.Release", 1),
+		"r3build.toml": "game = 'reloaded2'\n[package]\nid = 'm'\nversion = '1.0.0'\n[target.mod]\nformat = 'zip'\nsource = 'mod'\n[addon.hat]\nsource = 'hat'\n" +
+			"[variant.blue]\nsource = 'blue'\n[variant.green]\nsource = 'green'\n[variant.red]\nsource = 'red'\ndefault = true\n",
+	}.Temp(t))
+	testtree.Check(t, err)
+	var codes []string
+	_, err = project.Release(t.Context(), ReleaseOptions{Common: Common{Events: func(e Event) {
+		if e.Kind == Warning {
+			codes = append(codes, e.Diagnostic.Code)
+		}
+	}}})
+	testtree.Check(t, err)
+	if !slices.Contains(codes, "shared-announcement") || !slices.Contains(codes, "update-removes-addon") {
+		t.Errorf("the warnings are %q", codes)
+	}
+	released := testtree.ReadDir(t, project.Config().Releases)
+	for name, want := range map[string]string{"My.Mod.ReleaseMetadata.json": "mod-red.zip", "Green.ReleaseMetadata.json": "mod-green.zip"} {
+		if !strings.Contains(released[name], want) {
+			t.Errorf("%s does not name %s: %s", name, want, released[name])
+		}
+	}
+	if files := unzipForWindows(t, released["mod-hat.zip"]); len(files) != 1 {
+		t.Errorf("the add-on has %q", files)
+	}
+}

@@ -26,12 +26,14 @@ type Nexus struct {
 	File, Target string
 	// Description, unless it is empty, takes the place of the one that the entry has.
 	Description string
+	// Files names the entries of variants and add-ons, by their names in lower case.
+	Files map[string]string
 }
 
 var (
 	publishKeys = []string{"github", "nexus"}
 	githubKeys  = []string{"repository"}
-	nexusKeys   = []string{"mod", "file", "target", "description"}
+	nexusKeys   = []string{"mod", "file", "files", "target", "description"}
 )
 
 // People paste these from a browser, so both allow for what comes before and after.
@@ -67,13 +69,23 @@ func (c *Config) readNexus(t table) *Nexus {
 		t.fail("mod", `for example: mod = "https://www.nexusmods.com/cyberpunk2077/mods/12345"`, "[publish.nexus] needs mod, the address of the mod's page")
 		return nil
 	}
-	nexus := &Nexus{Game: strings.ToLower(match[1]), Mod: match[2], File: t.text("file", ""), Description: t.text("description", "")}
+	nexus := &Nexus{Game: strings.ToLower(match[1]), Mod: match[2], File: t.text("file", ""), Description: t.prose("description")}
 	if t.has("target") && len(c.Targets) > 0 {
 		var known []string
 		for _, target := range c.Targets {
 			known = append(known, target.Name)
 		}
 		nexus.Target = t.choice("target", "", known...)
+	}
+	files := t.table("files")
+	for _, name := range files.keys() {
+		if _, err := c.Choice(name); err != nil && !strings.EqualFold(name, installerName) {
+			files.fail(name, "use the name from its table, such as red for [variant.red]", "there is no variant or add-on called %s", name)
+		}
+		if nexus.Files == nil {
+			nexus.Files = make(map[string]string)
+		}
+		nexus.Files[strings.ToLower(name)] = files.text(name, "")
 	}
 	return nexus
 }

@@ -23,8 +23,8 @@ type Updates interface {
 	CanReadTag(tag string) bool
 
 	// Inventory returns the file to add to a download so that an update removes what the
-	// version no longer has. An installed file at one of the spared paths is left alone.
-	Inventory(files []PackedFile, spared []string) (Document, error)
+	// version no longer has.
+	Inventory(files []PackedFile) (Document, error)
 	// Announcement returns the file beside a download that leads the launcher to it.
 	Announcement(download, changelog string) Document
 	// IsAnnouncement reports whether a name looks like that of any mod's announcement.

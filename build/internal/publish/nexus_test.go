@@ -1,16 +1,20 @@
 package publish
 
 import (
+	"fmt"
 	"net/http"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/publish/host"
+	"github.com/r3build/r3build/build/internal/release"
 	"github.com/r3build/r3build/build/internal/release/releasetest"
 	"github.com/r3build/r3build/internal/test/hosttest"
 	"github.com/r3build/r3build/internal/test/testtree"
+	"github.com/r3build/r3build/manifest"
 )
 
 func (a *author) expectChangelog(version string, want ...string) {
@@ -223,4 +227,91 @@ func TestTheRateLimitsTimeIsReadInBothForms(t *testing.T) {
 		a.nexus.InjectOnce(hosttest.Refuse(429, "X-RL-Hourly-Remaining", "0", "X-RL-Hourly-Reset", reset), "/games/")
 		a.expectRefusal(Request{}, "429")
 	}
+}
+
+// releaseChoices releases a zip for each choice, which holds its name and the version.
+func (a *author) releaseChoices(version string, choices ...index.Choice) *author {
+	var outputs []*release.Output
+	for _, choice := range choices {
+		name := "mod-" + choice.Name + "-" + version + ".zip"
+		out := releasetest.Plain(a.t, "zip", version, name, tree{name: choice.Name + " " + version})
+		out.Target = "mod"
+		if choice.Name != "" {
+			choice.Of = "mod"
+			out.Target, out.Choice = "mod-"+choice.Name, &choice
+		}
+		outputs = append(outputs, out)
+	}
+	a.releaseOutputs(outputs...)
+	return a
+}
+
+// expectOffered takes, for each entry, its name and what its players are offered.
+func (a *author) expectOffered(want ...string) {
+	a.t.Helper()
+	var got []string
+	for _, f := range a.nexus.Files {
+		v := f.Offered()
+		got = append(got, strings.TrimSpace(fmt.Sprintf("%s: %s %s %s", f.Name, v.Data, v.Category, v.Description)))
+	}
+	if slices.Sort(got); !slices.Equal(got, want) {
+		a.t.Errorf("the page has %q, want %q\n%s", got, want, a.log)
+	}
+}
+
+var (
+	grey = index.Choice{Kind: manifest.Variant, Name: "grey", Title: "Grey wool", Default: true}
+	red  = index.Choice{Kind: manifest.Variant, Name: "Red", Title: "Red & gold", Description: "Shiny."}
+	hat  = index.Choice{Kind: manifest.AddOn, Name: "hat", Title: "Шляпа", Default: true}
+)
+
+func TestEachChoiceHasItsOwnEntry(t *testing.T) {
+	t.Parallel()
+	a := newAuthor(t, onNexus("", ""))
+	a.nexus.Files = nil
+	a.nexus.InjectOnce(hosttest.LoseReply, "POST /v3/mod-files")
+	a.releaseChoices("1.0.0", grey, red, hat).publish(Request{})
+	a.expectOffered("Grey wool: grey 1.0.0 main", "Red and gold: Red 1.0.0 main Shiny.", "hat: hat 1.0.0 optional")
+	a.expectChangelog("1.0.0", "New in 1.0.0")
+
+	// A new checkout goes by the titles, and from then on by the IDs.
+	a.checkOut().releaseChoices("1.1.0", grey, red, hat).publish(Request{})
+	expectEqual(t, "the messages", a.log.String(), "")
+	a.nexus.Find("hat").Name = "Matching hat"
+	crimson := red
+	crimson.Title = "Crimson"
+	a.releaseChoices("1.2.0", grey, crimson, hat).publish(Request{})
+	a.releaseChoices("2.0.0-rc.1", grey, crimson).publish(Request{})
+	a.expectOffered(
+		"Grey wool (pre-release): grey 2.0.0-rc.1 optional", "Grey wool: grey 1.2.0 main", "Matching hat: hat 1.2.0 optional",
+		"Red and gold (pre-release): Red 2.0.0-rc.1 optional Shiny.", "Red and gold: Red 1.2.0 main Shiny.",
+	)
+	expectEqual(t, "the default download", a.nexus.Primary.Data, "grey 1.2.0")
+	expectEqual(t, "a second run", a.publish(Request{}).State, host.Current)
+}
+
+func TestAnAddOnsEntryIsNotTakenForTheMainFile(t *testing.T) {
+	t.Parallel()
+	a := newAuthor(t, onNexus("", ""))
+	a.releaseChoices("1.0.0", index.Choice{}, hat).publish(Request{})
+	a.checkOut().releaseChoices("1.1.0", index.Choice{}, hat).publish(Request{})
+	a.releaseChoices("1.2.0", index.Choice{}).publish(Request{})
+	a.expectOffered("My Mod:  1.2.0 main", "hat: hat 1.1.0 optional")
+}
+
+func TestChoicesGoOnWithEntriesThatWereMadeByHand(t *testing.T) {
+	t.Parallel()
+	a := newAuthor(t, onNexus("", ""))
+	a.nexus.Files = append(a.nexus.Files, &hosttest.ModFile{Name: "Coat - Red"})
+	a.releaseChoices("1.0.0", grey, red).publish(Request{DryRun: true})
+	a.log.Expect(t, `files.red = "My Mod"`)
+
+	a.config.Publish.Nexus.File = "My Mod"
+	a.config.Publish.Nexus.Files = map[string]string{"red": "Coat Red"}
+	a.expectRefusal(Request{}, `no file "Coat Red"`, "files.red")
+	a.config.Publish.Nexus.Files["red"] = "0"
+	a.expectRefusal(Request{}, "would both go to")
+	a.config.Publish.Nexus.Files["red"] = "coat - red"
+	a.publish(Request{})
+	a.expectOffered("Coat - Red: Red 1.0.0 main Shiny.", "My Mod: grey 1.0.0 main")
 }

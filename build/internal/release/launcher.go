@@ -50,14 +50,16 @@ func (f *finisher) finish(ctx context.Context, t *engine.Target, inputs gather.I
 		}
 	}
 	files := f.sift(t, inputs.Files, settings)
-	if at < 0 || t.SkipRelease || catalog.IsLoose(t.Format) {
+	// An add-on's list would have the launcher delete the rest of the mod.
+	isWhole := t.Choice == nil || t.Choice.Kind == manifest.Variant
+	if at < 0 || !isWhole || t.SkipRelease || catalog.IsLoose(t.Format) {
 		return files, nil
 	}
 	updates, err := f.game.Updater.Read(settings)
 	if err != nil {
 		return files, nil //nolint:nilerr // announce reports it, once
 	}
-	return addInventory(ctx, updates, files, nil)
+	return addInventory(ctx, updates, files)
 }
 
 // sift leaves out what a compiler has put beside the mod's code.
@@ -98,8 +100,8 @@ func (f *finisher) isCompiled(file *content.File) bool {
 
 // addInventory adds the list of files. It takes the place of one from an earlier download,
 // which would have the launcher delete every newer file.
-func addInventory(ctx context.Context, updates game.Updates, files []*content.File, spared []string) ([]*content.File, error) {
-	empty, err := updates.Inventory(nil, nil)
+func addInventory(ctx context.Context, updates game.Updates, files []*content.File) ([]*content.File, error) {
+	empty, err := updates.Inventory(nil)
 	if err != nil {
 		return nil, err
 	}
@@ -108,7 +110,7 @@ func addInventory(ctx context.Context, updates game.Updates, files []*content.Fi
 	for _, file := range files {
 		packed = append(packed, game.PackedFile{Path: file.Path, CopyTo: func(w io.Writer) error { return file.CopyTo(ctx, w) }})
 	}
-	inventory, err := updates.Inventory(packed, spared)
+	inventory, err := updates.Inventory(packed)
 	if err != nil {
 		return nil, err
 	}
@@ -143,8 +145,13 @@ func (r *run) announce(x *index.Index, outputs []*Output) (written []string, _ e
 }
 
 func (r *run) announceMod(mod *launcher.Mod, out *Output) (written []string, _ error) {
-	if err := mod.CheckVersion(out.Version); err != nil && (mod.Repository() != "" || len(mod.Sites()) > 0) {
+	getsUpdates := mod.Repository() != "" || len(mod.Sites()) > 0
+	if err := mod.CheckVersion(out.Version); err != nil && getsUpdates {
 		r.task.Warn("launcher-cannot-update", "%v", err)
+	}
+	if getsUpdates && slices.ContainsFunc(r.Config.Choices, func(c *manifest.Choice) bool { return c.Kind == manifest.AddOn }) {
+		r.task.Report(diag.Warningf("update-removes-addon", "when %s updates the mod, it removes the files of its add-ons", mod.Launcher).
+			WithFix("tell your players to install an add-on again after an update, or make it a mod of its own"))
 	}
 	changelog, _, err := notes.Find(r.Config, out.Version)
 	if err != nil {

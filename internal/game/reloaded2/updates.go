@@ -7,8 +7,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/cespare/xxhash/v2"
@@ -86,7 +84,7 @@ func (u *updates) CheckVersion(version string) error {
 
 // Inventory lists every file. The launcher copies only those, and then deletes whatever
 // else is installed, so a file that is missing here or spelled otherwise is lost.
-func (u *updates) Inventory(files []game.PackedFile, spared []string) (game.Document, error) {
+func (u *updates) Inventory(files []game.PackedFile) (game.Document, error) {
 	type entry struct {
 		RelativePath string
 		Hash         uint64
@@ -96,16 +94,13 @@ func (u *updates) Inventory(files []game.PackedFile, spared []string) (game.Docu
 		Version                       string
 		Hashes                        struct{ Files []entry }
 		IgnoreRegexes, IncludeRegexes []string
-	}{Version: string(u.ModVersion), IgnoreRegexes: slices.Clone(u.IgnoreRegexes), IncludeRegexes: u.IncludeRegexes}
+	}{Version: string(u.ModVersion), IgnoreRegexes: u.IgnoreRegexes, IncludeRegexes: u.IncludeRegexes}
 	for _, f := range files {
 		hash := xxhash.New()
 		if err := f.CopyTo(hash); err != nil {
 			return game.Document{}, err
 		}
 		inventory.Hashes.Files = append(inventory.Hashes.Files, entry{windowsPath(f.Path), hash.Sum64()})
-	}
-	for _, path := range spared {
-		inventory.IgnoreRegexes = append(inventory.IgnoreRegexes, "^"+regexp.QuoteMeta(windowsPath(path))+"$")
 	}
 	return document(inventoryName, inventory), nil
 }

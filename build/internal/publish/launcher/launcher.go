@@ -15,6 +15,7 @@ import (
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/manifest"
 )
 
 // maxSettings is far more than any mod's settings take.
@@ -37,9 +38,16 @@ func Find(task work.Task, g *game.Game, dir string, r *index.Release) (mods []Mo
 	if g == nil || g.Updater == nil {
 		return nil, nil
 	}
-	for _, f := range r.Files {
+	// Where several share an announcement, it is the default variant's.
+	rank := func(f index.File) int {
+		if f.Choice == nil || f.Choice.Default {
+			return 0
+		}
+		return 1
+	}
+	for _, f := range slices.SortedStableFunc(slices.Values(r.Files), func(a, b index.File) int { return rank(a) - rank(b) }) {
 		path, isLocal := f.Path()
-		if !isLocal || !f.IsZip() {
+		if !isLocal || !f.IsZip() || f.Choice != nil && f.Choice.Kind != manifest.Variant {
 			continue
 		}
 		updates, err := read(g.Updater, filepath.Join(dir, filepath.FromSlash(path)))

@@ -119,6 +119,7 @@ func (p *Publisher) place(ctx context.Context, d *download) error {
 	if err != nil {
 		return err
 	}
+	p.files = files
 	file, err := p.chooseFile(files, d)
 	if err != nil {
 		return err
@@ -168,6 +169,6 @@ func (p *Publisher) describe(d *download, uploadID, description string) newVersi
 	request.UpdateModVersion = leads
 	// The site leaves the mark on the old version unless the new one claims it.
 	wasPrimary := slices.ContainsFunc(d.chain.versions, func(v fileVersion) bool { return v.IsPrimary })
-	request.IsPrimary = leads || wasPrimary && len(p.downloads) == 1 && !d.chain.isAside
+	request.IsPrimary = leads || wasPrimary && !d.chain.isAside
 	return request
 }

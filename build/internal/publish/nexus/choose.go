@@ -20,8 +20,8 @@ const maxName = 50
 // A download is a zip of the release that has an entry of its own on the Files tab.
 type download struct {
 	zip *index.File
-	// key names it in the journal.
-	key string
+	// choice is the name of its variant or add-on, in lower case, or "".
+	choice string
 	// wanted is the name or ID of the entry that the configuration asks for, or "".
 	wanted string
 	// name and category are for an entry that has to be made.
@@ -35,78 +35,80 @@ type download struct {
 	own, chain *chain
 }
 
-// chooseDownloads returns what the release has for the site.
-func chooseDownloads(r *host.Release, config manifest.Nexus) ([]*download, error) {
-	zip, err := chooseZip(r, config.Target)
+// setting returns the key of the configuration that names the download's entry.
+func (d *download) setting() string {
+	if d.choice == "" {
+		return "file"
+	}
+	return "files." + d.choice
+}
+
+// chooseDownloads returns what the release has for the site. The default is last, so that
+// it ends up as the page's, whichever had that mark before.
+func chooseDownloads(r *host.Release, config manifest.Nexus) (downloads []*download, _ error) {
+	zips, err := chooseZips(r, config.Target)
 	if err != nil {
 		return nil, err
 	}
-	return []*download{{
-		zip: zip, key: zip.Target, wanted: config.File, description: config.Description, category: categoryMain, isDefault: true,
-		name: cmp.Or(spellName(config.File), spellName(r.Title), spellName(zip.Target), "Mod"),
-	}}, nil
+	var last []*download
+	for _, zip := range zips {
+		d := newDownload(r, config, zip)
+		if d.isDefault {
+			last = append(last, d)
+		} else {
+			downloads = append(downloads, d)
+		}
+	}
+	return append(downloads, last...), nil
 }
 
-// chooseZip returns the file to upload. The site takes no bare archive of a game's.
-func chooseZip(r *host.Release, target string) (*index.File, error) {
-	var zips []*index.File
+func newDownload(r *host.Release, config manifest.Nexus, zip *index.File) *download {
+	d := &download{zip: zip, category: categoryMain, isDefault: true}
+	title := r.Title
+	if c := zip.Choice; c != nil {
+		d.choice = strings.ToLower(c.Name)
+		d.wanted, d.description = config.Files[d.choice], c.Description
+		d.isDefault = c.Kind == manifest.Variant && c.Default
+		title = c.Title
+		if c.Kind == manifest.AddOn {
+			d.category = categoryOptional
+		}
+	}
+	// The default variant goes on with the entry that the mod had before it had any.
+	if d.isDefault {
+		d.wanted, d.description = cmp.Or(d.wanted, config.File), cmp.Or(d.description, config.Description)
+	}
+	d.name = cmp.Or(spellName(d.wanted), spellName(title), spellName(d.choice), spellName(zip.Target), "Mod")
+	return d
+}
+
+// chooseZips returns one target's zip, or those of its choices. The site takes no bare
+// archive of a game's.
+func chooseZips(r *host.Release, target string) (zips []*index.File, _ error) {
 	var targets []string
 	for i, f := range r.Files {
-		if f.IsZip() && (target == "" || strings.EqualFold(f.Target, target)) {
-			zips = append(zips, &r.Files[i])
-			targets = append(targets, f.Target)
+		base := f.Target
+		if f.Choice != nil {
+			base = f.Choice.Of
+		}
+		if !f.IsZip() || target != "" && !strings.EqualFold(base, target) {
+			continue
+		}
+		zips = append(zips, &r.Files[i])
+		if !slices.Contains(targets, base) {
+			targets = append(targets, base)
 		}
 	}
 	const hint = `give an r3pk target zip = true, or add a target with format = "zip", and release again`
 	switch {
-	case len(zips) == 1:
-		return zips[0], nil
-	case len(zips) > 1:
+	case len(targets) == 1:
+		return zips, nil
+	case len(targets) > 1:
 		return nil, work.Misuse(fmt.Sprintf("choose one in [publish.nexus], as in target = %q", targets[0]), "several targets make a zip: %s", human.Some(targets, 5))
 	case target != "":
 		return nil, work.Misuse(hint, "the site takes a zip, and version %s has none from target %s", r.Version, target)
 	}
 	return nil, work.Misuse(hint, "the site takes a zip, and version %s has none", r.Version)
-}
-
-// findNamed returns the entry with a name, or nil. It prefers one that is in use.
-func findNamed(files []modFile, name string) (found *modFile) {
-	for i, f := range files {
-		if strings.EqualFold(spellName(f.Name), name) && (found == nil || f.IsActive && !found.IsActive) {
-			found = &files[i]
-		}
-	}
-	return found
-}
-
-// chooseFile returns a download's own entry on the Files tab, or nil if it has none. A
-// name in the configuration that matches none of the mod's entries is taken for a slip.
-func (p *Publisher) chooseFile(files []modFile, d *download) (*modFile, error) {
-	wanted := d.wanted
-	matches := func(f modFile) bool {
-		return wanted != "" && (f.ID == wanted || strings.EqualFold(f.Name, wanted) || strings.EqualFold(f.Name, spellName(wanted)))
-	}
-	files = slices.DeleteFunc(slices.Clone(files), func(f modFile) bool { return asideEnding.MatchString(f.Name) && !matches(f) })
-	if len(files) == 0 {
-		return nil, nil
-	}
-	matching := slices.DeleteFunc(slices.Clone(files), func(f modFile) bool { return wanted != "" && !matches(f) })
-	active := slices.DeleteFunc(slices.Clone(matching), func(f modFile) bool { return !f.IsActive })
-	switch {
-	case len(matching) == 1:
-		return &matching[0], nil
-	case len(active) == 1:
-		return &active[0], nil
-	}
-	var known []string
-	for _, f := range files {
-		known = append(known, fmt.Sprintf("%q (ID %s)", f.Name, f.ID))
-	}
-	const hint = "set file in [publish.nexus] to the name or ID of one"
-	if len(matching) == 0 {
-		return nil, work.Misuse(hint, "the mod has no file %q, but it has %s", wanted, human.Some(known, 10))
-	}
-	return nil, work.Misuse(hint, "the mod has several files: %s", human.Some(known, 10))
 }
 
 var notInName = regexp.MustCompile(`[^a-zA-Z0-9 _'().-]+`)

@@ -40,16 +40,20 @@ func readJournal(path string) (*journal, error) {
 		return nil, err
 	}
 	if json.Unmarshal(data, j) != nil || j.Format != journalFormat {
-		return nil, fmt.Errorf("%s is damaged, or is from a newer r3build; remove it, or get that r3build", path)
+		return nil, errDamaged(path)
 	}
 	return j, nil
+}
+
+func errDamaged(path string) error {
+	return fmt.Errorf("%s is damaged, or is from a newer r3build; remove it, or get that r3build", path)
 }
 
 func (j *journal) recordUpload(d *download) error {
 	if j.Uploads == nil {
 		j.Uploads = make(map[string]string)
 	}
-	j.Uploads[d.key] = d.zip.SHA256
+	j.Uploads[d.zip.Target] = d.zip.SHA256
 	if j.Changelog == "" {
 		j.Changelog = changelogDue
 	}

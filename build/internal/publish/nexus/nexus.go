@@ -47,7 +47,10 @@ type Publisher struct {
 	// version is the release's, as the site can spell it.
 	version string
 	modID   string
-	journal *journal
+	// files are the mod's entries, as they were last listed.
+	files    []modFile
+	journal  *journal
+	register *register
 }
 
 // Prepare implements [host.Host].
@@ -70,11 +73,15 @@ func (p *Publisher) Prepare(ctx context.Context) (*host.Outcome, error) {
 		if err := p.do(ctx, "listing the mod's files", func() error { return p.place(ctx, d) }); err != nil {
 			return nil, err
 		}
-		if sent := p.journal.Uploads[d.key]; p.isThere(d) && sent != "" && sent != d.zip.SHA256 {
+		if sent := p.journal.Uploads[d.zip.Target]; p.isThere(d) && sent != "" && sent != d.zip.SHA256 {
 			return nil, fmt.Errorf("version %s is published already, with different content; raise the version, since players may have that one", p.version)
 		}
 		p.explainPlace(d)
 	}
+	if err := p.checkEntriesDiffer(); err != nil {
+		return nil, err
+	}
+	p.warnOfSpareFiles()
 	return p.outcome(), nil
 }
 
@@ -98,7 +105,12 @@ func (p *Publisher) setUp() (err error) {
 	if err != nil {
 		return err
 	}
-	p.journal, err = readJournal(filepath.Join(p.JournalDir, fmt.Sprintf("nexus-%s-%s-%s.json", p.Config.Game, p.Config.Mod, p.version)))
+	stem := filepath.Join(p.JournalDir, fmt.Sprintf("nexus-%s-%s", p.Config.Game, p.Config.Mod))
+	p.register, err = readRegister(stem + ".json")
+	if err != nil {
+		return err
+	}
+	p.journal, err = readJournal(stem + "-" + p.version + ".json")
 	return err
 }
 
@@ -112,8 +124,11 @@ func (p *Publisher) Publish(ctx context.Context) (*host.Outcome, error) {
 			if err := p.addVersion(ctx, d); err != nil {
 				return nil, err
 			}
-		} else if p.journal.Uploads[d.key] == "" {
+		} else if p.journal.Uploads[d.zip.Target] == "" {
 			p.Release.Warn("upload-not-compared", "Nexus Mods has a version %s that was not uploaded from this folder; the site gives no hash, so its bytes were not compared", p.version)
+		}
+		if err := p.recordEntry(ctx, d); err != nil {
+			return nil, err
 		}
 	}
 	return outcome, p.addChangelog(ctx)
@@ -146,6 +161,19 @@ func (p *Publisher) addVersion(ctx context.Context, d *download) error {
 		}
 		return p.api.addVersion(ctx, d.chain.id, request)
 	})
+}
+
+// recordEntry remembers a choice's entry. The ID of one that has just been made has to be looked up.
+func (p *Publisher) recordEntry(ctx context.Context, d *download) error {
+	if d.choice == "" {
+		return nil
+	}
+	if d.own.id == "" {
+		if err := p.do(ctx, "listing the mod's files", func() error { return p.place(ctx, d) }); err != nil {
+			return err
+		}
+	}
+	return p.register.record(d.choice, d.own.id)
 }
 
 // findDescription returns the text for a new version. The site keeps a description for
