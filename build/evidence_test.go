@@ -154,6 +154,20 @@ func TestVersionIsReadFromAScriptAtEachBuild(t *testing.T) {
 	}
 }
 
+func TestWatchReadsTheConfigurationAgainOnlyForANewVersion(t *testing.T) {
+	gametest.NewMachine(t)
+	p, _ := initProject(t, tree{"init.lua": `version = "1.0"`}, InitOptions{})
+	stop := p.watch(nil)
+	p.write(tree{"init.lua": `version = "1.0" -- edited`})
+	p.awaitArchive("dist/dev/CoolMod-1.0.zip", tree{cetMods + "CoolMod/init.lua": `version = "1.0" -- edited`})
+	p.write(tree{"init.lua": `version = "1.1"`})
+	p.awaitArchive("dist/dev/CoolMod-1.1.zip", tree{cetMods + "CoolMod/init.lua": `version = "1.1"`})
+	stop()
+	if times := p.told("configuration-read"); times != 1 {
+		t.Errorf("the configuration was read %d times", times)
+	}
+}
+
 func TestReleaseSaysThatAVersionIsMadeUp(t *testing.T) {
 	gametest.NewMachine(t)
 	p, _ := initProject(t, files("init.lua"), InitOptions{})

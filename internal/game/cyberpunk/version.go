@@ -48,7 +48,7 @@ func scriptVersion(file string) (string, error) {
 }
 
 func versionIn(file, text string) string {
-	code := withoutComments(file, text)
+	code := aroundVersions(withoutComments(file, text))
 	for _, form := range versionForms {
 		matches := form.FindAllStringSubmatch(code, -1)
 		if len(matches) == 0 {
@@ -62,6 +62,27 @@ func versionIn(file, text string) string {
 		return match[1]
 	}
 	return ""
+}
+
+// aroundVersions cuts a long script down to the lines that may give a version, since it is
+// read again at each save and the expressions are slow.
+func aroundVersions(code string) string {
+	const linesInATable = 6
+	if len(code) <= headLength {
+		return code
+	}
+	var kept strings.Builder
+	wanted := 0
+	for line := range strings.Lines(code) {
+		if lower := strings.ToLower(line); strings.Contains(lower, "version") || strings.Contains(strings.ReplaceAll(lower, " ", ""), "ver=") {
+			wanted = linesInATable
+		}
+		if wanted > 0 {
+			kept.WriteString(line)
+			wanted--
+		}
+	}
+	return kept.String()
 }
 
 func withoutComments(file, text string) string {

@@ -334,6 +334,7 @@ func TestVersionsInScripts(t *testing.T) {
 		"M.__VERSION = { 5, 2, 7 }":                                       "5.2.7",
 		"function M:GetVersion() return '2.0-rc.1' end":                   "2.0-rc.1",
 		"local version = 1.5\n":                                           "1.5",
+		strings.Repeat("f()\n", 900) + "version = {\n1,\n2,\n3,\n}":       "1.2.3",
 		"return '3.1'\n":                                                  "3.1",
 		"-- version = '0.9'\nminVersion = '1.1'\nM.version = '1.2'":       "1.2",
 		"save = { version = '2' }\nM = { version = '1.4' }":               "1.4",

@@ -86,6 +86,7 @@ type watcher struct {
 	stopExplaining func()
 	// configSum stands for the configuration files, as last read.
 	configSum uint64
+	version   versionFile
 	// failures holds the error that stands for each target, and under "" the project's.
 	failures map[string]string
 
@@ -144,11 +145,11 @@ func (w *watcher) sum(ctx context.Context, views ...scan.View) (sum uint64) {
 // sumConfig also has the session watch the configuration files.
 func (w *watcher) sumConfig(ctx context.Context) uint64 {
 	config, sources := w.session.Config, w.session.Sources
-	views := []scan.View{sources.Whole(config.Path), sources.Whole(filepath.Join(config.Dir(), manifest.LocalFileName))}
+	sum := w.sum(ctx, sources.Whole(config.Path), sources.Whole(filepath.Join(config.Dir(), manifest.LocalFileName)))
 	if config.VersionFrom != "" {
-		views = append(views, sources.Whole(config.VersionFrom))
+		sum = 31*sum + w.version.sum(config.VersionFrom, w.sum(ctx, sources.Whole(config.VersionFrom)))
 	}
-	return w.sum(ctx, views...)
+	return sum
 }
 
 // reload reads the configuration again if its files have changed. At the start it
