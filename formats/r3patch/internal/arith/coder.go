@@ -37,6 +37,9 @@ func (c *Coder) Decoding() bool { return c.decoding }
 // have left it.
 func (c *Coder) AtEnd() bool { return c.read == len(c.data)+3 }
 
+// Size returns how many bytes an encoder has written so far.
+func (c *Coder) Size() int { return len(c.data) }
+
 // Finish ends an encoder's work and returns its bytes.
 func (c *Coder) Finish() []byte {
 	// The ends differ in their first byte, so this byte and zeros lie between them.
