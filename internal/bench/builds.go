@@ -72,14 +72,12 @@ func (b *bench) archivers() {
 const baselineName = "the Nx packer's method"
 
 func (b *bench) release() {
-	if b.baseline == "" {
-		log.Print("skipping the release profile, as there is no -baseline")
-		return
-	}
+	baseline := filepath.Join(b.work, "nxbaseline")
+	measure(".", "go", "build", "-o", baseline, "./internal/bench/nxbaseline")
 	for _, tree := range slices.Compact([]string{b.large, b.many}) {
 		p := b.newProject(tree, 1)
 		r := inTurn(b.slowRuns, func() sample { p.forget(); return p.buildRelease() }, func() sample {
-			return measure(p.dir, "python3", absolute(b.baseline), "src", "baseline.nx")
+			return measure(p.dir, baseline, "src", "baseline.nx")
 		})
 		first := b.time(releaseTime, "The first release, "+p.name, r[0], baselineName, r[1]).aimAt(0.9)
 		b.size(outputSize, "A release, "+p.name, size(p.dir, "dist/release/out"), baselineName, size(p.dir, "baseline.nx")).aimAt(1.005)

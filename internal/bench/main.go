@@ -5,6 +5,7 @@
 package main
 
 import (
+	"cmp"
 	"flag"
 	"log"
 	"os"
@@ -15,9 +16,11 @@ import (
 
 // A bench is one run of the benchmark.
 type bench struct {
-	program, baseline string
-	work              string
-	runs, slowRuns    int
+	program        string
+	work           string
+	runs, slowRuns int
+	// corpus is empty if the trees are the user's own.
+	corpus string
 	// These are the trees to pack.
 	large, many, faction string
 	// These are the two versions of a large file.
@@ -37,7 +40,8 @@ type group struct {
 var groups = []group{
 	{"watch", (*bench).smallSaves}, {"texture", (*bench).textureSaves}, {"scale", (*bench).savesInLargerMods},
 	{"noop", (*bench).noOp}, {"edit", (*bench).oneEdit}, {"cold", (*bench).cold}, {"archivers", (*bench).archivers},
-	{"release", (*bench).release}, {"patch", (*bench).patches}, {"inner", (*bench).innerArchive}, {"huge", (*bench).hugePatch},
+	{"release", (*bench).release}, {"patch", (*bench).patches}, {"reordered", (*bench).reordered},
+	{"inner", (*bench).innerArchive}, {"huge", (*bench).hugePatch},
 	{"diff", (*bench).diff}, {"extract", (*bench).extract}, {"idle", (*bench).idle}, {"memory", (*bench).halfMillion},
 }
 
@@ -52,12 +56,11 @@ func groupNames() string {
 func main() {
 	log.SetFlags(0)
 	b := &bench{}
-	corpus := flag.String("corpus", "", "a `folder` that holds megapack, many, faction and the pairs big, exe and pack")
+	corpus := flag.String("corpus", "", "the `folder` of the corpus, which is fetched if it is not there (default "+defaultCorpus()+")")
 	pairs := flag.String("pairs", "", "a `folder` with further pairs to patch, each as NAME-old and NAME-new")
 	tree := flag.String("tree", "", "a `folder` of your own, in place of the corpus")
 	only := flag.String("only", "", "run the groups that match this `pattern`: "+groupNames())
 	chart := flag.String("chart", "", "draw the headline figures in this SVG `file`")
-	flag.StringVar(&b.baseline, "baseline", "", "the `path` of nx_baseline.py")
 	flag.StringVar(&b.program, "r3build", "", "the `program` to time (default: build ./cmd/r3build)")
 	flag.IntVar(&b.runs, "runs", 5, "how often to run each quick command")
 	flag.IntVar(&b.slowRuns, "slow-runs", 1, "how often to run the release profile, its baseline, zip, 7z and the patchers")
@@ -66,15 +69,14 @@ func main() {
 	switch {
 	case *tree != "":
 		b.large, b.many = absolute(*tree), absolute(*tree)
-	case *corpus != "":
-		in := func(name string) string { return filepath.Join(absolute(*corpus), name) }
-		b.large, b.many, b.faction = in("megapack"), in("many"), in("faction")
-		b.old, b.latest = in("big-old"), in("big-new")
-		b.pairFolders = []string{absolute(*corpus)}
-	case *pairs != "":
+	case *pairs != "" && *corpus == "":
 		*only = "patch"
 	default:
-		log.Fatal("give -corpus, -tree or -pairs")
+		b.corpus = absolute(cmp.Or(*corpus, defaultCorpus()))
+		in := func(name string) string { return filepath.Join(b.corpus, name) }
+		b.large, b.many, b.faction = in("megapack"), in("many"), in("faction")
+		b.old, b.latest = in("big-old"), in("big-new")
+		b.pairFolders = []string{b.corpus}
 	}
 	if *pairs != "" {
 		b.pairFolders = append(b.pairFolders, absolute(*pairs))
@@ -122,6 +124,9 @@ func (b *bench) run(wanted *regexp.Regexp) (err error) {
 			panic(r)
 		}
 	}()
+	if b.corpus != "" {
+		completeCorpus(b.corpus)
+	}
 	if b.program == "" {
 		b.program = filepath.Join(b.work, "r3build")
 		measure(".", "go", "build", "-o", b.program, "./cmd/r3build")

@@ -91,7 +91,7 @@ func (b *bench) comparePatchers(folders pair) map[string]patchResult {
 				continue
 			}
 		}
-		r := b.runPatcher(tool, input)
+		r := b.runPatcher(tool, input, b.slowRuns)
 		results[tool.name] = r
 		b.addPatchRow(folders.name, tool.name, r)
 	}
@@ -106,7 +106,7 @@ func (b *bench) tarOf(folder string) string {
 }
 
 // runPatcher makes a patch and applies it, and fails unless that gives the new version.
-func (b *bench) runPatcher(tool patcher, p pair) patchResult {
+func (b *bench) runPatcher(tool patcher, p pair, runs int) patchResult {
 	paths := map[string]string{
 		"OLD": p.old, "NEW": p.latest,
 		"PATCH": filepath.Join(b.work, "patch"+tool.extension), "MADE": filepath.Join(b.work, "made"),
@@ -121,7 +121,7 @@ func (b *bench) runPatcher(tool patcher, p pair) patchResult {
 		if !tool.isPeer {
 			args = append([]string{b.program}, args...)
 		}
-		return inTurn(b.slowRuns, func() sample {
+		return inTurn(runs, func() sample {
 			check(os.RemoveAll(paths[output]))
 			return measure(b.work, args...)
 		})[0]
@@ -171,7 +171,7 @@ func (b *bench) hugePatch() {
 	done >"$2/world.bin"`
 	shell(b.work, script, b.old, p.old, fmt.Sprint(copies))
 	shell(b.work, script, b.latest, p.latest, fmt.Sprint(copies))
-	r := b.runPatcher(patchers[0], p)
+	r := b.runPatcher(patchers[0], p, b.slowRuns)
 	b.patchMemoryRows(p.name, r)
 	b.addPatchRow(p.name, compactName, r)
 }
