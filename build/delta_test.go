@@ -105,7 +105,7 @@ func TestFolderOfModsIsNotReplaced(t *testing.T) {
 	t.Parallel()
 	mods := packageTOML("1.0.0").Under("Mods/one").Temp(t)
 	_, err := Update(t.Context(), filepath.Join(mods, "Mods"), mustPack(t, packageTOML("2.0.0"), "a.nx"), UpdateOptions{Replace: true})
-	refused(t, err, "has packages in it")
+	refused(t, err, "no file in common")
 }
 
 func TestDeltaThatDoesNotFit(t *testing.T) {

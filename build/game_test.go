@@ -51,6 +51,8 @@ func TestHeldArchiveGoesToRedHotTools(t *testing.T) {
 		t.Errorf("it reloads %q", reloaded)
 	}
 	saved.Expect(t, contents(t, hot))
+	p.expectEvent(Warning, "is taken to be the game")
+	p.events = nil
 
 	// The plugin moves it over the loaded one, which must still count as r3build's.
 	game.Close()

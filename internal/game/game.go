@@ -35,6 +35,10 @@ type Game struct {
 
 	// ModFolders are the paths in that folder below which each mod has a folder.
 	ModFolders []string
+	// SharedByMods are the other paths in which the game has no file of its own.
+	SharedByMods []string
+	// Rewritten names the file of a mod that the launcher rewrites, which is a JSON object.
+	Rewritten string
 	// Bookkeeping names the files at the top of a download that are for the game's own
 	// updater, which does not install them.
 	Bookkeeping []string
@@ -106,10 +110,14 @@ type Reloader struct {
 	Name string
 	// Proof is a file that is there when it is installed.
 	Proof string
+	// Program is the name of the game's process.
+	Program string
 	// Inbox is the folder from which it takes files that the game holds open.
 	Inbox string
 	// Takes holds patterns for the delivered files that may go there.
-	Takes    []string
+	Takes []string
+	// Rereads holds patterns for the files that are read again when a copy arrives there.
+	Rereads  []string
 	Triggers []Trigger
 }
 

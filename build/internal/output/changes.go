@@ -78,6 +78,13 @@ func warnOf(task work.Task, changes mirror.Changes) {
 	if len(changes.Left) > 0 {
 		task.Warn("left-changed", "no longer in the mod, but changed since r3build wrote it, and so left alone: %s", human.Some(changes.Left, few))
 	}
+	if len(changes.Stayed) > 0 {
+		task.Report(diag.Warningf("left-behind", "no longer in the mod, but there before r3build first deployed it, and so left in the game: %s", human.Some(changes.Stayed, few)).
+			WithFix("if you copied such a file there yourself, delete it"))
+	}
+	if len(changes.TakenOver) > 0 {
+		task.Note("taken-over", "the mod was in the game already, so r3build now looks after that copy: %s", human.Some(changes.TakenOver, few))
+	}
 	if len(changes.Shared) > 0 {
 		task.Report(diag.Warningf("left-shared", "deployed by the project that this one is a copy of, and so left alone: %s", human.Some(changes.Shared, few)).
 			WithFix("to remove such a file, run r3build clean --deployed there"))

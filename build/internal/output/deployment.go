@@ -9,8 +9,11 @@ import (
 
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/text/human"
+	"github.com/r3build/r3build/manifest"
 )
 
 // A Deployment delivers one target's artifacts to its deploy folder.
@@ -20,18 +23,23 @@ type Deployment struct {
 	// Prefix is its path in the mirror, with a final slash unless it is empty.
 	Prefix string
 
+	config      *manifest.Config
 	target      string
 	task        work.Task
 	destination *destination
 	buffer      DoubleBuffer
 	// archive is the path of the deployed archive, if that keeps a spare.
 	archive string
+	// saidEdits holds the last warnings about a launcher's changes.
+	saidEdits []string
+	// saidAssumed is set once the user knows that the game is only assumed to run.
+	saidAssumed bool
 }
 
 // NewDeployment takes one of the folders that the destinations were made with.
 func (d *Destinations) NewDeployment(target string, task work.Task, folder string) *Deployment {
 	destination, prefix := d.locate(newPlace(d.config, folder))
-	return &Deployment{Folder: folder, Prefix: prefix, target: target, task: task, destination: destination}
+	return &Deployment{Folder: folder, Prefix: prefix, config: d.config, target: target, task: task, destination: destination}
 }
 
 // SharesWith reports whether two deployments could deliver to the same path.
@@ -40,7 +48,7 @@ func (d *Deployment) SharesWith(other *Deployment) bool { return d.destination =
 // Deliver makes the deploy folder hold an artifact. A held file is no error, and
 // is listed in the changes. AlsoWantedBy is as in [mirror.Delivery].
 func (d *Deployment) Deliver(ctx context.Context, a *Artifact, check mirror.Check, alsoWantedBy func(path string) string) (mirror.Changes, error) {
-	if err := d.destination.open(); err != nil {
+	if err := d.destination.open(ctx, d.task); err != nil {
 		return mirror.Changes{}, err
 	}
 	if !filestat.Exists(new(filestat.Speller).Absolute(d.Folder)) {
@@ -53,17 +61,40 @@ func (d *Deployment) Deliver(ctx context.Context, a *Artifact, check mirror.Chec
 	}
 	if a.IsFolder() {
 		delivery.Items = mirror.Files(d.Prefix, a.Inputs.Files)
+		if err := d.keepLaunchersEdits(ctx, delivery.Items); err != nil {
+			return mirror.Changes{}, err
+		}
 	} else {
 		delivery.Items = []mirror.Item{d.copyOf(a.archive, d.Prefix+path.Base(name.Path))}
 	}
 	changes, err := d.destination.Sync(ctx, delivery)
 	warnOf(d.task, changes)
+	d.warnIfAssumed(changes)
+	if len(changes.Restored) > 0 {
+		d.task.Report(diag.Notef("put-back", "no longer in the mod, so the file that was there before is back: %s", human.Some(changes.Restored, 5)).
+			WithFix("if that is an old copy of your own, delete it"))
+	}
 	d.archive = ""
 	if err == nil && len(changes.Held) == 0 && !a.IsFolder() && a.archive.buffered {
 		d.buffer.front = a.archive.image
 		d.archive = filepath.Join(d.Folder, path.Base(name.Path))
 	}
 	return changes, err
+}
+
+// warnIfAssumed is for archives that wait for a game which may not be running.
+func (d *Deployment) warnIfAssumed(changes mirror.Changes) {
+	plugin := d.destination.plugin
+	if plugin == nil || !plugin.IsAssumed() {
+		d.saidAssumed = false
+		return
+	}
+	if len(changes.HandedOver) > 0 && !d.saidAssumed {
+		d.saidAssumed = true
+		d.task.Report(diag.Warningf("game-not-seen", "a program keeps %s open, and is taken to be the game, so the new version waits in %s for %s",
+			human.Some(changes.HandedOver, 5), plugin.InboxFolder(), plugin.Name).
+			WithFix("if the game is not running, close that program and deploy again, or the game starts with the old version"))
+	}
 }
 
 // copyOf returns the item that copies an archive, and checks that it did not change.

@@ -5,10 +5,12 @@ package output
 // the outermost. A file can then move between their targets and stay deployed.
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"github.com/r3build/r3build/build/internal/guard"
 	"github.com/r3build/r3build/build/internal/output/mirror"
@@ -17,6 +19,10 @@ import (
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/games"
+	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -45,6 +51,10 @@ type destination struct {
 	// inner maps the records of the places inside it to their prefixes, until they
 	// have been absorbed.
 	inner map[string]string
+	// plugin is nil if the game has no reloader.
+	plugin *reload.Plugin
+	// elsewhere holds the records whose files may have come here, until that has been looked into.
+	elsewhere []mirror.Elsewhere
 }
 
 func recordsFolder(config *manifest.Config) string {
@@ -58,16 +68,22 @@ func newPlace(config *manifest.Config, folder string) place {
 	if project := filestat.Resolve(config.Dir()); names.Within(p.resolved, project) {
 		p.label, _ = filepath.Rel(project, p.resolved)
 	}
-	p.record = filepath.Join(recordsFolder(config), pathHash(p.label)+recordExtension)
+	p.record = recordFor(recordsFolder(config), p.label)
 	return p
 }
 
-// recordedPlaces returns every place that the project has a record of.
+// recordedPlaces returns every place on this computer that the project has a record of.
 func recordedPlaces(config *manifest.Config) (places []place) {
 	for _, record := range listRecords(recordsFolder(config)) {
-		if label := mirror.ReadLabel(record); label != "" {
-			folder := fromLabel(config.Dir(), label)
+		label := mirror.ReadHeading(record).Destination
+		folder := fromLabel(config.Dir(), label)
+		switch {
+		case label == "":
+		case !isOfAnotherComputer(record):
 			places = append(places, place{folder, filestat.Resolve(folder), label, record})
+		case filestat.Exists(folder):
+			// It may be this computer under a new name, which the files will show.
+			places = append(places, newPlace(config, folder))
 		}
 	}
 	return places
@@ -91,7 +107,29 @@ func NewDestinations(config *manifest.Config, g *guard.Guard, folders []string) 
 			outer.inner[p.record] = prefix
 		}
 	}
+	d.findElsewhere(d.places[:len(folders)])
 	return d
+}
+
+// findElsewhere tells each mirror of the records whose files may have come to it: those of
+// other computers and, for a folder that is configured, those of folders that no longer are.
+func (d *Destinations) findElsewhere(configured []place) {
+	isInUse := make(map[*destination]bool)
+	for _, p := range configured {
+		m, _ := d.locate(p)
+		isInUse[m] = true
+	}
+	for _, record := range listRecords(recordsFolder(d.config)) {
+		other, isForeign := d.mirrors[record], isOfAnotherComputer(record)
+		for _, m := range d.mirrors {
+			switch {
+			case isForeign:
+				m.elsewhere = append(m.elsewhere, mirror.Elsewhere{Record: record})
+			case isInUse[m] && other != nil && !isInUse[other]:
+				m.elsewhere = append(m.elsewhere, mirror.Elsewhere{Record: record, Root: other.Root})
+			}
+		}
+	}
 }
 
 // locate returns the mirror that a place is in, and its path there with a final
@@ -109,15 +147,37 @@ func (d *Destinations) locate(p place) (_ *destination, prefix string) {
 	p = d.places[slices.IndexFunc(d.places, func(same place) bool { return same.resolved == p.resolved })]
 	if d.mirrors[p.record] == nil {
 		m := mirror.New(mirror.Config{
-			Root: p.path, Record: p.record, Label: p.label, Guard: d.guard, IsTarget: isTargetOf(d.config),
+			Root: p.path, Record: p.record, Label: p.label, Computer: p.computer(), Guard: d.guard,
+			IsTarget: isTargetOf(d.config), HasNoStock: noStockIn(d.config.Game, p.path),
 			Neighbours: func() []mirror.Neighbour { return d.neighbours(p.record) },
 		})
-		if plugin := reload.For(d.config.Game, p.path); plugin != nil {
-			m.Inbox = plugin.InboxFor
+		plugin := reload.For(d.config.Game, p.path)
+		if plugin != nil {
+			m.Reloader = plugin
 		}
-		d.mirrors[p.record] = &destination{m, make(map[string]string)}
+		d.mirrors[p.record] = &destination{Mirror: m, inner: make(map[string]string), plugin: plugin}
 	}
 	return d.mirrors[p.record], prefix
+}
+
+// computer is empty for a folder in the project, which goes where the project goes.
+func (p place) computer() string {
+	if !filepath.IsAbs(p.label) {
+		return ""
+	}
+	return thisComputer()
+}
+
+// noStockIn returns the test for the paths around a deploy folder that only mods use, or nil.
+func noStockIn(gameName, folder string) func(disk string) bool {
+	g := games.Named(gameName)
+	if g == nil {
+		return nil
+	}
+	folders := sync.OnceValue(func() []string { return g.FoldersOfMods(folder) })
+	return func(disk string) bool {
+		return slices.ContainsFunc(folders(), func(mods string) bool { return names.Within(names.Fold(disk), names.Fold(mods)) })
+	}
 }
 
 // pathIn returns the place's path inside another, or "" if it is not inside.
@@ -151,23 +211,37 @@ func (d *Destinations) neighbours(own string) (neighbours []mirror.Neighbour) {
 }
 
 // open is called before the mirror is used, with the project locked.
-func (d *destination) open() error {
+func (d *destination) open(ctx context.Context, task work.Task) error {
 	for _, record := range slices.Sorted(maps.Keys(d.inner)) {
 		if err := d.Absorb(record, d.inner[record]); err != nil {
 			return err
 		}
 		delete(d.inner, record)
 	}
+	for ; len(d.elsewhere) > 0; d.elsewhere = d.elsewhere[1:] {
+		from := d.elsewhere[0]
+		found, err := d.Follow(ctx, from)
+		if err != nil {
+			return err
+		}
+		if found > 0 {
+			task.Note("deployment-moved", "found in %s, and still looked after: %s that r3build had deployed to %s",
+				d.Root, human.Count(found, "file"), cmp.Or(from.Root, "another computer"))
+		}
+	}
 	return nil
 }
 
 // Clear takes the mod out of every place, and puts the backups back.
 func (d *Destinations) Clear(ctx context.Context, task work.Task) (all mirror.Changes, _ error) {
-	for _, record := range slices.Sorted(maps.Keys(d.mirrors)) {
-		m := d.mirrors[record]
-		if err := m.open(); err != nil {
+	records := slices.Sorted(maps.Keys(d.mirrors))
+	for _, record := range records {
+		if err := d.mirrors[record].open(ctx, task); err != nil {
 			return all, err
 		}
+	}
+	for _, record := range records {
+		m := d.mirrors[record]
 		if !filestat.Exists(record) {
 			continue
 		}
@@ -176,8 +250,17 @@ func (d *Destinations) Clear(ctx context.Context, task work.Task) (all mirror.Ch
 				WithFix("if it is on a disk that is not connected, connect it and run this again"))
 			continue
 		}
+		// A loader's folder of mods has no files of its own.
+		wasOneMod := len(game.FilesIn(m.Root)) > 0
+		if err := giveUpLaunchersEdits(d.config, task, m.Mirror); err != nil {
+			return all, err
+		}
 		if err := clearMirror(ctx, task, m.Mirror, &all); err != nil {
 			return all, err
+		}
+		// The mod's own folder goes with it.
+		if g := games.Named(d.config.Game); g != nil && wasOneMod && g.HoldsModFolders(filepath.Dir(m.Root)) {
+			safefile.RemoveEmptyFolder(m.Root)
 		}
 	}
 	removeIfEmpty(filepath.Join(d.config.Dir(), deployRecords))

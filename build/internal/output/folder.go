@@ -136,7 +136,7 @@ func otherRecords(dir, own string) (records []string) {
 // neighboursInOutput leaves out a project that has gone, whose files are nobody's.
 func neighboursInOutput(out, own string) (neighbours []mirror.Neighbour) {
 	for _, record := range otherRecords(filepath.Join(out, RecordsName), own) {
-		project := fromLabel(filestat.Resolve(out), mirror.ReadLabel(record))
+		project := fromLabel(filestat.Resolve(out), mirror.ReadHeading(record).Destination)
 		if stamp, err := filestat.Stat(project); err == nil && stamp.Kind == filestat.Regular {
 			neighbours = append(neighbours, mirror.Neighbour{Project: project, Record: record})
 		}

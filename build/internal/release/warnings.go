@@ -10,6 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/scan"
+	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/release/lint"
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/formats"
@@ -21,6 +22,7 @@ import (
 // warn tells of what players should not get, and of what they will not get.
 func (r *run) warn(ctx context.Context) error {
 	r.warnIfOutgrown()
+	output.WarnOfLaunchersEdits(r.Config, r.task)
 	var litter []scan.LeftOut
 	for _, b := range r.shipped() {
 		warnIfUncompressed(b)

@@ -44,7 +44,8 @@ var Game = &game.Game{
 	Candidates: func() []store.Install {
 		return store.Find(store.IDs{Steam: steamID, GOG: "1423049311", Epic: []string{"Ginger", "77f2b98e2cef40c8a7437518bf420e47"}})
 	},
-	ModFolders: []string{cetFolder, redscriptFolder, tweakFolder, redmodFolder},
+	ModFolders:   []string{cetFolder, redscriptFolder, tweakFolder, redmodFolder},
+	SharedByMods: []string{archiveFolder, inputFolder, "red4ext/plugins/"},
 	VersionReaders: map[string]func(string) (string, error){
 		"*.cpmodproj": wolvenKitVersion,
 		"*.json":      game.JSONVersion,
@@ -77,10 +78,12 @@ var Game = &game.Game{
 		{Name: "REDmod", Proof: redmodProgram, For: []string{"/" + redmodFolder}, Reminder: redmodReminder},
 	},
 	Reloader: &game.Reloader{
-		Name:  "RedHotTools",
-		Proof: "red4ext/plugins/RedHotTools/RedHotTools.dll",
-		Inbox: "archive/pc/hot",
-		Takes: []string{"/" + archiveFolder + "*.archive", "/" + redmodFolder + "*/archives/*.archive"},
+		Name:    "RedHotTools",
+		Proof:   "red4ext/plugins/RedHotTools/RedHotTools.dll",
+		Program: path.Base(gameProgram),
+		Inbox:   "archive/pc/hot",
+		Takes:   []string{"/" + archiveFolder + "*.archive", "/" + redmodFolder + "*/archives/*.archive"},
+		Rereads: []string{"/" + archiveFolder + "*.xl", "/" + redmodFolder + "*/archives/*.xl"},
 		Triggers: []game.Trigger{
 			{Path: "red4ext/plugins/RedHotTools/.hot-scripts", Kind: "scripts", For: []string{"*.reds"}},
 			{Path: "red4ext/plugins/RedHotTools/.hot-tweaks", Kind: "tweaks", For: []string{"/" + tweakFolder}},

@@ -10,19 +10,18 @@ import (
 	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
-// ReadLabel returns the label of the record at path, or "" if it has none.
-func ReadLabel(path string) string {
+// ReadHeading returns the heading of the record at path, which is zero if it has none.
+func ReadHeading(path string) (head Heading) {
 	f, err := os.Open(path)
 	if err != nil {
-		return ""
+		return Heading{}
 	}
 	defer f.Close()
-	var head heading
 	line, _ := bufio.NewReader(f).ReadBytes('\n')
 	if json.Unmarshal(line, &head) != nil {
-		return ""
+		return Heading{}
 	}
-	return head.Destination
+	return head
 }
 
 // Absorb takes over the record of a folder inside the mirror, and removes it. The
@@ -40,9 +39,10 @@ func (m *Mirror) Absorb(recordPath, prefix string) error {
 	}
 	claims := other.all()
 	for _, c := range claims {
-		c.Path = prefix + c.Path
-		if c.Name != "" {
-			c.Name = prefix + c.Name
+		for _, path := range []*string{&c.Path, &c.Name, &c.Borrowed} {
+			if *path != "" {
+				*path = prefix + *path
+			}
 		}
 	}
 	if err := m.record.add(claims); err != nil {

@@ -17,22 +17,22 @@ import (
 )
 
 func (m *Mirror) inboxFor(path string) string {
-	if m.Inbox == nil {
+	if m.Reloader == nil {
 		return ""
 	}
-	return m.Inbox(m.Disk(path))
+	return m.Reloader.InboxFor(m.Disk(path))
 }
 
 // needsHandover reports whether the game has open a file that a reloader can replace.
 // Where such a file could simply be replaced, the game would not notice.
 func (m *Mirror) needsHandover(path string) bool {
-	return m.inboxFor(path) != "" && filestat.HasReaders(m.Disk(path))
+	return m.inboxFor(path) != "" && m.Reloader.Holds(m.Disk(path))
 }
 
 // clearInbox takes back the files that nobody has collected and that are no longer
 // handed over, since a reloader would later put them over newer ones.
 func (p *pass) clearInbox() error {
-	if p.Inbox == nil {
+	if p.Reloader == nil {
 		return nil
 	}
 	for _, c := range p.record.claims {

@@ -24,9 +24,9 @@ type Config struct {
 	Root string
 	// Record is the path of the file that lists what r3build wrote in Root.
 	Record string
-	// Label names Root in the record.
-	Label string
-	Guard *guard.Guard
+	// Label names Root in the record, and Computer stands for the one that it is on.
+	Label, Computer string
+	Guard           *guard.Guard
 	// Private is set for a folder that exists only for r3build's outputs. There, names
 	// keep the mod's own case, every empty folder is removed, and a file that has
 	// the right bytes already is taken to be ours.
@@ -36,9 +36,24 @@ type Config struct {
 	IsTarget func(name string) bool
 	// Neighbours, if set, lists the other projects that keep files in Root.
 	Neighbours func() []Neighbour
-	// Inbox, if set, returns the path from which a hot-reloader would move a new version
-	// over a file that the game holds, or "".
-	Inbox func(disk string) string
+	// HasNoStock, if set, reports whether the game has no file of its own at a path.
+	HasNoStock func(disk string) bool
+	// Reloader, if set, loads files into the running game.
+	Reloader Reloader
+}
+
+// A Reloader moves the files that arrive in its inbox over those that the game has loaded.
+// Its paths are the system's.
+type Reloader interface {
+	InboxFolder() string
+	// InboxFor returns where the next version of a file goes while the game holds it, or "".
+	InboxFor(file string) string
+	// Holds reports whether the running game has a file open.
+	Holds(file string) bool
+	// CopyFor returns where a copy of a file goes to have it read again, or "".
+	CopyFor(file string) string
+	// IsRunning reports whether the game that reads a file is.
+	IsRunning(file string) bool
 }
 
 // A Neighbour is another project's mirror of the same folder.
@@ -58,7 +73,7 @@ type Mirror struct {
 // New returns a mirror, and touches nothing.
 func New(config Config) *Mirror {
 	return &Mirror{
-		Config: config, record: record{path: config.Record, destination: config.Label, home: homeOf(config)},
+		Config: config, record: record{path: config.Record, destination: config.Label, computer: config.Computer, home: homeOf(config)},
 		swept: make(map[string]bool), handed: make(map[string]uint64),
 	}
 }
@@ -72,6 +87,8 @@ type Item struct {
 	Hash       uint64
 	Opaque     bool
 	Executable bool
+	// Basis is kept in the record, for a file that another program rewrites.
+	Basis Basis
 
 	// The content is File, or else what Stage writes.
 	File  *content.File
@@ -153,6 +170,8 @@ type Changes struct {
 	Restored []string
 	// Left lists the files that are no longer wanted, but that someone has changed.
 	Left []string
+	// Stayed lists the files that are no longer wanted, but that r3build never wrote.
+	Stayed []string
 	// Protected lists the files that are no longer wanted, but are now in a source.
 	Protected []string
 	// Shared lists the files that are no longer wanted, but that were deployed by the
@@ -160,6 +179,8 @@ type Changes struct {
 	Shared []string
 	// Held lists the files that another program has open. A later Sync tries again.
 	Held []string
+	// TakenOver lists the files that were copied in by hand, and are now r3build's.
+	TakenOver []string
 	// HandedOver lists the held files whose new versions wait in the inbox.
 	HandedOver []string
 }
@@ -174,6 +195,8 @@ func (c *Changes) Add(later Changes) {
 	c.Backups = append(c.Backups, later.Backups...)
 	c.Restored = append(c.Restored, later.Restored...)
 	c.Left = append(c.Left, later.Left...)
+	c.Stayed = append(c.Stayed, later.Stayed...)
+	c.TakenOver = append(c.TakenOver, later.TakenOver...)
 	c.Protected = append(c.Protected, later.Protected...)
 	c.Shared = append(c.Shared, later.Shared...)
 	c.Held = later.Held

@@ -254,3 +254,29 @@ func TestPathsThatALinkJoinsHaveOneOwner(t *testing.T) {
 	}
 	tree{"theirs": "1", "a": "1"}.Expect(t, testtree.ReadDir(t, filepath.Join(g.config.Root, "real")))
 }
+
+func TestAForeignFileOfTheSameSizeIsNotOurs(t *testing.T) {
+	opaque := func(data string) Delivery {
+		d := delivery(tree{"a": data})
+		d.Items[0].Opaque = true
+		return d
+	}
+	for name, deliver := range map[string]func(string) Delivery{
+		"loose":   func(data string) Delivery { return delivery(tree{"a": data}) },
+		"archive": opaque,
+	} {
+		t.Run(name, func(t *testing.T) {
+			g := newGame(t, nil)
+			g.sync(deliver("ours"))
+			tree{"a": "mine"}.Write(t, g.config.Root)
+			testtree.Age(t, g.config.Root)
+			g.sync(deliver("next"))
+			g.expect(tree{"a": "next", "a.r3build-backup": "mine"})
+
+			tree{"a": "more"}.Write(t, g.config.Root)
+			testtree.Age(t, g.config.Root)
+			g.sync(delivery(nil))
+			g.expect(tree{"a": "more", "a.r3build-backup": "mine"})
+		})
+	}
+}

@@ -29,6 +29,8 @@ type pass struct {
 	originals func() []*record
 	// claimsByStamp finds a claim from its file.
 	claimsByStamp func() map[uint64]*claim
+	// takesOver reports whether the files that are there already are a copy of the mod.
+	takesOver func() bool
 
 	leaving []*claim
 	writes  []*write
@@ -62,6 +64,7 @@ func (m *Mirror) sync(ctx context.Context, d Delivery, isTarget func(string) boo
 	p.neighbours = sync.OnceValue(m.loadNeighbours)
 	p.originals = sync.OnceValue(m.record.loadOriginals)
 	p.claimsByStamp = sync.OnceValue(m.record.byStamp)
+	p.takesOver = sync.OnceValue(p.isHandCopy)
 	m.sweepOnce(p.stagingFolder())
 	m.sweepOnce(filepath.Dir(m.record.path))
 	err := p.run()
@@ -85,6 +88,9 @@ func (p *pass) run() error {
 	if err := p.clearInbox(); err != nil {
 		return err
 	}
+	if err := p.clearAnnounced(); err != nil {
+		return err
+	}
 	if err := p.stage(); err != nil {
 		return err
 	}
@@ -101,7 +107,11 @@ func (p *pass) run() error {
 	if err := p.remove(rest); err != nil {
 		return err
 	}
-	return p.handOverAll()
+	p.endLoans()
+	if err := p.handOverAll(); err != nil {
+		return err
+	}
+	return p.announceAll()
 }
 
 // flush records the settled claims.
@@ -151,7 +161,7 @@ func (p *pass) alsoWantedBy(path string) string {
 
 // newClaim returns the claim for an item that is not confirmed to be in place.
 func (p *pass) newClaim(w *write) *claim {
-	c := &claim{Path: w.path, Target: p.Target, Size: w.Size, Hash: w.Hash, Opaque: w.Opaque, Executable: w.Executable}
+	c := &claim{Path: w.path, Target: p.Target, Size: w.Size, Hash: w.Hash, Opaque: w.Opaque, Executable: w.Executable, Basis: w.Basis}
 	if w.path != w.Path {
 		c.Name = w.Path
 	}

@@ -6,6 +6,7 @@ package mirror
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -22,9 +23,12 @@ import (
 
 const recordFormat = 1
 
-type heading struct {
+// A Heading is the first line of a record.
+type Heading struct {
 	Format      int    `json:"format"`
 	Destination string `json:"destination"`
+	// Computer stands for the one that Destination is on, if it is an absolute path.
+	Computer string `json:"computer,omitempty"`
 	// Homes are the paths that the record has had; see copied.go.
 	Homes []string `json:"homes,omitempty"`
 }
@@ -32,7 +36,7 @@ type heading struct {
 // A claim says that a file, or with a final slash a folder, is ours.
 type claim struct {
 	// Path is spelled as on the disk. Name is the mod's spelling, where that differs.
-	Path   string `json:"path"`
+	Path   string `json:"path,omitempty"`
 	Name   string `json:"name,omitempty"`
 	Target string `json:"target,omitempty"`
 	Size   int64  `json:"size,omitempty"`
@@ -47,6 +51,11 @@ type claim struct {
 	// Backup is the name, beside the file, of the last thing that was in its way.
 	Backup  string `json:"backup,omitempty"`
 	Removed bool   `json:"removed,omitempty"`
+	// Basis is set for a file that another program rewrites.
+	Basis Basis `json:"basis,omitzero"`
+	// Borrowed takes the place of Path for someone else's file that the target relies
+	// on; see borrowed.go. An r3build that does not know of these skips the line.
+	Borrowed string `json:"borrowed,omitempty"`
 
 	earlier *claim
 	// wantedIn is the generation of the last Sync that had an item for it.
@@ -63,12 +72,12 @@ func (c *claim) name() string {
 }
 
 func (c *claim) describes(item *Item) bool {
-	return c.Hash == item.Hash && c.Size == item.Size && c.Executable == item.Executable
+	return c.Hash == item.Hash && c.Size == item.Size && c.Executable == item.Executable && c.Basis == item.Basis
 }
 
 // isSafe reports whether the claim's paths stay inside the mirror.
 func (c *claim) isSafe() bool {
-	return names.CheckPath(strings.TrimSuffix(c.Path, "/")) == nil && (c.Backup == "" || names.CheckName(c.Backup) == nil)
+	return names.CheckPath(strings.TrimSuffix(cmp.Or(c.Borrowed, c.Path), "/")) == nil && (c.Backup == "" || names.CheckName(c.Backup) == nil)
 }
 
 // confirmed returns the claim for a file that is in place.
@@ -91,11 +100,12 @@ func withdrawal(path string) *claim { return &claim{Path: path, Removed: true} }
 type record struct {
 	path        string
 	destination string
+	computer    string
 	// homes are the paths in the heading. Home is the one to add to them, if any.
 	homes []string
 	home  string
-	// claims are keyed by their folded paths.
-	claims map[string]*claim
+	// claims and loans are keyed by their folded paths.
+	claims, loans map[string]*claim
 
 	stamp filestat.Stamp // of the file, as we last left it
 	lines int
@@ -116,15 +126,18 @@ func (r *record) load() error {
 		return err
 	}
 	first, rest, _ := bytes.Cut(data, []byte("\n"))
-	var head heading
+	var head Heading
 	if json.Unmarshal(first, &head) == nil && head.Format > recordFormat {
 		return fmt.Errorf("%s is in format %d, and this r3build reads %d; get a newer r3build", r.path, head.Format, recordFormat)
 	}
 	r.claims = make(map[string]*claim)
+	r.loans = make(map[string]*claim)
 	r.homes = head.Homes
+	r.destination = cmp.Or(r.destination, head.Destination)
+	r.computer = cmp.Or(r.computer, head.Computer)
 	r.stamp = stamp
 	r.lines = 0
-	r.torn = head.Format == 0 || !bytes.HasSuffix(data, []byte("\n"))
+	r.torn = head.Format == 0 || head.Computer != r.computer || !bytes.HasSuffix(data, []byte("\n"))
 	for line := range bytes.Lines(rest) {
 		// A line that cannot be read only makes its file someone else's.
 		c := new(claim)
@@ -137,11 +150,19 @@ func (r *record) load() error {
 }
 
 func (r *record) apply(c *claim) {
-	key := names.Fold(c.Path)
-	if c.Removed {
+	key := names.Fold(cmp.Or(c.Borrowed, c.Path))
+	switch {
+	case c.Borrowed != "" && c.Removed:
+		delete(r.loans, key)
+		return
+	case c.Borrowed != "":
+		r.loans[key] = c
+		return
+	case c.Removed:
 		delete(r.claims, key)
 		return
 	}
+	delete(r.loans, key)
 	c.earlier = nil
 	if c.Stamp == 0 && !c.isFolder() {
 		c.earlier = r.claims[key]
@@ -158,7 +179,8 @@ func (r *record) add(claims []*claim) error {
 		r.apply(c)
 	}
 	r.lines += len(claims)
-	if r.torn || r.hasMoved() || len(r.claims) == 0 || r.lines > 3*len(r.claims)+100 {
+	standing := len(r.claims) + len(r.loans)
+	if r.torn || r.hasMoved() || standing == 0 || r.lines > 3*standing+100 {
 		return r.rewrite()
 	}
 	f, err := os.OpenFile(r.path, os.O_WRONLY|os.O_APPEND, 0)
@@ -176,10 +198,21 @@ func (r *record) add(claims []*claim) error {
 	return err
 }
 
-// all returns the claims that stand, in an order that gives the same record again.
-func (r *record) all() (claims []*claim) {
+// standing returns the latest claim for each path, in order.
+func (r *record) standing() (claims []*claim) {
 	for _, key := range slices.Sorted(maps.Keys(r.claims)) {
-		claims = append(claims, r.claims[key].history()...)
+		claims = append(claims, r.claims[key])
+	}
+	return claims
+}
+
+// all returns the lines that give the same record again.
+func (r *record) all() (claims []*claim) {
+	for _, c := range r.standing() {
+		claims = append(claims, c.history()...)
+	}
+	for _, key := range slices.Sorted(maps.Keys(r.loans)) {
+		claims = append(claims, r.loans[key])
 	}
 	return claims
 }
@@ -194,7 +227,7 @@ func (r *record) rewrite() (err error) {
 		safefile.RemoveEmptyFolder(filepath.Dir(r.path))
 	} else {
 		err = safefile.Write(r.path, safefile.Quick, func(w io.Writer) error {
-			return writeLines(w, &heading{recordFormat, r.destination, r.homes}, claims)
+			return writeLines(w, &Heading{recordFormat, r.destination, r.computer, r.homes}, claims)
 		})
 	}
 	r.lines = len(claims)
@@ -203,7 +236,7 @@ func (r *record) rewrite() (err error) {
 	return err
 }
 
-func writeLines(w io.Writer, head *heading, claims []*claim) error {
+func writeLines(w io.Writer, head *Heading, claims []*claim) error {
 	var text bytes.Buffer
 	encoder := json.NewEncoder(&text)
 	if head != nil {

@@ -116,7 +116,7 @@ func (p *pass) checkStamps(folder []recordedItem) (touched, taken []*Item) {
 
 // A finding is what examine makes of an item.
 type finding struct {
-	missing, held bool
+	missing, held, isTakenOver bool
 	// reloadable is set for a held file that a hot-reloader can replace.
 	reloadable bool
 	// update is the claim to record for a file that is in place, if there is one.
@@ -148,6 +148,9 @@ func (p *pass) examineAll(items []*Item) error {
 		case f.update != nil:
 			p.settled = append(p.settled, f.update)
 		}
+		if f.isTakenOver {
+			p.changes.TakenOver = append(p.changes.TakenOver, p.Disk(candidates[i].path))
+		}
 	}
 	return nil
 }
@@ -159,16 +162,18 @@ func (p *pass) examine(w *write) (finding, error) {
 	exists := err == nil
 	refusal := p.checker.Write(disk)
 	if !exists || !p.hasContent(w, c, stamp) || c != nil && c.wantedIn != p.generation {
-		return finding{missing: true, held: exists && filestat.InUse(disk), reloadable: exists && p.needsHandover(w.path)}, refusal
+		// Asking about the game waits out a scanner, and so comes first.
+		reloadable := exists && p.needsHandover(w.path)
+		return finding{missing: true, held: exists && filestat.InUse(disk), reloadable: reloadable}, refusal
 	}
 	switch {
 	case refusal == nil && !filestat.IsLink(disk) && (c != nil || p.mayAdopt(w.path)):
-		return finding{update: p.newClaim(w).confirmed(stamp)}, nil
+		return finding{update: p.newClaim(w).confirmed(stamp), isTakenOver: c == nil && !p.Private}, nil
 	case c != nil:
 		return finding{update: withdrawal(c.Path)}, nil
 	}
 	// Someone else's file is just what we want, and it stays theirs.
-	return finding{}, nil
+	return finding{update: p.borrow(w.path)}, nil
 }
 
 // hasContent reports whether the file with the given stamp is the item.
@@ -191,7 +196,8 @@ func (p *pass) hasContent(w *write, c *claim, stamp filestat.Stamp) bool {
 // mayAdopt reports whether a file with no claim may be taken for ours when it has
 // the right bytes. One that is behind a link is in someone else's folder.
 func (p *pass) mayAdopt(file string) bool {
-	if !p.Private || p.checkNeighbours(file) != nil {
+	isHandCopy := p.HasNoStock != nil && p.HasNoStock(p.Disk(file)) && p.takesOver()
+	if !p.Private && !isHandCopy || p.checkNeighbours(file) != nil {
 		return false
 	}
 	for dir := path.Dir(file); !filestat.IsLink(p.Disk(dir)); dir = path.Dir(dir) {

@@ -3,8 +3,11 @@
 package reload
 
 import (
+	"path"
 	"path/filepath"
 	"slices"
+	"strings"
+	"sync"
 
 	"github.com/r3build/r3build/build/internal/guard"
 	"github.com/r3build/r3build/internal/fs/filestat"
@@ -21,6 +24,11 @@ type Plugin struct {
 	*game.Reloader
 	// folder is the game's.
 	folder string
+
+	mu sync.Mutex
+	// isAssumed is set while the file assumedFrom stays open in a program that cannot be seen.
+	isAssumed   bool
+	assumedFrom string
 }
 
 // For returns the reloader of the named game if a deploy folder is in that game's
@@ -34,7 +42,7 @@ func For(gameName, deployFolder string) *Plugin {
 	if folder == "" {
 		return nil
 	}
-	return &Plugin{g.Reloader, folder}
+	return &Plugin{Reloader: g.Reloader, folder: folder}
 }
 
 // matches reports whether the plugin is installed, and patterns for paths in the game's
@@ -48,14 +56,27 @@ func (p *Plugin) matches(patterns []string, files ...string) bool {
 	return slices.ContainsFunc(files, isMatch) && game.Has(p.folder, p.Proof)
 }
 
+// InboxFolder returns the folder that the plugin watches.
+func (p *Plugin) InboxFolder() string {
+	inbox, _ := game.Find(p.folder, p.Inbox)
+	return inbox
+}
+
 // InboxFor returns where the next version of a file goes while the game holds the
 // file, or "" if the plugin would not take it.
-func (p *Plugin) InboxFor(file string) string {
-	if p == nil || !p.matches(p.Takes, file) {
+func (p *Plugin) InboxFor(file string) string { return p.inInbox(p.Takes, file) }
+
+// CopyFor returns where a copy of a changed file goes to have the game read it again, or
+// "" if it needs none.
+func (p *Plugin) CopyFor(file string) string { return p.inInbox(p.Rereads, file) }
+
+func (p *Plugin) inInbox(patterns []string, file string) string {
+	// Every deployed file is asked about, and few have such an extension.
+	hasExtension := func(pattern string) bool { return strings.EqualFold(path.Ext(pattern), filepath.Ext(file)) }
+	if !slices.ContainsFunc(patterns, hasExtension) || !p.matches(patterns, file) {
 		return ""
 	}
-	inbox, _ := game.Find(p.folder, p.Inbox)
-	return filepath.Join(inbox, filepath.Base(file))
+	return filepath.Join(p.InboxFolder(), filepath.Base(file))
 }
 
 // Trigger sets off the reloads that some changed files call for, and names the kinds of
