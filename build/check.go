@@ -2,6 +2,7 @@ package build
 
 import (
 	"context"
+	"slices"
 
 	checks "github.com/r3build/r3build/build/internal/check"
 	"github.com/r3build/r3build/build/internal/engine"
@@ -17,18 +18,34 @@ type CheckOptions struct {
 }
 
 // Check looks for the mistakes in a mod that would otherwise show only in the game, and
-// returns them with the most serious first. It runs no hook, and writes nothing but the
-// cache. A mistake that it finds is no error.
+// returns them with the most serious first. It looks at every variant and add-on. It runs
+// no hook, and writes nothing but the cache. A mistake that it finds is no error.
 func (p *Project) Check(ctx context.Context, opts CheckOptions) ([]diag.Diagnostic, error) {
-	plans, err := engine.Preview(ctx, p.config, Options{Common: opts.Common, Targets: opts.Targets, Rehash: opts.Rehash}.forEngine())
+	config, unbuilt := checks.WithoutUnbuilt(p.config.Downloads())
+	isOff := checks.Switches(config)
+	// What a build would warn of as it gathers is among the findings, and not an event.
+	var gathered []diag.Diagnostic
+	common := opts.Common
+	common.Events = func(e Event) {
+		switch {
+		case e.Kind == Warning && !isOff(*e.Diagnostic):
+			gathered = append(gathered, *e.Diagnostic)
+		case e.Kind != Warning && opts.Events != nil:
+			opts.Events(e)
+		}
+	}
+	inputs, err := engine.Collect(ctx, config, Options{Common: common, Targets: opts.Targets, Rehash: opts.Rehash}.forEngine())
 	if err != nil {
 		return nil, err
 	}
-	inputs := make(checks.Inputs)
-	for _, plan := range plans {
-		inputs[plan.Target] = plan.Inputs
+	checker := checks.New(config, opts.Jobs)
+	defer checker.Close()
+	checker.IsPartial = unbuilt != nil
+	found, err := checker.Check(ctx, inputs)
+	if err != nil {
+		return nil, err
 	}
-	return checks.Once(ctx, p.config, opts.Jobs, inputs)
+	return checks.Sort(slices.Concat(found, gathered, unbuilt)), nil
 }
 
 // checkBuilt checks what a build has made. Nothing that it finds fails the build.
@@ -41,8 +58,15 @@ func (p *Project) checkBuilt(ctx context.Context, results []engine.Result, opts 
 	found, err := checks.Once(ctx, p.config, opts.Jobs, inputs)
 	switch {
 	case err != nil && ctx.Err() == nil:
-		r.Say("", diag.Notef("unchecked", "the mod was not checked: %v", err))
-	case len(found) > 0:
+		r.Say("", checks.Unchecked(err))
+	case err == nil:
+		r.CheckedOnce(found)
+	}
+}
+
+// CheckedOnce tells of the findings of a run that checks once, if there are any.
+func (r *reporter) CheckedOnce(found []diag.Diagnostic) {
+	if len(found) > 0 {
 		r.Checked(found, found, nil)
 	}
 }

@@ -91,7 +91,7 @@ func TestDoctorFindsWhatOverridesTheMod(t *testing.T) {
 
 func TestDoctorFindsWhatOverridesAMap(t *testing.T) {
 	folder := gametest.NewMachine(t).InstallRenegade(t)
-	p, _ := initProject(t, files("Isle.ldd rock.dds"), InitOptions{})
+	p, _ := initProject(t, files("Isle.ldd Isle.lsd rock.dds"), InitOptions{})
 	p.build(Options{Deploy: true})
 	p.expectProblems(Common{})
 	tree{"Data/ROCK.dds": "loose"}.Write(t, folder)

@@ -25,6 +25,9 @@ func files(paths string) tree {
 	all := make(tree)
 	for _, path := range strings.Fields(paths) {
 		all[path] = path
+		if strings.HasSuffix(path, ".lua") {
+			all[path] = "-- " + path // a release refuses a script that Lua cannot read
+		}
 	}
 	return all
 }

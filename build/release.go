@@ -22,7 +22,9 @@ type ReleaseOptions struct {
 	// globs, the path or URL of a releases.json, or "github:owner/name".
 	From []string
 	// Force replaces a version that was released with other bytes.
-	Force   bool
+	Force bool
+	// NoCheck leaves out the checks, whose errors otherwise stop the release.
+	NoCheck bool
 	Signing Signing
 }
 
@@ -71,7 +73,11 @@ func (p *Project) Release(ctx context.Context, opts ReleaseOptions) (*Release, e
 		return nil, err
 	}
 	build := Options{Common: opts.Common, Targets: opts.Targets, HookOutput: opts.HookOutput, Rehash: opts.Rehash}
-	released, err := release.Run(ctx, p.config, release.Options{Options: build.forEngine(), Version: opts.Version, From: opts.From, Force: opts.Force, Key: key})
+	request := release.Options{Options: build.forEngine(), Version: opts.Version, From: opts.From, Force: opts.Force, Key: key}
+	if !opts.NoCheck {
+		request.Checked = newReporter(opts.Common).CheckedOnce
+	}
+	released, err := release.Run(ctx, p.config, request)
 	if released == nil {
 		return nil, err
 	}

@@ -3,7 +3,9 @@ package build
 import (
 	"context"
 
+	checks "github.com/r3build/r3build/build/internal/check"
 	"github.com/r3build/r3build/build/internal/engine/watch"
+	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/input/notify"
 	"github.com/r3build/r3build/manifest"
 )
@@ -11,7 +13,8 @@ import (
 // Watch builds and deploys, and does so again after every change, until ctx ends;
 // then it returns nil. It follows changes to the configuration too. What fails
 // after the start is a [Failed] event, and the last good output stays. What the
-// game logs about the mod meanwhile comes as [Logged] events.
+// game logs about the mod meanwhile comes as [Logged] events. The checks run
+// beside it, once a save is in the game, and send [Checked] events.
 //
 // With the dev profile, a large NX output may differ from a clean build's in
 // layout, though never in content.
@@ -20,7 +23,12 @@ func (p *Project) Watch(ctx context.Context, opts Options) error {
 	logs := newLogWatcher(r)
 	defer logs.Close()
 	w := opts.forWatch(r)
-	w.Gathered = logs.gathered
+	follower := checks.Follow(ctx, opts.Jobs, r.Checked)
+	defer follower.Close()
+	w.Gathered = func(config *manifest.Config, inputs map[string]gather.Inputs) {
+		follower.Submit(config, inputs)
+		logs.gathered(config, inputs)
+	}
 	return watch.Run(ctx, p.config, w)
 }
 

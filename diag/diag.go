@@ -74,3 +74,14 @@ func (d Diagnostic) Text() string {
 	}
 	return d.Message + "; " + d.Fix
 }
+
+// Place returns the file, line and column with colons between them, as far as they are known.
+func (d Diagnostic) Place() string {
+	switch {
+	case d.Line > 0 && d.Column > 0:
+		return fmt.Sprintf("%s:%d:%d", d.File, d.Line, d.Column)
+	case d.Line > 0:
+		return fmt.Sprintf("%s:%d", d.File, d.Line)
+	}
+	return d.File
+}

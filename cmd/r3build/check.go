@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -24,13 +25,14 @@ func (a *app) checkCommand() *cobra.Command {
 		Example:           "  r3build check\n  r3build check --strict",
 		ValidArgsFunction: a.completeTargets,
 		RunE: func(command *cobra.Command, args []string) error {
-			project, err := a.project()
-			if err != nil {
-				return err
-			}
 			opts.Common, opts.Targets = a.common(), args
-			found, err := project.Check(command.Context(), opts)
+			var found []diag.Diagnostic
+			project, err := a.project()
+			if err == nil {
+				found, err = project.Check(command.Context(), opts)
+			}
 			if err != nil {
+				a.diagnostics = append(a.diagnostics, build.Diagnose(err))
 				return err
 			}
 			keep(a.terminal, struct{}{})
@@ -70,4 +72,17 @@ func (a *app) conclude(found []diag.Diagnostic, strict bool) error {
 		a.say("found no problems")
 	}
 	return nil
+}
+
+// remindOfWarnings sums up the checks' warnings beside the name of the file to upload.
+func (a *app) remindOfWarnings(found []diag.Diagnostic) {
+	var codes []string
+	for _, d := range found {
+		if d.Severity == diag.Warning && d.File != "" && !slices.Contains(codes, d.Code) {
+			codes = append(codes, d.Code)
+		}
+	}
+	if len(codes) > 0 && a.form == textForm {
+		a.tell(paint(os.Stderr, yellow, "warning:"), "read the warnings above before you upload: "+strings.Join(codes, ", "))
+	}
 }

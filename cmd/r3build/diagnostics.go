@@ -42,12 +42,23 @@ func (f *form) Set(value string) error {
 }
 
 // record keeps a diagnostic for --json.
-func (t *terminal) record(d diag.Diagnostic) {
-	d.Message, d.Fix = human.Redact(d.Message), human.Redact(d.Fix)
+func (t *terminal) record(d diag.Diagnostic) { t.recordAs(d, t.sentence(d)) }
+
+// recordAs takes the text for the list of warnings too.
+func (t *terminal) recordAs(d diag.Diagnostic, text string) {
+	d.Message, d.Fix, d.Source = human.Redact(d.Message), human.Redact(d.Fix), human.Redact(d.Source)
 	t.diagnostics = append(t.diagnostics, d)
 	if d.Severity != diag.Note {
-		t.warnings = append(t.warnings, strings.TrimPrefix(t.place(d)+": ", ": ")+d.Text())
+		t.warnings = append(t.warnings, human.Redact(text))
 	}
+}
+
+// sentence returns the text of a diagnostic that does not name its own file.
+func (t *terminal) sentence(d diag.Diagnostic) string {
+	if d.File == "" {
+		return d.Text()
+	}
+	return t.place(d) + ": " + d.Text()
 }
 
 // printDiagnostic writes a diagnostic to standard output or standard error, in the form
@@ -68,17 +79,7 @@ func (t *terminal) printDiagnostic(to *os.File, d diag.Diagnostic) {
 	}
 }
 
-// place returns the file, line and column, as far as they are known.
-func (t *terminal) place(d diag.Diagnostic) string {
-	place := t.tidy(d.File)
-	if d.Line > 0 {
-		place += fmt.Sprintf(":%d", d.Line)
-	}
-	if d.Line > 0 && d.Column > 0 {
-		place += fmt.Sprintf(":%d", d.Column)
-	}
-	return place
-}
+func (t *terminal) place(d diag.Diagnostic) string { return t.tidy(d.Place()) }
 
 // oneLine makes text fit to show, and joins its lines.
 func (t *terminal) oneLine(text string) string {

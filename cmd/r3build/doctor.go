@@ -17,7 +17,8 @@ func (a *app) doctorCommand() *cobra.Command {
 		Short: "Find out why the mod does not show up in the game",
 		Long: "Check the game's folder, Kraken, whether the deployed files are current, the\n" +
 			"frameworks that the mod needs, and whether another mod overrides its files.\n" +
-			"It says how to fix what it finds, and changes nothing in the game.",
+			"It also makes the checks of r3build check. It says how to fix what it finds, and\n" +
+			"changes nothing in the game.",
 		Example: "  r3build doctor",
 		Args:    arguments(0),
 		RunE: func(command *cobra.Command, _ []string) error {
@@ -32,6 +33,9 @@ func (a *app) doctorCommand() *cobra.Command {
 			problems := 0
 			for _, f := range findings {
 				a.printFinding(f)
+				if f.Status != "ok" || f.Check == "mod" {
+					a.diagnostics = append(a.diagnostics, f.Diagnostic)
+				}
 				if f.Status == "problem" {
 					problems++
 				}
@@ -54,10 +58,20 @@ func (a *app) printFinding(f build.Finding) {
 	if a.json || a.quiet && f.Status == "ok" {
 		return
 	}
+	if a.form != textForm && f.Status != "ok" {
+		a.printDiagnostic(os.Stdout, f.Diagnostic)
+		return
+	}
 	a.progress.end()
 	colour := map[string]style{"ok": green, "warning": yellow, "problem": red}[f.Status]
-	label := paint(os.Stdout, colour, fmt.Sprintf("%-8s", f.Status))
-	text := f.Message
+	status, text := f.Status, f.Message
+	if f.Check == "mod" {
+		text += " [" + f.Diagnostic.Code + "]"
+	}
+	if f.Check == "mod" && status == "ok" {
+		status, colour = "note", faint
+	}
+	label := paint(os.Stdout, colour, fmt.Sprintf("%-8s", status))
 	if f.Fix != "" {
 		text += "\nfix: " + f.Fix
 	}

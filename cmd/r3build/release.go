@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
@@ -26,8 +27,14 @@ func (a *app) releaseCommand() *cobra.Command {
 				return err
 			}
 			opts.Common, opts.Targets, opts.HookOutput = a.common(), args, a.hookOutput()
+			var found []diag.Diagnostic
+			opts.Events = func(e build.Event) {
+				a.event(e)
+				found = append(found, e.New...)
+			}
 			release, err := project.Release(command.Context(), opts)
 			if release != nil {
+				a.remindOfWarnings(found)
 				a.sayReleased(release)
 			}
 			return err
@@ -38,6 +45,7 @@ func (a *app) releaseCommand() *cobra.Command {
 	flags.StringArrayVar(&opts.From, "from", nil, "make deltas from `OLD`: a package, a glob, a releases.json or github:owner/name; may be repeated")
 	flags.BoolVar(&opts.Force, "force", false, "replace a version that was released with different content")
 	flags.BoolVar(&opts.Rehash, "rehash", false, "read every source file, even those that look unchanged")
+	flags.BoolVar(&opts.NoCheck, "no-check", false, "release even if r3build check finds an error")
 	a.signFlag(command, &opts.Signing)
 	return command
 }

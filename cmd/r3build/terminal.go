@@ -106,7 +106,7 @@ func (t *terminal) event(e build.Event) {
 			t.printDiagnostic(os.Stderr, d)
 		}
 	case build.Warning, build.Note:
-		t.record(*e.Diagnostic)
+		t.recordAs(*e.Diagnostic, e.Message)
 		t.remark(*e.Diagnostic)
 	case build.Progress:
 		if !t.quiet {
@@ -115,10 +115,10 @@ func (t *terminal) event(e build.Event) {
 	}
 }
 
-// remark tells of a warning or a note. For people, one about no file is a plain sentence.
+// remark tells of a warning or a note. For people it is a plain sentence, which names its file.
 func (t *terminal) remark(d diag.Diagnostic) {
 	switch {
-	case d.File != "" || t.form != textForm:
+	case t.form != textForm:
 		t.printDiagnostic(os.Stderr, d)
 	case d.Severity != diag.Note:
 		t.tell(paint(os.Stderr, yellow, "warning:"), d.Text())

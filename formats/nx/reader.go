@@ -54,7 +54,7 @@ func NewReader(r io.ReaderAt, size int64) (*Reader, error) {
 		}
 	}
 	switch {
-	case bytes.HasPrefix(head, []byte("R3A\x00")):
+	case bytes.HasPrefix(head, []byte("R3A\x00")), bytes.HasPrefix(head, []byte("\x00A3R")): // its specification and its code disagree
 		return nil, errors.New("this is an R3A archive, the successor of NX, which r3build cannot read")
 	case !bytes.HasPrefix(head, []byte(magic)):
 		return nil, formats.ErrUnknown

@@ -12,13 +12,15 @@ import (
 )
 
 // checkAnyGame makes the checks that hold for every game, and for none.
-func (c *Checker) checkAnyGame(_ context.Context, d download) {
-	if !d.target.SkipRelease && !d.target.Optional && !hasContent(d.Files) {
+func (c *Checker) checkAnyGame(ctx context.Context, d download) {
+	if !d.target.SkipRelease && !d.target.Optional && !c.IsPartial && !hasContent(d.Own) {
 		d.Report(nil, diag.Errorf("empty-download", "target %s has no files, so players would download nothing", d.target.Name).
 			WithFix("put the mod's files in the folders that this file names; r3build build --dry-run says what is left out, and why").
 			In(c.config.Path))
 	}
-	checkNames(d.Mod, d.Files)
+	checkNames(d.Mod, d.Own)
+	checkInstaller(ctx, d.Mod)
+	c.checkVersion(ctx, d)
 }
 
 func hasContent(files []*checkup.File) bool {

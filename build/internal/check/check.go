@@ -8,9 +8,12 @@ package check
 import (
 	"context"
 	"fmt"
+	"os"
 	"runtime/debug"
 	"sync"
 
+	"github.com/r3build/r3build/build/internal/catalog"
+	"github.com/r3build/r3build/build/internal/check/isolate"
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/diag"
@@ -18,6 +21,7 @@ import (
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/checkup"
 	"github.com/r3build/r3build/internal/game/games"
+	"github.com/r3build/r3build/internal/game/reloaded3"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -26,22 +30,28 @@ type Inputs map[string]gather.Inputs
 
 // A Checker checks one configuration, as often as its files change. It is for one goroutine.
 type Checker struct {
+	// ReleasedOnly leaves out the targets that players never get.
+	ReleasedOnly bool
+	// IsPartial says that the targets lack some of their files.
+	IsPartial bool
+
 	config *manifest.Config
 	memory *checkup.Memory
-	// game is nil if the configuration names none, and own is nil if it has no checks.
+	// game is nil if the configuration names none.
 	game       *game.Game
-	own        checkup.Checker
 	gameFolder func() string
+	checkers   map[*game.Game]checkup.Checker
+	// helpers holds those of each library that a target compresses with.
+	helpers map[string]*isolate.Pool
 }
 
 // New returns a checker, which must be closed. It reads nothing yet.
 func New(config *manifest.Config, jobs int) *Checker {
-	c := &Checker{config: config, game: games.Named(config.Game)}
-	c.memory = &checkup.Memory{Store: newStore(config), Jobs: jobs}
-	c.gameFolder = sync.OnceValue(c.findGame)
-	if c.game != nil && c.game.NewChecker != nil {
-		c.own = c.game.NewChecker()
+	c := &Checker{
+		config: config, game: games.Named(config.Game), memory: &checkup.Memory{Store: newStore(config), Jobs: jobs},
+		checkers: make(map[*game.Game]checkup.Checker), helpers: make(map[string]*isolate.Pool),
 	}
+	c.gameFolder = sync.OnceValue(c.findGame)
 	return c
 }
 
@@ -57,15 +67,18 @@ func (c *Checker) findGame() string {
 // cannot be read, or is no longer the one that was gathered.
 func (c *Checker) Check(ctx context.Context, inputs Inputs) ([]diag.Diagnostic, error) {
 	c.memory.Unread = nil
-	var findings []checkup.Finding
+	var findings []finding
 	for _, d := range c.downloads(inputs) {
 		d.Project, d.GameFolder, d.Memory = c.config.Dir(), c.gameFolder, c.memory
 		d.Provided, _ = pattern.Compile(c.config.Check.Provided) // loading the configuration has checked them
+		c.lendDecompressor(d.Mod, inputs)
 		c.checkAnyGame(ctx, d)
-		if c.own != nil {
-			c.own.Check(ctx, d.Mod)
+		if own := c.checkerFor(d); own != nil {
+			own.Check(ctx, d.Mod)
 		}
-		findings = append(findings, d.Findings...)
+		for _, f := range d.Findings {
+			findings = append(findings, finding{f, d.variant, d.addOn})
+		}
 	}
 	c.memory.Tidy()
 	if err := ctx.Err(); err != nil {
@@ -77,8 +90,41 @@ func (c *Checker) Check(ctx context.Context, inputs Inputs) ([]diag.Diagnostic, 
 	return c.settle(findings), nil
 }
 
+// checkerFor returns the game's checker, or nil. A package is for one game, named or not.
+func (c *Checker) checkerFor(d download) checkup.Checker {
+	g := c.game
+	if g == nil && d.inputs.Format.IsPackage {
+		g = reloaded3.Game
+	}
+	if g != nil && g.NewChecker != nil && c.checkers[g] == nil {
+		c.checkers[g] = g.NewChecker()
+	}
+	return c.checkers[g]
+}
+
+// lendDecompressor gives a mod the first library that one of the targets compresses with.
+func (c *Checker) lendDecompressor(mod *checkup.Mod, inputs Inputs) {
+	for _, t := range c.config.Targets {
+		setting, _ := catalog.Compressor(inputs[t.Name].Format)
+		library := inputs[t.Name].Options.Settings[setting.Key]
+		if library == "" {
+			continue
+		}
+		if c.helpers[library] == nil {
+			c.helpers[library] = &isolate.Pool{Library: library}
+		}
+		mod.Decompress, mod.Decompressor = c.helpers[library].Decompress, library
+		return
+	}
+}
+
 // Close keeps what the next run can use.
-func (c *Checker) Close() { c.memory.Flush() }
+func (c *Checker) Close() {
+	for _, pool := range c.helpers {
+		pool.Close()
+	}
+	c.memory.Flush()
+}
 
 // Once checks some inputs with a checker of their own.
 func Once(ctx context.Context, config *manifest.Config, jobs int, inputs Inputs) ([]diag.Diagnostic, error) {
@@ -106,6 +152,9 @@ func newStore(config *manifest.Config) store {
 func (s store) Load(name string) []byte { return cache.Peek(s.dir).Load(s.prefix + name) }
 
 func (s store) Save(name string, data []byte) error {
+	if _, err := os.Stat(s.dir); err != nil {
+		return err // it has been cleaned away, or cannot be written
+	}
 	c, err := cache.Open(s.dir)
 	if err != nil {
 		return err

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"path"
@@ -21,39 +22,91 @@ type download struct {
 	*checkup.Mod
 	target *manifest.Target
 	inputs gather.Inputs
+	// variant and addOn name the choices that the player has made, if there are any.
+	variant, addOn string
 }
 
-// downloads returns those of the project's downloads that the inputs have.
-func (c *Checker) downloads(inputs Inputs) (all []download) {
-	isPartial := false
+// downloads returns each way to have the mod, as far as the inputs tell: each main download
+// and variant by itself, and each add-on on top of each of those.
+func (c *Checker) downloads(inputs Inputs) []download {
+	var mains, addOns []download
+	isPartial := c.IsPartial
 	for _, t := range c.config.Targets {
 		_, isGathered := inputs[t.Name]
 		switch {
+		case isInstaller(t):
 		case !isGathered:
-			isPartial = true
-		case !c.isHeld(t, inputs):
-			all = append(all, c.newDownload(t, inputs))
+			isPartial = isPartial || t.Choice == nil // no download relies on a choice
+		case c.isHeld(t, inputs), c.ReleasedOnly && t.SkipRelease:
+		case t.Choice != nil && t.Choice.Kind == manifest.AddOn:
+			addOns = append(addOns, c.newDownload(t, inputs))
+		default:
+			mains = append(mains, c.newDownload(t, inputs))
 		}
 	}
-	for i, d := range all {
+	for _, d := range mains {
 		d.IsPartial = isPartial
-		for _, other := range slices.Concat(all[:i], all[i+1:]) {
-			d.Beside = append(d.Beside, other.Files...)
+		for _, other := range mains {
+			if other.target != d.target && (other.variant == d.variant || other.variant == "" || d.variant == "") {
+				d.Beside = append(d.Beside, other.Files...)
+			}
+		}
+	}
+	all := mains
+	for _, addOn := range addOns {
+		bases := slices.DeleteFunc(slices.Clone(mains), func(d download) bool { return writtenName(d.target) != writtenName(addOn.target) })
+		for _, base := range bases {
+			all = append(all, addOn.onTopOf(base))
+		}
+		if len(bases) == 0 {
+			addOn.IsPartial = true
+			all = append(all, addOn)
 		}
 	}
 	return all
+}
+
+// writtenName returns the name that a target has in the configuration file.
+func writtenName(t *manifest.Target) string { return cmp.Or(t.Base, t.Name) }
+
+func isInstaller(t *manifest.Target) bool {
+	return t.Choice != nil && t.Choice.Kind == manifest.Installer
+}
+
+// onTopOf returns the mod of a player who has installed an add-on over a main download.
+func (d download) onTopOf(base download) download {
+	mod := *d.Mod
+	mod.Name, mod.Beside, mod.IsPartial = base.Name+" "+d.addOn, base.Beside, base.IsPartial
+	isReplaced := make(map[string]bool)
+	for _, f := range d.Own {
+		isReplaced[strings.ToLower(f.Path)] = true
+	}
+	mod.Files = append(checkup.Select(base.Files, func(f *checkup.File) bool { return !isReplaced[strings.ToLower(f.Path)] }), d.Own...)
+	d.Mod, d.variant = &mod, base.variant
+	return d
 }
 
 // isHeld reports whether a target is inside another that has been gathered.
 func (c *Checker) isHeld(t *manifest.Target, inputs Inputs) bool {
 	return slices.ContainsFunc(c.config.Targets, func(outer *manifest.Target) bool {
 		_, isGathered := inputs[outer.Name]
-		return isGathered && slices.ContainsFunc(outer.Add, func(add manifest.Add) bool { return add.Target == t.Name })
+		return isGathered && !isInstaller(outer) && slices.ContainsFunc(outer.Add, func(add manifest.Add) bool { return add.Target == t.Name })
 	})
 }
 
 func (c *Checker) newDownload(t *manifest.Target, inputs Inputs) download {
-	d := download{&checkup.Mod{Name: t.Name, Format: t.Format}, t, inputs[t.Name]}
+	d := download{Mod: &checkup.Mod{Name: writtenName(t), Format: t.Format, IsReleased: !t.SkipRelease}, target: t, inputs: inputs[t.Name]}
+	for _, chosen := range c.config.Chosen {
+		d.Name += " " + chosen.Name
+	}
+	switch {
+	case t.Choice == nil:
+	case t.Choice.Kind == manifest.Variant:
+		d.variant = t.Choice.Name
+		d.Name += " " + d.variant
+	default:
+		d.addOn = t.Choice.Name
+	}
 	isGamesArchive := c.game != nil && t.Format == c.game.ArchiveFormat
 	if c.game != nil && (isGamesArchive || t.DeployFiles || t.Format == catalog.Dir) {
 		if prefix, ok := output.PathInGame(c.game, t.Deploy); ok {
@@ -66,6 +119,7 @@ func (c *Checker) newDownload(t *manifest.Target, inputs Inputs) download {
 	} else {
 		d.Files = c.files(d.Prefix, d.inputs.Files, inputs)
 	}
+	d.Own = d.Files
 	return d
 }
 

@@ -14,29 +14,65 @@ import (
 	"github.com/r3build/r3build/manifest"
 )
 
+// A finding comes with the choices of the player who would meet it.
+type finding struct {
+	checkup.Finding
+	variant, addOn string
+}
+
 // settle leaves out what is turned off, and returns one diagnostic for each cause, the
 // most serious first.
-func (c *Checker) settle(findings []checkup.Finding) []diag.Diagnostic {
+func (c *Checker) settle(findings []finding) []diag.Diagnostic {
 	isOff := Switches(c.config)
-	findings = slices.DeleteFunc(findings, func(f checkup.Finding) bool { return isOff(f.Diagnostic) })
-	slices.SortStableFunc(findings, func(a, b checkup.Finding) int { return compare(a.Diagnostic, b.Diagnostic) })
+	findings = slices.DeleteFunc(findings, func(f finding) bool { return isOff(f.Diagnostic) })
+	slices.SortStableFunc(findings, func(a, b finding) int { return compare(a.Diagnostic, b.Diagnostic) })
 	var causes []string
-	groups := make(map[string][]diag.Diagnostic)
+	groups := make(map[string][]finding)
 	for _, f := range findings {
-		cause := f.Code + " " + cmp.Or(f.Cause, fmt.Sprint(f.File, f.Line, f.Message))
+		cause := f.Code + " " + f.Cause
+		if f.Cause == "" {
+			cause += fmt.Sprint(f.File, f.Line, f.Message)
+		}
 		if groups[cause] == nil {
 			causes = append(causes, cause)
 		}
-		groups[cause] = append(groups[cause], f.Diagnostic)
+		groups[cause] = append(groups[cause], f)
 	}
 	settled := make([]diag.Diagnostic, len(causes))
 	for i, cause := range causes {
-		settled[i] = merge(groups[cause])
+		settled[i] = merge(groups[cause], c.choicesWith(groups[cause]))
 		if c.game == nil && settled[i].Severity == diag.Error {
 			settled[i].Severity = diag.Warning // without a game, nothing is certain
 		}
 	}
 	return settled
+}
+
+// choicesWith says which choices have a problem, unless all do.
+func (c *Checker) choicesWith(group []finding) (words string) {
+	var variants, addOns []string
+	for _, f := range group {
+		variants, addOns = append(variants, f.variant), append(addOns, f.addOn)
+	}
+	slices.Sort(variants)
+	slices.Sort(addOns)
+	variants, addOns = slices.Compact(variants), slices.Compact(addOns)
+	isSpared := func(choice *manifest.Choice) bool {
+		return choice.Kind == manifest.Variant && !slices.Contains(variants, choice.Name)
+	}
+	if variants[0] != "" && slices.ContainsFunc(c.config.Choices, isSpared) {
+		words = ", in the variant " + human.Either(variants)
+	}
+	if addOns[0] != "" {
+		words += ", with the add-on " + human.Either(addOns)
+	}
+	return words
+}
+
+// Sort puts the most serious first, and returns the list.
+func Sort(all []diag.Diagnostic) []diag.Diagnostic {
+	slices.SortStableFunc(all, compare)
+	return all
 }
 
 func compare(a, b diag.Diagnostic) int {
@@ -46,9 +82,10 @@ func compare(a, b diag.Diagnostic) int {
 }
 
 // merge returns the first of some sorted diagnostics, with a word on the others.
-func merge(group []diag.Diagnostic) diag.Diagnostic {
-	group = slices.CompactFunc(group, func(a, b diag.Diagnostic) bool { return compare(a, b) == 0 })
-	first := group[0]
+func merge(group []finding, choices string) diag.Diagnostic {
+	group = slices.CompactFunc(group, func(a, b finding) bool { return compare(a.Diagnostic, b.Diagnostic) == 0 })
+	first := group[0].Diagnostic
+	first.Message += choices
 	if len(group) == 1 {
 		return first
 	}

@@ -38,6 +38,8 @@ type Options struct {
 	Force bool
 	// Key, if set, signs the index.
 	Key *sign.SecretKey
+	// Checked is given what the checks find. If it is nil, none are made.
+	Checked func([]diag.Diagnostic)
 }
 
 // Released tells what is in the release folder for the new version.
@@ -101,6 +103,9 @@ func Run(ctx context.Context, config *manifest.Config, opts Options) (_ *Release
 		if err := checkKeyNotPacked(ctx, opts.Key, b.artifact.Inputs.Files); err != nil {
 			return nil, b.Blame(err)
 		}
+	}
+	if err := r.check(ctx); err != nil {
+		return nil, err
 	}
 	if err := r.warn(ctx); err != nil {
 		return nil, err

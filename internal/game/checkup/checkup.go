@@ -7,8 +7,10 @@ package checkup
 
 import (
 	"context"
+	"errors"
 	"io"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/r3build/r3build/diag"
@@ -29,14 +31,18 @@ func (f Func) Check(ctx context.Context, mod *Mod) { f(ctx, mod) }
 
 // A Mod is one download, as a player gets it.
 type Mod struct {
-	// Name is that of its target, with the variant or add-on if there is one.
+	// Name tells it from the project's other downloads, and from those with other choices.
 	Name string
 	// Format is the download's own format, such as "zip".
 	Format string
+	// IsReleased is false for a target that players never get.
+	IsReleased bool
 	// Files have their paths in the game's folder, which begin with Prefix. What follows
 	// that is the path in the download.
 	Files  []*File
 	Prefix string
+	// Own are the download's own files. For an add-on, Files has the main download's too.
+	Own []*File
 	// Beside holds the files of the project's other downloads, which a player may have too.
 	Beside []*File
 	// IsPartial is set if the project has more files, which were not looked at.
@@ -50,9 +56,20 @@ type Mod struct {
 	GameFolder func() string
 	// Decompress decodes a stream of the game's compressor. It is nil without a library.
 	Decompress func(stream []byte, size int) ([]byte, error)
+	// Decompressor stands for that library, in the name of a reader that uses it.
+	Decompressor string
 	*Memory
 
 	Findings []Finding
+}
+
+// ErrNoDecompressor is in the error of [Mod.Decompress] if the fault is not the stream's.
+var ErrNoDecompressor = errors.New("the library for compressed files cannot be used")
+
+// MayHave reports whether a player may have a file at a path, in any case.
+func (m *Mod) MayHave(path string) bool {
+	isIt := func(f *File) bool { return strings.EqualFold(f.Path, path) }
+	return m.IsPartial || slices.ContainsFunc(m.Files, isIt) || slices.ContainsFunc(m.Beside, isIt) || m.Provided.Selects(path)
 }
 
 // A File is one of a mod's files.

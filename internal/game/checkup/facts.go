@@ -50,6 +50,11 @@ func (f Fact) Locate(d diag.Diagnostic) diag.Diagnostic {
 	return d
 }
 
+// Diagnostic returns a fact that is a problem as one.
+func (f Fact) Diagnostic() diag.Diagnostic {
+	return f.Locate(diag.Diagnostic{Severity: f.Severity, Code: f.Kind, Message: f.Text, Fix: f.Fix})
+}
+
 // ReportProblems reports those of a file's facts that are problems. The same message in
 // several places is told once, unless it is an error: each of those must be mended.
 func (m *Mod) ReportProblems(file *File, facts []Fact) {
@@ -57,7 +62,7 @@ func (m *Mod) ReportProblems(file *File, facts []Fact) {
 		if f.Detail == nil || f.Severity == "" {
 			continue
 		}
-		d := f.Locate(diag.Diagnostic{Severity: f.Severity, Code: f.Kind, Message: f.Text, Fix: f.Fix})
+		d := f.Diagnostic()
 		if d.Severity == diag.Error {
 			m.Report(file, d)
 		} else {

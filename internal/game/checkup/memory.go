@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"maps"
+	"unsafe"
 
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/sys/parallel"
@@ -22,13 +23,15 @@ type Reader struct {
 	Name string
 	// Read is called for several files at once. It fails only if the file cannot be read.
 	Read func(*File) ([]Fact, error)
+
+	isTolerant bool
 }
 
 // TextReader returns a reader that takes a whole file, unless that is too large to be
 // anything that a person has written.
 func TextReader(name string, read func(data []byte) []Fact) Reader {
 	const largest = 32 << 20
-	return Reader{name, func(f *File) ([]Fact, error) {
+	return Reader{Name: name, Read: func(f *File) ([]Fact, error) {
 		if f.Size > largest {
 			return nil, nil
 		}
@@ -90,6 +93,9 @@ func (m *Memory) Learn(ctx context.Context, reader Reader, files []*File) [][]Fa
 		i := unknown[n]
 		facts[i], err = reader.Read(files[i])
 		isRead[i] = err == nil
+		if reader.isTolerant {
+			return nil
+		}
 		return err
 	})
 	if err != nil {
@@ -104,16 +110,41 @@ func (m *Memory) Learn(ctx context.Context, reader Reader, files []*File) [][]Fa
 	return facts
 }
 
+// Recall returns what Remember was last given under a name, in this run or an earlier one.
+func (m *Memory) Recall(name string) []Fact { return m.shelf(name).facts[0] }
+
+// Remember keeps facts that are about no one file.
+func (m *Memory) Remember(name string, facts []Fact) {
+	s := m.shelf(name)
+	s.facts[0], s.isUnsaved = facts, true
+}
+
 // Tidy forgets the content that was not asked for since the last call, once that is a
 // good part of the whole. Until then, it serves whoever goes back to an earlier version.
 func (m *Memory) Tidy() {
-	const spare = 256
+	const spare = 256 << 10
 	for _, s := range m.shelves {
-		if len(s.facts) > len(s.used)+len(s.used)/4+spare {
-			maps.DeleteFunc(s.facts, func(hash uint64, _ []Fact) bool { return !s.used[hash] })
+		if len(s.used) > 0 && len(s.facts) > len(s.used) {
+			weights := make(map[bool]int)
+			for hash, facts := range s.facts {
+				weights[s.used[hash]] += weight(facts)
+			}
+			if weights[false] > weights[true]/4+spare {
+				maps.DeleteFunc(s.facts, func(hash uint64, _ []Fact) bool { return !s.used[hash] })
+			}
 		}
 		clear(s.used)
 	}
+}
+
+// weight returns about how many bytes some facts take in the store.
+func weight(facts []Fact) int {
+	const overhead = 16
+	bytes := overhead
+	for _, f := range facts {
+		bytes += overhead + len(f.Kind) + len(f.Text)
+	}
+	return bytes
 }
 
 // Flush puts what has been learned in the store.
@@ -126,7 +157,11 @@ func (m *Memory) Flush() {
 }
 
 func encodeFacts(files map[uint64][]Fact) []byte {
-	var data []byte
+	size := 0
+	for _, facts := range files {
+		size += weight(facts)
+	}
+	data := make([]byte, 0, size)
 	number := func(n uint64) { data = binary.AppendUvarint(data, n) }
 	text := func(s string) {
 		number(uint64(len(s)))
@@ -197,7 +232,8 @@ func (d *decoder) fact() Fact {
 
 func decodeFacts(data []byte) map[uint64][]Fact {
 	files := make(map[uint64][]Fact)
-	d := &decoder{data: data, whole: string(data)}
+	// Nothing changes the data, and a copy would double the memory that a game's hashes take.
+	d := &decoder{data: data, whole: unsafe.String(unsafe.SliceData(data), len(data))}
 	for d.at < len(data) && !d.isDamaged {
 		hash := d.number()
 		facts := make([]Fact, d.count())

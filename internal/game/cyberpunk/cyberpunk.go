@@ -52,9 +52,10 @@ var Game = &game.Game{
 		"*.lua":       scriptVersion,
 		"*.reds":      scriptVersion,
 	},
-	Recognize: recognize,
-	JoinsMods: true,
-	Start:     start,
+	Recognize:  recognize,
+	JoinsMods:  true,
+	Start:      start,
+	NewChecker: newChecker,
 	Packing: &game.Packing{
 		Format: "rdar", Target: "archive", Extension: ".archive", Folder: path.Clean(archiveFolder), IsZippedWithFolder: true,
 		Hints: []string{"To compress the archive, remove the # before kraken.", `kraken = "${GAME}/bin/x64/oo2ext_7_win64.dll"`},

@@ -40,6 +40,7 @@ var Game = &game.Game{
 	Updater:        updater,
 	Recognize:      recognize,
 	Start:          start,
+	NewChecker:     newChecker,
 }
 
 // redirect knows the two folders that are next to the right one: the

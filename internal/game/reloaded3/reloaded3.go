@@ -12,11 +12,12 @@ import (
 // Game is the entry for the list of games. Reloaded3's specification does not yet say
 // where packages are installed, so it has no folder to find.
 var Game = &game.Game{
-	Name:      "reloaded3",
-	Title:     "Reloaded3",
-	Packing:   &game.Packing{Format: "r3pk", Target: "mod", Folder: "Mods", FirstFile: "modfiles/hello.txt", NeedsMetadata: true},
-	Recognize: recognize,
-	Start:     func(project *game.Listing) *game.Mod { return game.StartPackage(project, "r3pk") },
+	Name:       "reloaded3",
+	Title:      "Reloaded3",
+	Packing:    &game.Packing{Format: "r3pk", Target: "mod", Folder: "Mods", FirstFile: "modfiles/hello.txt", NeedsMetadata: true},
+	Recognize:  recognize,
+	Start:      func(project *game.Listing) *game.Mod { return game.StartPackage(project, "r3pk") },
+	NewChecker: newChecker,
 }
 
 func recognize(project *game.Listing) *game.Mod {

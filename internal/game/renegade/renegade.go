@@ -24,6 +24,7 @@ var Game = &game.Game{
 	Candidates:    candidates,
 	Recognize:     recognize,
 	Start:         start,
+	NewChecker:    newChecker,
 	Packing:       &game.Packing{Format: "mix", Target: "map", Extension: ".mix", Folder: "Data", FirstFile: "hello.txt"},
 	Launch:        launch,
 	ArchiveFormat: "mix",

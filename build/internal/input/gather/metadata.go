@@ -48,8 +48,8 @@ func AsPackage(task work.Task, files []*content.File, metadata *manifest.Metadat
 		_, found := content.Find(files, path)
 		return found
 	}
-	for _, warning := range metadata.Warnings(has) {
-		task.Warn("package-metadata", "%s", warning)
+	for _, d := range metadata.Diagnostics(has) {
+		task.Report(d)
 	}
 	return files, formats.Package{ID: metadata.ID, Version: metadata.Version}
 }

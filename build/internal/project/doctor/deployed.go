@@ -8,6 +8,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
@@ -22,7 +23,7 @@ func (e *exam) checkDeployed(deployed []engine.Rehearsal) {
 	if len(deployed) == 0 {
 		e.reportNoDeployFolder()
 	}
-	isGameMissing := slices.ContainsFunc(e.findings, func(f Finding) bool { return f.Check == gameCheck && f.Status == Problem })
+	isGameMissing := slices.ContainsFunc(e.findings, func(f diag.Diagnostic) bool { return f.Code == gameCheck && f.Severity == diag.Error })
 	for _, r := range deployed {
 		switch {
 		case r.Err != nil:
@@ -42,12 +43,12 @@ func (e *exam) checkDeployed(deployed []engine.Rehearsal) {
 
 // reportNoDeployFolder gives only a warning where r3build knows of no folder to name.
 func (e *exam) reportNoDeployFolder() {
-	status := Problem
+	severity := diag.Error
 	if e.game == nil || e.game.Variable == "" {
-		status = Warning
+		severity = diag.Warning
 	}
-	e.add(Finding{
-		Check: deployedCheck, Status: status,
+	e.add(diag.Diagnostic{
+		Code: deployedCheck, Severity: severity,
 		Message: "no target has a deploy folder, so nothing is put in the game",
 		Fix:     `give the target a deploy key, such as deploy = "${GAME}/Mods"`,
 	})
@@ -97,7 +98,7 @@ func (e *exam) compare(r engine.Rehearsal) {
 	for _, fault := range faults {
 		if found := paths[fault.state]; len(found) > 0 {
 			isCurrent = false
-			e.add(Finding{Check: deployedCheck, Status: Problem, Message: fault.words + ": " + human.Some(found, 5), Fix: deployAdvice, Paths: found})
+			e.add(diag.Diagnostic{Code: deployedCheck, Severity: diag.Error, Message: fault.words + ": " + human.Some(found, 5), Fix: deployAdvice, Paths: found})
 		}
 	}
 	if isCurrent {

@@ -11,20 +11,14 @@ import (
 
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/manifest"
 )
 
-// The statuses of a finding.
-const (
-	OK      = "ok"
-	Warning = "warning"
-	Problem = "problem"
-)
-
-// The names of the checks, which programs rely on.
+// The codes of the findings, which programs rely on.
 const (
 	gameCheck      = "game"
 	krakenCheck    = "kraken"
@@ -34,15 +28,6 @@ const (
 	overridesCheck = "overrides"
 )
 
-// A Finding is the outcome of one check.
-type Finding struct {
-	Check   string
-	Status  string
-	Message string
-	Fix     string
-	Paths   []string
-}
-
 // An exam is one call of Examine.
 type exam struct {
 	ctx    context.Context
@@ -51,11 +36,12 @@ type exam struct {
 	// game is nil if it is unknown, and folder is empty if the game was not found.
 	game     *game.Game
 	folder   string
-	findings []Finding
+	findings []diag.Diagnostic
 }
 
-// Examine checks a project against its game. It changes nothing in the game's folder.
-func Examine(ctx context.Context, config *manifest.Config, opts engine.Options) ([]Finding, error) {
+// Examine checks a project against its game. What is as it should be is a note. It
+// changes nothing in the game's folder.
+func Examine(ctx context.Context, config *manifest.Config, opts engine.Options) ([]diag.Diagnostic, error) {
 	e := &exam{ctx: ctx, config: config, jobs: opts.Reporter.Task("").Jobs}
 	e.checkGame()
 	err := engine.Rehearse(ctx, config, opts, func(all []*engine.Target, deployed []engine.Rehearsal) {
@@ -71,10 +57,10 @@ func Examine(ctx context.Context, config *manifest.Config, opts engine.Options) 
 	return e.findings, err
 }
 
-func (e *exam) add(f Finding) { e.findings = append(e.findings, f) }
+func (e *exam) add(f diag.Diagnostic) { e.findings = append(e.findings, f) }
 
 func (e *exam) pass(check, message string) {
-	e.add(Finding{Check: check, Status: OK, Message: message})
+	e.add(diag.Diagnostic{Code: check, Severity: diag.Note, Message: message})
 }
 
 // fail records an error after some opening words. Its own hint, if it has one, takes
@@ -85,7 +71,7 @@ func (e *exam) fail(check, opening string, err error, fix string) {
 		message = mistake.Message
 		fix = cmp.Or(mistake.Hint, fix)
 	}
-	e.add(Finding{Check: check, Status: Problem, Message: opening + message, Fix: fix})
+	e.add(diag.Diagnostic{Code: check, Severity: diag.Error, Message: opening + message, Fix: fix})
 }
 
 func (e *exam) checkGame() {
@@ -96,8 +82,8 @@ func (e *exam) checkGame() {
 		if e.game != nil {
 			fix = fmt.Sprintf("put game = %q on its first line", e.game.Name)
 		}
-		e.add(Finding{
-			Check: gameCheck, Status: Warning, Fix: fix,
+		e.add(diag.Diagnostic{
+			Code: gameCheck, Severity: diag.Warning, Fix: fix,
 			Message: manifest.FileName + " names no game, so a build neither finds nor checks the game's folder",
 		})
 	}
@@ -150,7 +136,7 @@ func (e *exam) checkCompressors(targets []*engine.Target) {
 		case err != nil:
 			e.fail(krakenCheck, "", err, compressor.WhereSet)
 		case library == "":
-			e.add(Finding{Check: krakenCheck, Status: Warning, Message: "there is no " + compressor.Name + " library, so archives are not compressed", Fix: compressor.Advice})
+			e.add(diag.Diagnostic{Code: krakenCheck, Severity: diag.Warning, Message: "there is no " + compressor.Name + " library, so archives are not compressed", Fix: compressor.Advice})
 		default:
 			e.pass(krakenCheck, "archives are compressed with the "+compressor.Name+" library "+library+compressor.Caveat(library))
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/project/conflict"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/text/human"
@@ -34,8 +35,8 @@ func (e *exam) pathsInGame(deployed []engine.Rehearsal) (paths []string) {
 
 func (e *exam) checkPlaces(paths []string) {
 	for _, unused := range e.game.FindUnused("", paths) {
-		e.add(Finding{
-			Check: layoutCheck, Status: Problem, Paths: unused.Paths,
+		e.add(diag.Diagnostic{
+			Code: layoutCheck, Severity: diag.Error, Paths: unused.Paths,
 			Message: fmt.Sprintf("the game will not use %s: %s", human.Some(unused.Paths, 3), unused.Why),
 			Fix:     "move the files in your project, or change where r3build.toml puts them",
 		})
@@ -48,8 +49,8 @@ func (e *exam) checkFrameworks(paths []string) {
 		switch {
 		case file == "":
 		case !game.Has(e.folder, framework.Proof):
-			e.add(Finding{
-				Check: frameworkCheck, Status: Problem, Paths: []string{file},
+			e.add(diag.Diagnostic{
+				Code: frameworkCheck, Severity: diag.Error, Paths: []string{file},
 				Message: fmt.Sprintf("%s needs %s, which is not installed", file, framework.Name),
 				Fix:     fmt.Sprintf("install %s, so that the game's folder has %s", framework.Name, filepath.FromSlash(framework.Proof)),
 			})
@@ -89,8 +90,8 @@ func (e *exam) checkOverrides(paths []string) {
 		if slices.ContainsFunc(providers, func(p game.Provider) bool { return p.IsStock && p.Path == skipped.Path }) {
 			fix = "it is one of the game's own files, so keep it; if the game does not start, repair or reinstall the game"
 		}
-		e.add(Finding{
-			Check: overridesCheck, Status: Warning, Fix: fix,
+		e.add(diag.Diagnostic{
+			Code: overridesCheck, Severity: diag.Warning, Fix: fix,
 			Message: fmt.Sprintf("%s is skipped: %v", show(skipped.Path), skipped.Err),
 		})
 	}
@@ -107,8 +108,8 @@ func (e *exam) checkOverrides(paths []string) {
 		lost[winner] = append(lost[winner], c.Path)
 	}
 	for _, winner := range winners {
-		e.add(Finding{
-			Check: overridesCheck, Status: Problem, Paths: lost[winner], Fix: e.game.HowToWin,
+		e.add(diag.Diagnostic{
+			Code: overridesCheck, Severity: diag.Error, Paths: lost[winner], Fix: e.game.HowToWin,
 			Message: fmt.Sprintf("%s overrides %s of this mod: %s", show(winner), human.Count(len(lost[winner]), "file"), human.Some(lost[winner], 5)),
 		})
 	}
