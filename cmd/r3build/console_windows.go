@@ -18,29 +18,12 @@ func enableCodes(f *os.File) bool {
 		windows.SetConsoleMode(console, mode|windows.ENABLE_VIRTUAL_TERMINAL_PROCESSING) == nil
 }
 
-const greeting = `r3build puts your mod into the game each time you save, and makes its download.
-It is run from a terminal:
-
-  1. Put r3build.exe in your mod's folder, and open that folder in Explorer.
-  2. Click the address bar, type  cmd  and press Enter.
-  3. Type  r3build init   once, to set the folder up.
-  4. Type  r3build watch  and leave it running while you work.
-
-r3build --help lists everything else.
-`
-
-// greetDoubleClick explains the program to someone who started it by its icon.
-func greetDoubleClick() bool {
-	if len(os.Args) > 1 || !mousetrap.StartedByExplorer() {
-		return false
-	}
-	fmt.Print(greeting)
-	return true
-}
+// startedByIcon reports whether the program was double-clicked, or had something dropped on it.
+func startedByIcon() bool { return mousetrap.StartedByExplorer() }
 
 // holdWindowOpen keeps a window of our own from closing before it has been read.
 func holdWindowOpen(status int) {
-	if (len(os.Args) == 1 || status == exitFailed || status == exitUsage) && mousetrap.StartedByExplorer() {
+	if (status == exitFailed || status == exitUsage) && startedByIcon() {
 		fmt.Print("\nPress Enter to close this window.")
 		_, _ = bufio.NewReader(os.Stdin).ReadString('\n') // with no input there is nobody to wait for
 	}

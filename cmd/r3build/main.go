@@ -28,10 +28,7 @@ func main() {
 	// A later Ctrl-C ends it outright. One that follows at once is only a wrapper
 	// passing on what it got too.
 	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, stop) })
-	status := exitDone
-	if !greetDoubleClick() {
-		status = run(ctx, os.Args[1:])
-	}
+	status := run(ctx, argumentsForIcon(os.Args[1:], startedByIcon()))
 	holdWindowOpen(status)
 	os.Exit(status)
 }

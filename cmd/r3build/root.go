@@ -74,7 +74,7 @@ func (a *app) rootCommand() *cobra.Command {
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Projects:", []*cobra.Command{a.initCommand(), a.buildCommand(), a.watchCommand(), a.playCommand(), a.releaseCommand(), a.publishCommand(), a.loginCommand(), a.logoutCommand(), a.keygenCommand(), a.copyBackCommand(), a.cleanCommand()}},
+		{"Projects:", []*cobra.Command{a.uiCommand(), a.initCommand(), a.buildCommand(), a.watchCommand(), a.playCommand(), a.releaseCommand(), a.publishCommand(), a.loginCommand(), a.logoutCommand(), a.keygenCommand(), a.copyBackCommand(), a.cleanCommand()}},
 		{"When a mod does not show up:", []*cobra.Command{a.checkCommand(), a.doctorCommand(), a.logsCommand(), a.conflictsCommand()}},
 		{"Archives:", []*cobra.Command{a.packCommand(), a.listCommand(), a.infoCommand(), a.extractCommand(), a.verifyCommand()}},
 		{"Updates:", []*cobra.Command{a.diffCommand(), a.applyCommand(), a.updateCommand()}},

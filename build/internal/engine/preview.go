@@ -97,6 +97,11 @@ func (p *previewer) plan(t *Target) (Plan, error) {
 	if err != nil {
 		return Plan{}, err
 	}
+	if p.opts.Finish != nil {
+		if inputs.Files, err = p.opts.Finish(p.ctx, t, inputs); err != nil {
+			return Plan{}, err
+		}
+	}
 	if err := p.checkName(t, inputs.Name.Path); err != nil {
 		return Plan{}, err
 	}

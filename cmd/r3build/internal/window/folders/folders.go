@@ -106,6 +106,11 @@ func List(typed string) (*Listing, error) {
 // IsProject reports whether a folder holds a mod that is set up.
 func IsProject(folder string) bool { return filestat.Exists(filepath.Join(folder, manifest.FileName)) }
 
+// IsUsualPlace reports whether a folder is one such as Downloads, or the top of a drive.
+func IsUsualPlace(folder string) bool {
+	return slices.ContainsFunc(usualPlaces(), func(place Folder) bool { return names.Fold(place.Path) == names.Fold(folder) })
+}
+
 func isFolder(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.IsDir()

@@ -1,0 +1,154 @@
+package window
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp/kb"
+
+	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/test/gametest"
+)
+
+func TestTheDownloadIsBrowsedAndChangedByKeyboard(t *testing.T) {
+	u := newUser(t)
+	files := tree{"r3build.toml": plainConfig + "exclude = ['*.psd'] # Too large.\n", "mod/logo.psd": "layers", "mod/old.txt": "", "mod/read.txt": "a", "LICENSE": ""}
+	for i := range 300 {
+		files[fmt.Sprintf("mod/many/%03d.dds", i)] = strings.Repeat("x", i)
+	}
+	dir := files.Write(t, u.Path("Plain"))
+	project, err := build.Load(dir)
+	check(t, err)
+	_, err = project.Release(t.Context(), build.ReleaseOptions{})
+	check(t, err)
+	tree{"mod/read.txt": "b", "mod/new.txt": ""}.Write(t, dir)
+	check(t, os.Remove(filepath.Join(dir, "mod/old.txt")))
+
+	u.doubleClick(dir)
+	u.click("#to-download")
+	u.see(".lead", "Since 1.0.0: 1 new, 1 changed, 1 gone")
+	u.click("#show-changed")
+	u.see(".entry", "old.txtGone")
+	u.seeNo(".entry", "many")
+	u.picture("changes")
+	u.click("#show-all")
+
+	u.fill("#search", "MANY 29")
+	u.see(".entry", "129.dds")
+	u.seeNo(".entry", "128.dds")
+	u.fill("#search", "")
+	u.press(kb.Tab + kb.ArrowDown + kb.ArrowRight + kb.End + kb.ArrowUp + kb.ArrowUp + kb.ArrowUp)
+	u.see("#selected-file", "299.dds")
+	u.seeNo(".entry", "001.dds") // only what is in sight is on the page
+	u.picture("many")
+	u.press(kb.ArrowLeft + kb.ArrowLeft)
+	u.seeNo(".entry", ".dds")
+	u.press(kb.Tab + kb.Tab + kb.Enter)
+	u.see(".lead", "holds 2 files")
+	u.see("#edit", `+ exclude = ['*.psd', "/many/"] # Too large.`)
+
+	u.click("#show-left")
+	u.click(".entry", "logo.psd")
+	u.see("#details", `Exclude "*.psd"`)
+	u.picture("left-out")
+	u.click("#put-in")
+	u.click(".entry", "LICENSE")
+	u.see("#details", "LICENSE")
+	u.click("#put-in")
+	u.fill("#to", "docs")
+	u.press(kb.Enter)
+	u.see(".lead", "holds 4 files")
+	u.expectFile(filepath.Join(dir, "dist/dev/mod.zip"), "docs/LICENSE")
+	u.expectFile(filepath.Join(dir, "r3build.toml"), "# Mine.")
+}
+
+func TestSetUpAsksWhatItCannotTell(t *testing.T) {
+	u := newUser(t)
+	game := gametest.Renegade.Write(t, u.Path("Games/Renegade"))
+	dir := tree{}.Write(t, u.Path("Mods/New map"))
+	u.doubleClick(tree{"r3build.exe": ""}.Write(t, u.Path("Downloads")))
+	u.click("#browse")
+	u.click(".places button", "Home")
+	u.click(".folders button", "Mods")
+	u.see(".folders", "New map")
+	u.picture("folders")
+	u.click(".folders button", "New map")
+	u.see(".folders", "no folders")
+	u.click("#choose-folder")
+
+	u.click(".option", "Renegade")
+	u.see("main", "did not find")
+	u.picture("unsure")
+	u.click("#find-game")
+	u.see(".folders", "Games")
+	u.click("#choose-folder")
+	u.see("dialog .problem", "is not")
+	u.fill("#folder-path", `"`+filepath.Join(game, "Data")+`"`)
+	u.click("#choose-folder")
+	u.click("#set-up", "Set up and start")
+	u.see("h1", inTheGame)
+	u.expectFile(filepath.Join(dir, "r3build.local.toml"), filepath.ToSlash(game))
+}
+
+func TestAMistakeInTheSettingsIsMendedFromThePage(t *testing.T) {
+	u := newUser(t)
+	config := "game = 'renegade'\n[target.map]\nformat = 'mix'\nsource = 'mod'\ndeploy = '${GAME}/Data'\n"
+	dir := tree{"r3build.toml": strings.Replace(config, "source", "sorce", 1), "mod/a.dds": ""}.Write(t, u.Path("Map"))
+	u.doubleClick(dir)
+	u.see("#view-broken .source", "sorce")
+	u.picture("broken")
+	tree{"r3build.toml": config}.Write(t, dir)
+	u.see("h1", "cannot find the game")
+	u.picture("no-game")
+	game := gametest.Renegade.Write(t, u.Path("Games/Renegade"))
+	u.click("#find-game")
+	u.see(".folders", "Games")
+	u.fill("#folder-path", game)
+	u.click("#choose-folder")
+	u.see("h1", inTheGame)
+	u.expectFile(filepath.Join(game, "Data/map.mix"), "a.dds")
+}
+
+func TestAVariantIsPlayedAndTakenOut(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("the game is a shell script")
+	}
+	u := newUser(t)
+	const config = "game = 'cyberpunk2077'\n[package]\nid = 'Coat'\nversion = '1.0'\n[target.mod]\nformat = 'zip'\nsource = 'mod'\ndeploy = '${GAME}'\ndeploy_files = true\n" +
+		"[variant.grey]\ntitle = 'Grey wool'\n[variant.red]\ntitle = 'Red leather'\ndescription = 'It costs more.'\nsource = 'red'\n[addon.hat]\ntitle = 'Matching hat'\nsource = 'hat'\n"
+	const script = "r6/scripts/coat.reds"
+	dir := tree{"r3build.toml": config, "mod/" + script: "// grey", "red/" + script: "// red", "hat/r6/scripts/hat.reds": "// hat"}.Write(t, u.Path("Coat"))
+	const program = "bin/x64/Cyberpunk2077.exe"
+	game := tree{program: "#!/bin/sh\necho \"$@\" > \"$HOME/started\"\n", "engine/tools/scc.exe": ""}.Write(t, u.Path("Game"))
+	check(t, os.Chmod(filepath.Join(game, program), 0o777))
+	t.Setenv("GAME", game)
+
+	u.doubleClick(dir)
+	u.click(".option", "Red leather")
+	u.click(".option", "Matching hat")
+	u.expectFile(filepath.Join(game, "r6/scripts/hat.reds"), "hat")
+	u.expectFile(filepath.Join(game, script), "red")
+	u.see(".command", "r3build watch --with red --with hat")
+	u.see("h1", inTheGame)
+	u.picture("variants")
+
+	u.click("#to-play")
+	u.click("#play")
+	u.see("#played", "Cyberpunk 2077 has been started")
+	u.expectFile(u.Path("started"), "-skipStartScreen")
+	u.picture("play")
+	u.click("#remove")
+	u.see("#removed", "Took 2 files out")
+	u.see("title", "Taken out")
+	u.picture("removed")
+	if filestat.Exists(filepath.Join(game, script)) {
+		t.Error("the mod is still in the game")
+	}
+	u.click("#resume")
+	u.expectFile(filepath.Join(game, script), "red")
+}

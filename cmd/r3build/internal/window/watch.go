@@ -1,0 +1,190 @@
+package window
+
+import (
+	"context"
+	"path"
+	"path/filepath"
+	"slices"
+
+	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/internal/text/human"
+)
+
+// A watcher turns the events of one watch into the state.
+type watcher struct {
+	*mod
+	examiner *examiner
+	// save gathers the targets of one pass into one line. It is nil until one is built.
+	save *save
+	// built names those targets.
+	built []string
+	// hasLogged is set once the game has written to its logs.
+	hasLogged bool
+	// started is closed after the first pass.
+	started chan struct{}
+}
+
+// watch keeps the game up to date until the phase ends, unless the user has paused that.
+func (m *mod) watch(project *build.Project) {
+	m.update(func() {
+		m.Watch = watchState{IsPaused: m.Watch.IsPaused, Saves: m.Watch.Saves, Failures: make(map[string]diag.Diagnostic), Held: make(map[string][]string)}
+		m.Problems = problems{Build: make(map[string][]diag.Diagnostic)}
+		m.Revision++
+	})
+	if m.Watch.IsPaused {
+		m.settleAfterSave()
+		return
+	}
+	w := &watcher{mod: m, examiner: newExaminer(m), started: make(chan struct{})}
+	opts := build.Options{Common: m.Common, Live: true, Accept: w.accept}
+	opts.Events = w.event
+	m.during(w.examiner.run)
+	m.during(func(ctx context.Context) { w.readOldLogs(ctx, project) })
+	m.during(func(ctx context.Context) {
+		if err := project.Watch(ctx, opts); err != nil && ctx.Err() == nil {
+			m.later(func() {
+				m.endPhase()
+				m.fail(err)
+			})
+		}
+	})
+}
+
+// readOldLogs shows what the game logged in its last run, of which the watch tells nothing.
+func (w *watcher) readOldLogs(ctx context.Context, project *build.Project) {
+	select {
+	case <-ctx.Done():
+		return
+	case <-w.started:
+	}
+	logs, err := project.Logs(ctx, build.Options{Common: w.Common})
+	w.update(func() {
+		if err == nil && !w.hasLogged { // without the game there are no logs, and the status says that
+			w.Problems.Logs = shortened(logs.Diagnostics)
+		}
+	})
+}
+
+// accept is asked about each configuration before the watch uses it.
+func (w *watcher) accept(project *build.Project) error {
+	if len(w.unapproved(project)) > 0 {
+		w.later(w.settle)
+		return errUnapproved
+	}
+	about := project.Describe()
+	w.update(func() {
+		w.About, w.CanPlay = about, project.CanPlay()
+		clear(w.Watch.Failures)
+		clear(w.Watch.Held)
+		clear(w.Problems.Build)
+		w.Revision++
+	})
+	w.examiner.outdate()
+	return nil
+}
+
+func (w *watcher) event(e build.Event) {
+	if e.Kind == build.Building {
+		w.examiner.giveWay()
+	}
+	w.update(func() {
+		switch e.Kind {
+		case build.Building:
+			w.Watch.IsBusy = true
+			delete(w.Problems.Build, e.Target)
+		case build.Progress:
+			w.Watch.Progress = progress{Stage: e.Stage, Done: e.Done, Total: e.Total}
+		case build.Built:
+			w.addBuilt(e)
+		case build.Failed:
+			w.Watch.Failures[e.Target] = *w.diagnose(e.Err)
+			w.addLine(save{Time: e.Time, Failed: true})
+		case build.Recovered:
+			clear(w.Watch.Failures)
+		case build.Checked:
+			w.Problems.Checks = shortened(e.Diagnostics)
+		case build.Logged:
+			w.Problems.Logs, w.hasLogged = shortened(e.Diagnostics), true
+		case build.Warning:
+			w.addWarning(e.Target, *e.Diagnostic)
+		case build.Note:
+			w.addNote(e)
+		case build.Idle:
+			w.endPass()
+		}
+	})
+}
+
+func (w *watcher) addWarning(target string, d diag.Diagnostic) {
+	known := w.Problems.Build[target]
+	// The line about files in use says this, and goes when they are free.
+	if d.Code != "file-held" && len(known) < mostDiagnostics && !slices.ContainsFunc(known, func(k diag.Diagnostic) bool { return k.Message == d.Message }) {
+		w.Problems.Build[target] = append(known, shortened([]diag.Diagnostic{d})...)
+	}
+}
+
+// addNote shows a note once, though each build may repeat it.
+func (w *watcher) addNote(e build.Event) {
+	text := human.Redact(e.Message)
+	isRepeat := e.Target != "" && slices.ContainsFunc(w.Watch.Saves, func(s save) bool { return s.Note == text })
+	if !isRepeat && e.Diagnostic.Code != "configuration-read" {
+		w.addLine(save{Time: e.Time, Note: text})
+		w.Revision++ // it may tell of a save that is left out
+	}
+}
+
+func (w *watcher) addLine(line save) {
+	w.Watch.Saves = first(slices.Insert(w.Watch.Saves, 0, line), mostSaves)
+}
+
+func (w *watcher) addBuilt(e build.Event) {
+	out := e.Output
+	delete(w.Watch.Failures, e.Target)
+	delete(w.Watch.Held, e.Target)
+	if w.save == nil {
+		w.save = &save{IsFirst: !w.Watch.HasStarted}
+	}
+	line := w.save
+	line.Time = e.Time
+	line.Seconds += out.Seconds
+	for _, change := range out.Changes {
+		// An archive that changed because of a file in it is no save of the user's.
+		if slices.Contains(w.built, path.Base(change.Path)) || slices.Contains(line.Changes, change) {
+			continue
+		}
+		line.Count++
+		line.Changes = first(append(line.Changes, change), 3)
+		if change.Kind != "changed" {
+			w.examiner.outdate()
+		}
+	}
+	w.built = append(w.built, filepath.Base(out.Path))
+	if d := out.Deployed; d != nil {
+		line.Deployed = line.Deployed || len(d.Written)+len(d.Removed) > 0
+		line.Reloaded = append(line.Reloaded, d.Reloaded...)
+		if len(d.Held) > 0 {
+			w.Watch.Held[e.Target] = first(d.Held, mostPaths)
+		}
+	}
+}
+
+func (w *watcher) endPass() {
+	if line := w.save; line != nil && (line.Count > 0 || line.Deployed || line.IsFirst) {
+		w.addLine(*line)
+	}
+	if w.Watch.IsBusy {
+		w.Revision++
+	}
+	if !w.Watch.HasStarted {
+		close(w.started)
+	}
+	w.save, w.built = nil, nil
+	w.Watch.IsBusy, w.Watch.HasStarted, w.Watch.Progress = false, true, progress{}
+	if len(w.Problems.Doctor) > 0 {
+		w.examiner.outdate() // the save may have mended it
+	}
+	if len(w.Watch.Failures)+len(w.Watch.Held) == 0 {
+		w.examiner.resume()
+	}
+}
