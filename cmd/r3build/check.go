@@ -16,13 +16,14 @@ import (
 func (a *app) checkCommand() *cobra.Command {
 	var opts build.CheckOptions
 	var strict bool
+	var against string
 	command := &cobra.Command{
 		Use:   "check [TARGET...]",
 		Short: "Find the mistakes in the mod, without starting the game",
 		Long: "Look for what the game would stumble over, such as a file that another one names and\n" +
 			"the mod lacks, or a tweak or script that cannot be read. It changes nothing.\n" +
 			"An error is something that certainly cannot work, and a warning is less sure.",
-		Example:           "  r3build check\n  r3build check --strict",
+		Example:           "  r3build check\n  r3build check --strict\n  r3build check --against Coat-1.0.zip",
 		ValidArgsFunction: a.completeTargets,
 		RunE: func(command *cobra.Command, args []string) error {
 			opts.Common, opts.Targets = a.common(), args
@@ -34,6 +35,13 @@ func (a *app) checkCommand() *cobra.Command {
 			if err != nil {
 				a.diagnostics = append(a.diagnostics, build.Diagnose(err))
 				return err
+			}
+			if against != "" {
+				differences, err := project.CheckAgainst(command.Context(), against, opts)
+				if err != nil {
+					return err
+				}
+				found = append(found, differences...)
 			}
 			keep(a.terminal, struct{}{})
 			a.diagnostics = append([]diag.Diagnostic{}, a.diagnostics...) // --json has the list even if it is empty
@@ -47,6 +55,7 @@ func (a *app) checkCommand() *cobra.Command {
 		},
 	}
 	command.Flags().BoolVar(&strict, "strict", false, "fail for a warning too")
+	command.Flags().StringVar(&against, "against", "", "also list how the download differs from a `ZIP` that you shipped before")
 	command.Flags().BoolVar(&opts.Rehash, "rehash", false, "read every source file, even those that look unchanged")
 	return command
 }
