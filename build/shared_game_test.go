@@ -194,7 +194,9 @@ func TestAScannerIsNotTakenForTheGame(t *testing.T) {
 	time.AfterFunc(300*time.Millisecond, func() { held.Close() })
 	p.deploy()
 	saved.Expect(t, contents(t, held.Name()))
-	tree{}.Expect(t, testtree.ReadDir(t, filepath.Join(folder, "archive/pc/hot")))
+	if filestat.Exists(filepath.Join(folder, "archive/pc/hot")) {
+		t.Error("the hot folder was used")
+	}
 }
 
 func TestWhatIsLeftInTheHotFolderIsCollected(t *testing.T) {

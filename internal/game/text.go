@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/text/textfile"
 )
@@ -28,7 +29,7 @@ func (p *Listing) Text(file string) string {
 	if isKnown {
 		return text
 	}
-	if info, err := os.Stat(disk); err == nil && info.Mode().IsRegular() && info.Size() <= maxText {
+	if info, err := os.Stat(disk); err == nil && filestat.IsFile(info.Mode()) && info.Size() <= maxText {
 		text, _ = textfile.Read(disk)
 	}
 	p.texts[disk] = text

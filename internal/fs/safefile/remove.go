@@ -2,7 +2,6 @@ package safefile
 
 import (
 	"cmp"
-	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -48,13 +47,13 @@ func removeAllNow(path string) error {
 	return removeByName(path)
 }
 
-// removeByName removes what it can, and returns the first error. It enters only
-// plain folders, as a link may also claim to be one.
+// removeByName removes what it can, and returns the first error. It enters a
+// folder in OneDrive, which Go calls irregular, but never a link or a junction.
 func removeByName(path string) (first error) {
 	entries, _ := os.ReadDir(path)
 	for _, entry := range entries {
 		remove := os.Remove
-		if entry.Type() == fs.ModeDir {
+		if entry.IsDir() {
 			remove = removeByName
 		}
 		first = cmp.Or(first, remove(filepath.Join(path, entry.Name())))

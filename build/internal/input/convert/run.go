@@ -92,7 +92,8 @@ func findResult(out string, toldName bool) (string, error) {
 		all = append(all, entry.Name())
 		extension := filepath.Ext(entry.Name())
 		isLog := slices.Contains([]string{".log", ".err", ".txt", ".tmp"}, strings.ToLower(extension))
-		if entry.Type().IsRegular() && (!isLog || strings.EqualFold(extension, filepath.Ext(out))) {
+		stamp, _ := filestat.Stat(filepath.Join(filepath.Dir(out), entry.Name())) // the zero stamp is no file's
+		if stamp.Kind == filestat.Regular && (!isLog || strings.EqualFold(extension, filepath.Ext(out))) {
 			candidates = append(candidates, entry.Name())
 		}
 	}

@@ -40,7 +40,17 @@ type Command struct {
 // Run runs args in dir, with env added to the environment. What it prints goes
 // to output or, if that is nil, into the error.
 func Run(ctx context.Context, dir string, args, env []string, output io.Writer) error {
-	return Command{Args: args}.Run(ctx, dir, env, output)
+	c, err := Fill(args, nil)
+	if err != nil {
+		return err
+	}
+	// One word after /c is a whole command, unless it is a program with a space in its path.
+	if c.cmdLine != "" && cmdRunSwitch.MatchString(args[len(args)-2]) {
+		if _, err := Find(dir, args[len(args)-1]); err == nil {
+			c.cmdLine = ""
+		}
+	}
+	return c.Run(ctx, dir, env, output)
 }
 
 // Run is like the function of that name.

@@ -52,3 +52,17 @@ func TestOnlyAnAliasIsReadAsOne(t *testing.T) {
 		t.Error("a symbolic link is taken for an alias")
 	}
 }
+
+func TestAHookKeepsItsQuotesThroughCmd(t *testing.T) {
+	for _, args := range [][]string{
+		{"cmd", "/c", `copy "a b" c`},
+		{"cmd", "/c", "copy", "a b", "c"},
+		{"cmd.exe", "/d", "/c", `"my tool.bat" && echo "done"`},
+		{"cmd", "/c", "my tool.bat"},
+	} {
+		dir := testtree.Tree{"a b": "text", "my tool.bat": "@copy \"a b\" c\r\n"}.Temp(t)
+		if err := Run(t.Context(), dir, args, nil, nil); err != nil || testtree.ReadDir(t, dir)["c"] != "text" {
+			t.Errorf("%q copies nothing: %v", args, err)
+		}
+	}
+}
