@@ -105,6 +105,7 @@ func (r *reader) command(args []string) *exec.Cmd {
 
 var (
 	promptPattern = regexp.MustCompile(`^C:\\[^>]*>\s*(.*)`)
+	wordPattern   = regexp.MustCompile(`"[^"]*"|\S+`)
 	// progressPattern matches what only a slow machine prints.
 	progressPattern = regexp.MustCompile(`: [\d.]+ \w+ of [\d.]+ \w+, \d+ s$`)
 )
@@ -123,7 +124,7 @@ func (r *reader) typeIn(block string) string {
 			if shown.Len() > 0 {
 				shown.WriteString("\n")
 			}
-			shown.WriteString(line + "\n" + r.run(strings.Fields(typed[1])))
+			shown.WriteString(line + "\n" + r.run(wordPattern.FindAllString(typed[1], -1)))
 		}
 	}
 	return shown.String()
@@ -132,6 +133,7 @@ func (r *reader) typeIn(block string) string {
 func (r *reader) run(words []string) string {
 	r.stop()
 	for i := range words {
+		words[i] = strings.Trim(words[i], `"`)
 		words[i] = filepath.FromSlash(strings.ReplaceAll(strings.Replace(words[i], `C:\`, r.drive+`\`, 1), `\`, "/"))
 		if strings.HasPrefix(words[i], "github:") {
 			words[i] = filepath.ToSlash(words[i])

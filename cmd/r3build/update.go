@@ -4,10 +4,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
-// methodWords describes each method of updating that fetches anything.
-var methodWords = map[string]string{"delta": "by delta", "ranges": "by ranges", "full": "as a whole"}
+// methodWords describes each method of updating that fetches a part of the download.
+var methodWords = map[string]string{"delta": "by delta", "ranges": "by ranges"}
 
 func (a *app) updateCommand() *cobra.Command {
 	var opts build.UpdateOptions
@@ -37,8 +38,11 @@ func (a *app) updateCommand() *cobra.Command {
 				return err
 			}
 			a.sayUpdated(args[0], result, opts.DryRun)
-			if words, fetched := methodWords[result.Method]; fetched {
+			switch words, isPartial := methodWords[result.Method]; {
+			case isPartial:
 				a.say("fetched %s: %s", words, share(result.Fetched, result.Full))
+			case result.Method == "full":
+				a.say("fetched as a whole: %s", human.Bytes(result.Fetched))
 			}
 			if result.Patches > 0 {
 				a.say("compact patches applied: %d", result.Patches)
