@@ -22,9 +22,10 @@ const (
 	updateSize  question = "How small is an update?"
 	updateTime  question = "How long does an update take?"
 	footprint   question = "What does it cost my computer?"
+	windowTime  question = "Does the window keep up?"
 )
 
-var questions = []question{saveTime, buildTime, releaseTime, outputSize, updateSize, updateTime, footprint}
+var questions = []question{saveTime, buildTime, releaseTime, outputSize, updateSize, updateTime, footprint, windowTime}
 
 // A row compares one figure of ours with a peer's, or with a limit.
 type row struct {

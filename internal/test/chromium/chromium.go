@@ -11,8 +11,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/input"
+	"github.com/chromedp/cdproto/performance"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 )
@@ -205,3 +207,16 @@ func (t *Tab) Fill(selector, text string) error {
 
 // Picture returns what is on the screen as a PNG.
 func (t *Tab) Picture() ([]byte, error) { return run(t, chromedp.CaptureScreenshot()) }
+
+// BusyTime returns the processor time that the page's scripts and layout have taken since
+// the first call.
+func (t *Tab) BusyTime() (time.Duration, error) {
+	_, _ = chromedp.Call(t.ctx, performance.Enable, performance.EnableParams{TimeDomain: "threadTicks"}) // only the first call succeeds
+	result, err := chromedp.Call(t.ctx, performance.GetMetrics, cdp.Empty{})
+	for _, metric := range result.Metrics {
+		if metric.Name == "TaskDuration" {
+			return time.Duration(metric.Value * float64(time.Second)), nil
+		}
+	}
+	return 0, errors.Join(err, errors.New("the browser does not say how busy the page is"))
+}

@@ -5,7 +5,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/r3build/r3build/build"
 	"github.com/r3build/r3build/diag"
 )
 
@@ -81,15 +80,19 @@ func (e *examiner) examine(ctx context.Context) {
 	if err != nil {
 		return // the watch reports that
 	}
-	e.update(func() { e.Problems.IsExamining = true })
+	var deploys bool
+	e.update(func() { e.Problems.IsExamining, deploys = true, e.About.Deploys })
 	var found []diag.Diagnostic
 	var passed []string
 	findings, err := project.Doctor(ctx, e.Common)
 	for _, f := range findings {
-		if f.Status == "ok" {
+		switch {
+		case f.Check == "mod": // the watch has these sooner
+		case f.Status == "ok":
 			passed = append(passed, f.Message)
-		} else {
-			found = append(found, findingAsDiagnostic(f))
+		case f.Check == "deployed" && !deploys: // the status says that, and it may be as it should
+		default:
+			found = append(found, f.Diagnostic)
 		}
 	}
 	if err != nil {
@@ -108,14 +111,6 @@ func (e *examiner) examine(ctx context.Context) {
 			e.Problems.Doctor, e.Problems.Passed, e.Problems.Rivals = shortened(found), passed, rivals
 		}
 	})
-}
-
-func findingAsDiagnostic(f build.Finding) diag.Diagnostic {
-	d := diag.Diagnostic{Severity: diag.Warning, Code: f.Check, Message: f.Message, Fix: f.Fix, Paths: f.Paths}
-	if f.Status == "problem" {
-		d.Severity = diag.Error
-	}
-	return d
 }
 
 func (m *mod) examine(struct{}) error {

@@ -58,7 +58,7 @@ func TestANewModOfEachGameGoesFromItsFolderToAHost(t *testing.T) {
 			mistake: tree{"beach/sand.dds": "another"}, problem: "sand.dds",
 		},
 		{
-			name: "BlueHud", files: tree{"ModConfig.json": `{"ModId": "game.ui.bluehud", "ModName": "Blue HUD", "ModVersion": "1.0.0"}`, "Redirector/hud.dds": ""},
+			name: "BlueHud", files: tree{"ModConfig.json": `{"ModId": "game.ui.bluehud", "ModName": "Blue HUD", "ModVersion": "1.0.0", "SupportedAppId": ["game.exe"]}`, "Redirector/hud.dds": ""},
 			install: func(u *user) string { return u.InstallReloaded2(u.t) }, host: "github",
 			saved: "Redirector/hud.dds", deployed: "game.ui.bluehud/Redirector/hud.dds",
 			mistake: tree{"ModConfig.json": `{"ModId": "game.ui.bluehud" "ModVersion": "1.0.0"}`}, problem: "ModConfig.json",

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/text/version"
 	"github.com/r3build/r3build/manifest"
 )
@@ -178,15 +179,19 @@ func (m *mod) reveal(request struct{ Path string }) error {
 				known = append(known, file.Path)
 			}
 		}
-		for _, d := range slices.Concat(m.Problems.Checks, m.Problems.Logs, m.Problems.Doctor, slices.Collect(maps.Values(m.Watch.Failures))) {
+		lists := [][]diag.Diagnostic{m.Problems.Checks, m.Problems.Logs, m.Problems.Doctor, slices.Collect(maps.Values(m.Watch.Failures))}
+		for _, d := range slices.Concat(slices.AppendSeq(lists, maps.Values(m.Problems.Build))...) {
 			known = append(known, d.File)
 		}
 		if m.Fault != nil {
 			known = append(known, m.Fault.File)
 		}
 	})
-	if !filepath.IsAbs(request.Path) || !slices.Contains(known, request.Path) {
+	if request.Path == "" || !slices.Contains(known, request.Path) {
 		return fmt.Errorf("%s is not one of this mod's files", request.Path)
+	}
+	if !filepath.IsAbs(request.Path) {
+		return m.Reveal(filepath.Join(m.Folder, request.Path))
 	}
 	return m.Reveal(request.Path)
 }

@@ -54,7 +54,7 @@ func TestTheDownloadIsBrowsedAndChangedByKeyboard(t *testing.T) {
 
 	u.click("#show-left")
 	u.click(".entry", "logo.psd")
-	u.see("#details", `Exclude "*.psd"`)
+	u.see("#details", `exclude "*.psd"`)
 	u.picture("left-out")
 	u.click("#put-in")
 	u.click(".entry", "LICENSE")
@@ -151,4 +151,41 @@ func TestAVariantIsPlayedAndTakenOut(t *testing.T) {
 	}
 	u.click("#resume")
 	u.expectFile(filepath.Join(game, script), "red")
+}
+
+func TestProblemsComeFromChecksLogsAndOtherMods(t *testing.T) {
+	u := newUser(t)
+	game := u.installCyberpunk()
+	const lua = "source/resources/bin/x64/plugins/cyber_engine_tweaks/mods/coat/init.lua"
+	dir := coat.With(tree{lua: "local warmth = 3\n"}).Write(t, u.Path("Coat"))
+	_, err := build.Init(dir, build.InitOptions{})
+	check(t, err)
+	for name, file := range map[string]string{"Boots": "coat/zip.wem", "Scarf": "coat/coat.wem"} {
+		rival := filepath.Join(game, "archive/pc/mod", name+".archive")
+		check(t, os.MkdirAll(filepath.Dir(rival), 0o777))
+		_, err = build.Pack(t.Context(), []string{tree{file: name}.Temp(t)}, rival, build.PackOptions{})
+		check(t, err)
+	}
+	u.doubleClick(dir)
+	u.click("#to-problems")
+	u.see("#rivals li", "Boots.archive wins over your mod")
+	u.see("#rivals li", "Your mod wins over archive/pc/mod/Scarf.archive")
+	u.see(`[data-code="framework"]`, "Cyber Engine Tweaks")
+
+	tree{lua: "local warmth = 3\nif warmth = 3 then end\n"}.Write(t, dir)
+	u.see(".problem.error", "init.lua, line\u00a02")
+	u.see(".problem.error .source", "if warmth = 3 then end")
+	script := filepath.Join(game, "r6/scripts/Coat/Coat.reds")
+	tree{"r6/logs/redscript_rCURRENT.log": "[ERROR - Thu, 24 Dec 2026 15:00:00 +0000] [UNRESOLVED_REF] At " + script + ":1:8:\nmodule Coat\n       ^^^^\nno <b>such</b> name\n"}.Write(t, game)
+	u.see(".problem.error", "no <b>such</b> name")
+	u.picture("problems")
+	u.click(".problem button", "Show in folder")
+	u.seeNo(".pending", "")
+	u.seeNo(".toast", "")
+
+	tree{lua: "local warmth = 4\n"}.Write(t, dir)
+	u.seeNo(".problem", "init.lua, line\u00a02")
+	check(t, os.Remove(filepath.Join(game, "archive/pc/mod/Boots.archive")))
+	u.click("#examine")
+	u.seeNo("main", "Boots")
 }

@@ -181,8 +181,9 @@ func (w *watcher) endPass() {
 	}
 	w.save, w.built = nil, nil
 	w.Watch.IsBusy, w.Watch.HasStarted, w.Watch.Progress = false, true, progress{}
-	if len(w.Problems.Doctor) > 0 {
-		w.examiner.outdate() // the save may have mended it
+	maySaveMend := func(d diag.Diagnostic) bool { return d.Code != "game" && d.Code != "kraken" }
+	if slices.ContainsFunc(w.Problems.Doctor, maySaveMend) {
+		w.examiner.outdate()
 	}
 	if len(w.Watch.Failures)+len(w.Watch.Held) == 0 {
 		w.examiner.resume()

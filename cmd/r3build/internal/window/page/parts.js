@@ -110,8 +110,16 @@ export const empty = (name, title, ...children) => h("div.empty", null, icon(nam
 /** @param {Children} children */
 export const actions = (...children) => h("div.actions", null, children);
 
-/** @param {string} text */
-export const path = (text) => h("span.path", null, text);
+/**
+ * Shows a path, which may wrap after any of its folders.
+ * @param {string} text
+ */
+export const path = (text) =>
+  h(
+    "span.path",
+    null,
+    text.split(/(?<=[\\/])/).map((name) => [name, h("wbr")]),
+  );
 
 let copied = "";
 
@@ -146,7 +154,7 @@ const severities = { error: "Error", warning: "Warning", note: "Note" };
  * @param {boolean} [canReveal]
  */
 export function problem(d, canReveal = false) {
-  const place = d.file && h("span.path", null, local(d.file), d.line ? `, line ${d.line}` : "");
+  const place = d.file && h("span.grow", null, path(local(d.file) + (d.line ? `, line\u00a0${d.line}` : "")));
   const reveal = d.file && canReveal && button("Show in folder", () => act("reveal", { path: d.file }), { quiet: true });
   return h(
     `article.problem.${d.severity}`,

@@ -7,7 +7,7 @@ import { closeDialog, openDialog } from "../dialog.js";
 import { h } from "../dom.js";
 import { actions, button, command, empty, field, form, heading, icon, input, local, path, problem } from "../parts.js";
 import { firstOpen, listRows, makeTree, walk } from "../tree.js";
-import { baseName, bytes, count, sentence } from "../words.js";
+import { baseName, bytes, count } from "../words.js";
 import { changeTag, changeWords, fileTree, showRow, treemap } from "./files.js";
 
 /** @typedef {{root: Item, byID: Map<string, Item>, changes: Record<string, number>}} Tree */
@@ -255,7 +255,7 @@ function details(item) {
       "div.card.padded.stack.tight",
       { id: "details" },
       title,
-      h("p.faint", null, `Why: ${sentence(item.reason)}`),
+      h("p.faint", null, `Why: ${item.reason}`),
       actions(button("Put it in", () => putIn(item), { id: "put-in", main: true, off: isWaiting })),
     );
   }

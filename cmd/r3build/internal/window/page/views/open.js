@@ -54,9 +54,9 @@ export function brokenView(mod) {
 }
 
 /** @param {Mod} mod */
-export function approveView({ about, permissions, folder }) {
+export function approveView({ permissions, folder }) {
   return [
-    heading(`Do you trust ${about.name}?`, [
+    heading("Do you trust this mod?", [
       "The settings in ",
       path(folder),
       " ask r3build to do the following when it builds. None of it has been done.",

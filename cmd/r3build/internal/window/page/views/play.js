@@ -58,10 +58,9 @@ function startCard(mod, isBusy) {
  * @param {boolean} isBusy
  */
 function removeCard({ jobs: { remove: job }, watch: { paused } }, isBusy) {
-  const result =
-    job?.result &&
-    !job.error &&
-    `Took ${count(job.result.removed, "file")} out of the game, and put back ${count(job.result.restored, "backup")}.`;
+  const done = job?.error ? null : job?.result;
+  const restored = done?.restored ? `, and put back ${count(done.restored, "file")} that it had replaced` : "";
+  const result = done && `Took ${count(done.removed, "file")} out of the game${restored}.`;
   return h(
     "div.card.padded.stack",
     null,

@@ -240,7 +240,7 @@ function confirmCard(mod, plan) {
     );
   return h(
     "div.card.padded.stack",
-    { key: "confirm", id: "confirm" },
+    { key: "confirm", id: "confirm", mount: (/** @type {HTMLElement} */ card) => card.scrollIntoView({ block: "nearest" }) },
     h(
       "p",
       { tabindex: "-1", mount: takeFocus },

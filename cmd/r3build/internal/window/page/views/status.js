@@ -12,7 +12,8 @@ import { countProblems } from "./problems.js";
 /** @satisfies {Record<string, {icon: Icon, mark: string, short: string, line: string}>} */
 const statuses = {
   paused: { icon: "paused", mark: "‖", short: "Taken out", line: "The mod is out of the game" },
-  failed: { icon: "error", mark: "✕", short: "Not in the game", line: "Your latest save is not in the game" },
+  failed: { icon: "error", mark: "✕", short: "Not in the game", line: "Your save is not in the game" },
+  unbuilt: { icon: "error", mark: "✕", short: "Not built", line: "Your save could not be built" },
   lost: { icon: "warning", mark: "!", short: "Game not found", line: "r3build cannot find the game" },
   held: { icon: "warning", mark: "!", short: "Waiting", line: "Your save is waiting for a file" },
   working: { icon: "busy", mark: "…", short: "Building", line: "Building your mod…" },
@@ -43,7 +44,7 @@ function isSlowPass(isBusy) {
 export function statusOf({ watch, about }) {
   const isWorking = isSlowPass(watch.busy) || !watch.started;
   if (watch.paused) return statuses.paused;
-  if (Object.keys(watch.failures ?? {}).length > 0) return statuses.failed;
+  if (Object.keys(watch.failures ?? {}).length > 0) return about.deploys ? statuses.failed : statuses.unbuilt;
   if (about.deploys && about.game_problem) return statuses.lost;
   if (Object.keys(watch.held ?? {}).length > 0) return statuses.held;
   if (isWorking) return statuses.working;
@@ -95,6 +96,7 @@ function advice(mod, status) {
         actions(button("Put it back", () => act("resume"), { id: "resume", main: true })),
       ];
     case statuses.failed:
+    case statuses.unbuilt:
       return lead("Mend the problem below and save, and r3build will try again.");
     case statuses.lost:
       return findGame(mod);

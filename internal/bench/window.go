@@ -1,0 +1,155 @@
+//go:build linux
+
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/r3build/r3build/internal/test/chromium"
+)
+
+const (
+	windowFiles = 50_000
+	// nextFrame ends once what the page holds now has been drawn.
+	nextFrame = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
+)
+
+// window times the page in Chromium, for a mod of many files that go into the game one by one.
+func (b *bench) window() {
+	path, err := exec.LookPath(chromium.Program)
+	check(err)
+	browser, err := chromium.Start(path)
+	check(err)
+	defer browser.Close()
+	tab, err := browser.NewTab()
+	check(err)
+
+	p, twin := b.newCrowdedProject(), b.newCrowdedProject()
+	defer p.remove()
+	defer twin.remove()
+	var ui *watch
+	var address string
+	started := inTurn(b.runs, func() sample {
+		if ui != nil {
+			ui.stop()
+		}
+		check(tab.Go("about:blank"))
+		start := time.Now()
+		ui, address = p.ui()
+		showList(tab, address)
+		return sample{time: time.Since(start)}
+	})[0]
+	defer ui.stop()
+	awaitDoctor(tab)
+	opened := inTurn(b.runs, func() sample {
+		check(tab.Go("about:blank"))
+		start := time.Now()
+		showList(tab, address)
+		return sample{time: time.Since(start)}
+	})[0]
+	second := sample{time: time.Second}
+	b.time(windowTime, "Loading the page, until it lists 50,000 files", opened, "the limit", second).aimAt(1)
+	b.time(windowTime, "The same, from the start of the program", started, "the limit", second)
+	b.time(windowTime, "A frame, while scrolling through them all", scrollFrame(tab), "60 frames a second", sample{time: time.Second / 60}).aimAt(1.1)
+
+	check(tab.Click("#to-status", ""))
+	shown := inTurn(3*b.runs, func() sample { return p.timeUntilShown(tab) })[0]
+	b.time(windowTime, "From a save reaching the game until the page shows it", shown, "the limit", sample{time: 100 * time.Millisecond}).aimAt(1)
+	b.idleWindow(tab, ui, twin)
+}
+
+func (b *bench) newCrowdedProject() *project {
+	tree, err := os.MkdirTemp(b.work, "")
+	check(err)
+	defer os.RemoveAll(tree)
+	for i := range windowFiles {
+		path := filepath.Join(tree, fmt.Sprintf("area%d/set%d/texture%d.dds", i/2500, i/100, i))
+		check(errors.Join(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, []byte(strings.Repeat(path, 3+i%9)), 0o666)))
+	}
+	p := b.newProject(tree, 1)
+	p.configure("zip", "deploy = 'game'\ndeploy_files = true")
+	time.Sleep(4 * time.Second) // until then no file's stamp is trusted
+	p.build("--deploy")
+	return p
+}
+
+// ui starts the window, with settings of its own.
+func (p *project) ui() (_ *watch, address string) {
+	cmd := exec.Command(p.program, "ui", "--no-open")
+	cmd.Dir, cmd.Env = p.dir, append(os.Environ(), "XDG_CONFIG_HOME="+p.work)
+	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGINT}
+	output, err := cmd.StdoutPipe()
+	check(errors.Join(err, cmd.Start()))
+	address, err = bufio.NewReader(output).ReadString('\n')
+	check(err)
+	return &watch{project: p, cmd: cmd}, strings.TrimSpace(address)
+}
+
+func evaluate[T any](tab *chromium.Tab, expression string) T {
+	value, err := chromium.Eval[T](tab, expression)
+	check(err)
+	return value
+}
+
+func showList(tab *chromium.Tab, address string) {
+	check(errors.Join(tab.Go(address+"&view=download"), tab.Await(".lead", "50,000 files"), tab.Await(".entry", "")))
+	evaluate[bool](tab, nextFrame+".then(() => true)")
+}
+
+func awaitDoctor(tab *chromium.Tab) {
+	check(errors.Join(tab.Click("#to-problems", ""), tab.Await("summary", "In order")))
+}
+
+// scrollFrame returns the mean time of a frame, each of which shows other rows.
+func scrollFrame(tab *chromium.Tab) sample {
+	check(errors.Join(tab.Fill("#search", "texture"), tab.Await(".entry", "texture")))
+	milliseconds := evaluate[float64](tab, `(async () => {
+		const list = document.getElementById("files"), frames = 300, start = performance.now();
+		for (let i = 1; i <= frames; i++) {
+			list.scrollTop = (list.scrollHeight * i) / frames;
+			await new Promise(requestAnimationFrame);
+		}
+		return (performance.now() - start) / frames;
+	})()`)
+	return sample{time: time.Duration(milliseconds * float64(time.Millisecond))}
+}
+
+// timeUntilShown counts from when the game's copy was put in place.
+func (p *project) timeUntilShown(tab *chromium.Tab) sample {
+	time.Sleep(time.Second)
+	path := p.small[(p.edits+1)*7919%len(p.small)]
+	evaluate[bool](tab, fmt.Sprintf(`window.shown = new Promise((done) => new MutationObserver(() => {
+		if (document.querySelector("#saves li").textContent.includes(%q)) %s.then(() => done(Date.now()));
+	}).observe(document.body, { subtree: true, childList: true, characterData: true })), true`, filepath.Base(path), nextFrame))
+	p.appendLine(path)
+	shown := time.UnixMilli(evaluate[int64](tab, "shown"))
+	deployed, err := os.Stat(filepath.Join(p.dir, "game", strings.TrimPrefix(path, p.source)))
+	check(err)
+	return sample{time: shown.Sub(time.Unix(deployed.Sys().(*syscall.Stat_t).Ctim.Unix()))}
+}
+
+// idleWindow compares the program and its page with a watch of the same mod, over the same time.
+func (b *bench) idleWindow(tab *chromium.Tab, ui *watch, twin *project) {
+	peer := twin.watch()
+	defer peer.stop()
+	used := func() (ours, theirs time.Duration) {
+		page, err := tab.BusyTime()
+		check(err)
+		return ui.cpuTime() + page, peer.cpuTime()
+	}
+	// Both look over all the files now and then, so the span must hold several such looks.
+	const span = 5 * time.Minute
+	time.Sleep(10 * time.Second)
+	oursBefore, theirsBefore := used()
+	time.Sleep(span)
+	ours, theirs := used()
+	b.time(windowTime, "Processor time in five idle minutes, with the page's own", sample{time: ours - oursBefore}, "`watch`", sample{time: max(theirs-theirsBefore, 10*time.Millisecond)}).aimAt(1)
+}
