@@ -2,8 +2,10 @@ package build
 
 import (
 	"context"
+	"slices"
 	"time"
 
+	checks "github.com/r3build/r3build/build/internal/check"
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/project/gamelog"
 	"github.com/r3build/r3build/build/internal/project/installed"
@@ -55,7 +57,7 @@ func (p *Project) Logs(ctx context.Context, opts Options) (*GameLogs, error) {
 		return nil, err
 	}
 	logs.Files = append(logs.Files, convertAll(files, func(f gamelog.File) LogFile { return LogFile(f) })...)
-	logs.Diagnostics = append(logs.Diagnostics, found...)
+	logs.Diagnostics = append(logs.Diagnostics, slices.DeleteFunc(found, checks.Switches(p.config))...)
 	return logs, nil
 }
 
@@ -75,5 +77,5 @@ func (w *logWatcher) gathered(config *manifest.Config, inputs map[string]gather.
 		}
 		mod, _ := installed.Describe(config, inputs) // the watch itself says that the game is not found
 		return mod
-	})
+	}, checks.Switches(config))
 }

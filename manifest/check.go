@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/internal/fs/pattern"
+	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/checkup"
 	"github.com/r3build/r3build/internal/text/human"
 )
@@ -37,8 +38,9 @@ func (c *Config) readCheck(t table) {
 }
 
 func checkCode(t table, key, code string) {
-	if !slices.Contains(checkup.Codes, code) {
-		t.fail(key, human.Suggest(code, checkup.Codes), "no check has the code %q", code)
+	known := slices.Concat(checkup.Codes, game.LogCodes)
+	if !slices.Contains(known, code) {
+		t.fail(key, human.Suggest(code, known), "no check has the code %q", code)
 	}
 }
 

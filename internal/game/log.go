@@ -8,6 +8,13 @@ import (
 	"github.com/r3build/r3build/diag"
 )
 
+// LogCodes lists what is reported from logs, which a configuration may turn off. Each has a
+// line in docs/playing.md.
+var LogCodes = []string{
+	"log-archivexl", "log-cet", "log-framework", "log-other-mod", "log-red4ext", "log-redscript",
+	"log-reloaded", "log-too-long", "log-tweakxl", "log-unreadable",
+}
+
 // A Log is what one program in the game writes about a run, in one file or several.
 type Log struct {
 	// Program is its name for people. Subject tells several logs of one program apart.
@@ -38,7 +45,7 @@ type Journal struct {
 	// Now is for a reader to set to each entry's time, if it uses ForgetBefore.
 	Now time.Time
 
-	findings map[findingKey]*finding
+	findings map[findingKey]*Finding
 	count    int
 	since    time.Time
 	isFull   bool
@@ -49,9 +56,12 @@ type findingKey struct {
 	line          int
 }
 
-type finding struct {
+// A Finding is a diagnostic from a log.
+type Finding struct {
 	diag.Diagnostic
-	order      int
+	// Serial counts the journal's findings. What is found again in a new run has a new one.
+	Serial int
+
 	last       time.Time
 	isFallback bool
 }
@@ -80,14 +90,14 @@ func (j *Journal) add(d diag.Diagnostic, isFallback bool) {
 		return
 	}
 	if j.findings == nil {
-		j.findings = make(map[findingKey]*finding)
+		j.findings = make(map[findingKey]*Finding)
 	}
 	j.count++
-	j.findings[key] = &finding{Diagnostic: d, order: j.count, last: j.Now, isFallback: isFallback}
+	j.findings[key] = &Finding{Diagnostic: d, Serial: j.count, last: j.Now, isFallback: isFallback}
 }
 
 // Restart forgets everything, since a new run has begun.
-func (j *Journal) Restart() { *j = Journal{Mod: j.Mod} }
+func (j *Journal) Restart() { *j = Journal{Mod: j.Mod, count: j.count} }
 
 // ForgetBefore is Restart for a log whose runs begin in one file and go on in another.
 func (j *Journal) ForgetBefore(start time.Time) {
@@ -104,16 +114,16 @@ func (j *Journal) ForgetBefore(start time.Time) {
 }
 
 // Findings returns the findings in the log's order, and whether there were more.
-func (j *Journal) Findings() (found []diag.Diagnostic, hasMore bool) {
-	var all []*finding
+func (j *Journal) Findings() (found []Finding, hasMore bool) {
+	var all []*Finding
 	for _, f := range j.findings {
 		all = append(all, f)
 	}
-	slices.SortFunc(all, func(a, b *finding) int { return cmp.Compare(a.order, b.order) })
-	hasCause := slices.ContainsFunc(all, func(f *finding) bool { return f.Severity == diag.Error && !f.isFallback })
+	slices.SortFunc(all, func(a, b *Finding) int { return cmp.Compare(a.Serial, b.Serial) })
+	hasCause := slices.ContainsFunc(all, func(f *Finding) bool { return f.Severity == diag.Error && !f.isFallback })
 	for _, f := range all {
 		if !f.isFallback || !hasCause {
-			found = append(found, f.Diagnostic)
+			found = append(found, *f)
 		}
 	}
 	return found, j.isFull

@@ -21,10 +21,13 @@ const (
 // A Follower reads what is added to the logs from now on. It is for one goroutine.
 type Follower struct {
 	logs  []*log
-	found []diag.Diagnostic
+	found []game.Finding
+	// isOff, if set, reports whether a diagnostic is not wanted.
+	isOff func(diag.Diagnostic) bool
 }
 
-// A Change says how the logs' diagnostics differ from those at the last one.
+// A Change says how the logs' diagnostics differ from those at the last one. What a new run
+// says again is both gone and new.
 type Change struct{ All, New, Gone []diag.Diagnostic }
 
 // SetMod says what the mod is now, or with nil that it is in no game. A log that was
@@ -58,47 +61,68 @@ func (f *Follower) SetMod(mod *game.Installed) {
 // before the next call. A file's last entry counts once the file has stopped growing.
 func (f *Follower) Poll(ctx context.Context) (*Change, time.Duration) {
 	pause := idlePause
-	var found []diag.Diagnostic
+	var found []game.Finding
 	for _, l := range f.logs {
-		l.failure = nil
-		for _, t := range l.tails {
-			grew, err := t.advance(ctx)
-			if err != nil && !filestat.Absent(err) {
-				l.failure = err
-			}
-			if grew {
-				pause = busyPause
-			} else {
-				t.endEntry()
-			}
+		if l.poll(ctx) {
+			pause = busyPause
 		}
-		found = append(found, l.diagnostics()...)
+		found = append(found, l.shown...)
 	}
 	if ctx.Err() != nil {
 		return nil, pause
 	}
-	change := &Change{All: []diag.Diagnostic{}}
-	for _, d := range found {
-		// One that is known keeps its source line, which a save may have moved since.
-		if at := slices.IndexFunc(f.found, isSame(d)); at >= 0 {
-			d = f.found[at]
-		} else {
-			change.New = append(change.New, d)
-		}
-		change.All = append(change.All, d)
-	}
-	for _, d := range f.found {
-		if !slices.ContainsFunc(found, isSame(d)) {
-			change.Gone = append(change.Gone, d)
-		}
-	}
-	f.found = change.All
-	if len(change.New)+len(change.Gone) == 0 {
-		return nil, pause
-	}
-	return change, pause
+	return f.update(found), pause
 }
 
-func isSame(a diag.Diagnostic) func(diag.Diagnostic) bool {
-	return func(b diag.Diagnostic) bool { return a.Line == b.Line && a.File == b.File && a.Message == b.Message }
+// update returns how some findings differ from the last ones, or nil.
+func (f *Follower) update(found []game.Finding) *Change {
+	var change Change
+	var all []game.Finding
+	for _, one := range found {
+		if f.isOff != nil && f.isOff(one.Diagnostic) {
+			continue
+		}
+		// One that is known keeps its source line, which a save may have moved since.
+		if at := slices.IndexFunc(f.found, isSame(one)); at >= 0 {
+			one = f.found[at]
+		} else {
+			change.New = append(change.New, one.Diagnostic)
+		}
+		all = append(all, one)
+	}
+	for _, one := range f.found {
+		if !slices.ContainsFunc(all, isSame(one)) {
+			change.Gone = append(change.Gone, one.Diagnostic)
+		}
+	}
+	f.found = all
+	if len(change.New)+len(change.Gone) == 0 {
+		return nil
+	}
+	change.All = diagnostics(all)
+	return &change
+}
+
+func (l *log) poll(ctx context.Context) (grew bool) {
+	isStale := l.failure != nil
+	l.failure = nil
+	for _, t := range l.tails {
+		hasMore, err := t.advance(ctx)
+		if err != nil && !filestat.Absent(err) {
+			l.failure = err
+		}
+		isStale = isStale || hasMore || l.failure != nil || len(t.entry) > 0
+		if !hasMore {
+			t.endEntry()
+		}
+		grew = grew || hasMore
+	}
+	if isStale {
+		l.shown = l.findings()
+	}
+	return grew
+}
+
+func isSame(a game.Finding) func(game.Finding) bool {
+	return func(b game.Finding) bool { return a.Serial == b.Serial && a.File == b.File && a.Message == b.Message }
 }

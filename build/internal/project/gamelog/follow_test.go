@@ -67,6 +67,9 @@ func TestOnlyWhatIsNewIsReported(t *testing.T) {
 	s.add(redscriptLog, wear)
 	s.SetMod(s.mod)
 	s.expect("", "")
+	// Silence after a new run would look as if it were mended.
+	s.add(redscriptLog, compiling+wear)
+	s.expect(wearFound, wearFound)
 	s.add(redscriptLog, compiling)
 	s.expect("", wearFound)
 }
@@ -122,7 +125,7 @@ func TestALogMayArriveInAnyPieces(t *testing.T) {
 			}
 			s.settle()
 		}
-		expect(t, s.found, c.want)
+		expect(t, diagnostics(s.found), c.want)
 	}
 }
 
@@ -179,7 +182,7 @@ func FuzzReaders(f *testing.F) {
 					}
 					tail.endEntry()
 				}
-				l.diagnostics()
+				l.findings()
 			}
 		}
 	})

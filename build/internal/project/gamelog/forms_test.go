@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -89,6 +90,11 @@ func brief(found []diag.Diagnostic) string {
 
 func expect(t *testing.T, found []diag.Diagnostic, want string) {
 	t.Helper()
+	for _, d := range found {
+		if !slices.Contains(game.LogCodes, d.Code) {
+			t.Errorf("game.LogCodes lacks %s", d.Code)
+		}
+	}
 	if diff := cmp.Diff(strings.TrimSpace(want), brief(found)); diff != "" {
 		t.Errorf("-want +got:\n%s", diff)
 	}
@@ -303,5 +309,14 @@ func TestASaveAfterTheRunIsPointedOut(t *testing.T) {
 	testtree.Check(t, os.Chtimes(filepath.Join(mod.Project, "r6/scripts/Coat/main.reds"), later, later))
 	if d := lastRun(t, mod)[0]; !strings.Contains(d.Fix, "saved since") {
 		t.Errorf("got %+v", d)
+	}
+}
+
+func TestEachCodeIsInTheManual(t *testing.T) {
+	manual := testtree.ReadFile(t, testtree.Repository("docs/playing.md"))
+	for _, code := range game.LogCodes {
+		if !strings.Contains(manual, "| `"+code+"` |") {
+			t.Errorf("docs/playing.md lacks %s", code)
+		}
 	}
 }

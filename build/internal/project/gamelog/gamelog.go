@@ -20,6 +20,8 @@ type log struct {
 	tails            []*tail
 	// failure is why one of its files could not be read at the last try.
 	failure error
+	// shown holds its findings as of the last poll.
+	shown []game.Finding
 }
 
 func newLog(spec game.Log) *log {
@@ -57,7 +59,7 @@ func LastRun(ctx context.Context, mod *game.Installed) (files []File, found []di
 		isCurrent := slices.ContainsFunc(read, func(f File) bool { return f.Modified.After(began.Add(-time.Minute)) })
 		if isCurrent || l.failure != nil {
 			files = append(files, slices.DeleteFunc(read, func(f File) bool { return slices.Contains(files, f) })...)
-			found = append(found, markOutdated(l.diagnostics(), read)...)
+			found = append(found, markOutdated(diagnostics(l.findings()), read)...)
 		}
 	}
 	return files, found, ctx.Err()

@@ -6,18 +6,19 @@ import (
 	"unicode/utf8"
 
 	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
-// diagnostics returns the log's findings, fit to show and with their source lines.
-func (l *log) diagnostics() []diag.Diagnostic {
+// findings returns what the log says, fit to show and with the source lines.
+func (l *log) findings() []game.Finding {
 	found, hasMore := l.journal.Findings()
 	if hasMore {
-		found = append(found, diag.Notef("log-too-long", "%s has more to say about the mod than is shown", l.program).
-			WithFix("mend these first, or read %s", l.tails[len(l.tails)-1].path))
+		more := diag.Notef("log-too-long", "%s has more to say about the mod than is shown", l.program)
+		found = append(found, game.Finding{Diagnostic: more.WithFix("mend these first, or read %s", l.tails[len(l.tails)-1].path)})
 	}
 	if l.failure != nil {
-		found = append(found, diag.Warningf("log-unreadable", "the log of %s cannot be read: %v", l.program, l.failure))
+		found = append(found, game.Finding{Diagnostic: diag.Warningf("log-unreadable", "the log of %s cannot be read: %v", l.program, l.failure)})
 	}
 	for i := range found {
 		d := &found[i]
@@ -28,6 +29,14 @@ func (l *log) diagnostics() []diag.Diagnostic {
 		d.Source = clean(strings.ReplaceAll(d.Source, "\t", " "))
 	}
 	return found
+}
+
+func diagnostics(found []game.Finding) []diag.Diagnostic {
+	list := make([]diag.Diagnostic, len(found))
+	for i, f := range found {
+		list[i] = f.Diagnostic
+	}
+	return list
 }
 
 func lineOf(text string, number int) string {

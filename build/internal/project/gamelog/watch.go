@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 )
 
@@ -16,16 +17,18 @@ type Watcher struct {
 	mu sync.Mutex
 	// describe is set while a newer description of the mod waits to be taken.
 	describe func() *game.Installed
+	isOff    func(diag.Diagnostic) bool
 	stop     context.CancelFunc
 	running  sync.WaitGroup
 }
 
 // SetMod takes a function that returns the mod, or nil if it has no logs. The first mod
 // is taken at once, so that no entry after this call is missed. Later ones are taken in
-// the background, so that no save waits.
-func (w *Watcher) SetMod(describe func() *game.Installed) {
+// the background, so that no save waits. What isOff reports true for is left out.
+func (w *Watcher) SetMod(describe func() *game.Installed, isOff func(diag.Diagnostic) bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	w.isOff = isOff
 	if w.stop != nil {
 		w.describe = describe
 		return
@@ -51,6 +54,7 @@ func (w *Watcher) run(ctx context.Context, f *Follower) {
 		w.mu.Lock()
 		describe := w.describe
 		w.describe = nil
+		f.isOff = w.isOff
 		w.mu.Unlock()
 		if describe != nil {
 			f.SetMod(describe())
