@@ -29,7 +29,8 @@ const (
 	// Failed carries the error of a target or, with no target, of the project.
 	Failed EventKind = "failed"
 	// Logged carries what the game's logs have said about the mod since the watch began.
-	// What a program said in one run of the game is gone once it starts the next.
+	// What a program said in one run of the game is gone once it starts the next. The
+	// first run sends one even if it has no problem.
 	Logged EventKind = "logged"
 	// Recovered says that the errors reported earlier are all gone.
 	Recovered EventKind = "recovered"

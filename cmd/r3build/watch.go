@@ -102,7 +102,7 @@ func (w *watchLog) sayChecked(e build.Event) {
 // sayLogged does not call what is gone fixed, since the game's new run may yet come to it.
 func (w *watchLog) sayLogged(e build.Event) {
 	if len(e.Diagnostics) == 0 {
-		w.line(e.Time, "the game has loaded the mod again, and has logged no problem so far")
+		w.line(e.Time, "the game is loading the mod, and has logged no problem so far")
 	}
 	for _, d := range e.New {
 		w.printDiagnostic(os.Stderr, d)

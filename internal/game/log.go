@@ -44,6 +44,8 @@ type Journal struct {
 	Topic string
 	// Now is for a reader to set to each entry's time, if it uses ForgetBefore.
 	Now time.Time
+	// HasRestarted is set once the start of a run has been read.
+	HasRestarted bool
 
 	findings map[findingKey]*Finding
 	count    int
@@ -97,7 +99,7 @@ func (j *Journal) add(d diag.Diagnostic, isFallback bool) {
 }
 
 // Restart forgets everything, since a new run has begun.
-func (j *Journal) Restart() { *j = Journal{Mod: j.Mod, count: j.count} }
+func (j *Journal) Restart() { *j = Journal{Mod: j.Mod, HasRestarted: true, count: j.count} }
 
 // ForgetBefore is Restart for a log whose runs begin in one file and go on in another.
 func (j *Journal) ForgetBefore(start time.Time) {
@@ -105,6 +107,7 @@ func (j *Journal) ForgetBefore(start time.Time) {
 		return
 	}
 	j.since = start
+	j.HasRestarted = true
 	j.isFull = false
 	for key, f := range j.findings {
 		if f.last.Before(start) {

@@ -22,6 +22,8 @@ const (
 type Follower struct {
 	logs  []*log
 	found []game.Finding
+	// hasTold is set once there has been a change.
+	hasTold bool
 	// isOff, if set, reports whether a diagnostic is not wanted.
 	isOff func(diag.Diagnostic) bool
 }
@@ -96,9 +98,12 @@ func (f *Follower) update(found []game.Finding) *Change {
 		}
 	}
 	f.found = all
-	if len(change.New)+len(change.Gone) == 0 {
+	// The first run is news even with no findings, for whoever shows those of the run before.
+	isFirstRun := !f.hasTold && slices.ContainsFunc(f.logs, func(l *log) bool { return l.journal.HasRestarted })
+	if len(change.New)+len(change.Gone) == 0 && !isFirstRun {
 		return nil
 	}
+	f.hasTold = true
 	change.All = diagnostics(all)
 	return &change
 }

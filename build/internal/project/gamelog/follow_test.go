@@ -74,6 +74,22 @@ func TestOnlyWhatIsNewIsReported(t *testing.T) {
 	s.expect("", wearFound)
 }
 
+func TestAFirstRunWithNoProblemIsToldOnce(t *testing.T) {
+	s := follow(t, tree{redscriptLog: compiling + wear})
+	for _, want := range []int{1, 0} {
+		s.add(redscriptLog, compiling+"[INFO - x] Compilation complete\n")
+		changes := 0
+		for range 3 {
+			if change, _ := s.Poll(t.Context()); change != nil && change.All != nil && len(change.All) == 0 {
+				changes++
+			}
+		}
+		if changes != want {
+			t.Errorf("got %d changes, want %d", changes, want)
+		}
+	}
+}
+
 func TestAReplacedLogIsReadFromItsStart(t *testing.T) {
 	for name, earlier := range map[string]string{
 		"longer":  compiling + compiling + compiling + compiling,
