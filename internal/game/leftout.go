@@ -1,6 +1,7 @@
 package game
 
 import (
+	"cmp"
 	"path"
 	"slices"
 
@@ -47,17 +48,17 @@ func (p *Listing) leftOut(taken []string, reasons map[string]string) []LeftOut {
 	return left
 }
 
-// sharedReason returns the reason that all that is in a folder has, or "".
+// sharedReason returns the first reason in a folder if all of its files have one, and otherwise "".
 func (p *Listing) sharedReason(folder string, reasons map[string]string) (shared string) {
 	for _, file := range slices.DeleteFunc(p.FilesBelow(folder), relpath.IsHidden) {
 		entry := file
 		for reasons[entry] == "" && entry != folder {
 			entry = path.Dir(entry)
 		}
-		if reasons[entry] == "" || shared != "" && shared != reasons[entry] {
+		if reasons[entry] == "" {
 			return ""
 		}
-		shared = reasons[entry]
+		shared = cmp.Or(shared, reasons[entry])
 	}
 	return shared
 }

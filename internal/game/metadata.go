@@ -9,6 +9,7 @@ import (
 // A LooseText is a JSON string that may have been written as a number, as versions are.
 type LooseText string
 
+// UnmarshalJSON takes a string or a number.
 func (t *LooseText) UnmarshalJSON(data []byte) error {
 	var number json.Number
 	if data[0] != '"' && json.Unmarshal(data, &number) == nil {

@@ -105,6 +105,8 @@ type Part struct {
 	// MayBeCopy is set for files that are laid out already, which an earlier build
 	// may have left. They give way to a part that makes the same file.
 	MayBeCopy bool
+	// GivesWay is set if an earlier part is meant to replace its files.
+	GivesWay bool
 }
 
 // A LeftOut is a file, or a folder that ends in a slash, that is not in the mod.

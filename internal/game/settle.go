@@ -99,8 +99,9 @@ func (m *Mod) Settle(p *Listing) {
 		}
 	}
 	owners := make(map[string]string) // from a folded path in the mod to its source
+	copies := make(map[string]bool)   // the sources that may be copies
 	for _, part := range append(made, laidOut...) {
-		m.dropRepeats(p, part, owners)
+		m.dropRepeats(p, part, owners, copies)
 	}
 	m.ListLeftOut(p)
 }
@@ -123,19 +124,23 @@ func (m *Mod) ListLeftOut(p *Listing) {
 }
 
 // dropRepeats takes out of a part the files whose paths have an owner already.
-// A part that has nothing else is removed.
-func (m *Mod) dropRepeats(p *Listing, part *Part, owners map[string]string) {
+// A part that has nothing else is removed. Of two copies that differ, nothing tells which
+// is right, so that gets a warning too.
+func (m *Mod) dropRepeats(p *Listing, part *Part, owners map[string]string, copies map[string]bool) {
 	var kept, repeats []string
+	isLoss := !part.MayBeCopy
 	for _, d := range m.Deliveries(p, part) {
 		if owner, isTaken := owners[names.Fold(d.To)]; isTaken {
 			repeats = append(repeats, d.From)
+			isLoss = isLoss || !part.GivesWay && copies[owner] && !p.areSame(owner, d.From)
 			m.LeaveOut(d.From, fmt.Sprintf("the mod gets its %s from %s", path.Base(d.To), owner))
 			continue
 		}
 		owners[names.Fold(d.To)] = d.From
+		copies[d.From] = part.MayBeCopy
 		kept = append(kept, d.From)
 	}
-	if len(repeats) > 0 && !part.MayBeCopy {
+	if len(repeats) > 0 && isLoss {
 		m.Report(diag.Warningf("same-path", "%s is left out, because %s", human.Some(repeats, 3), m.Reasons[repeats[0]]).In(repeats[0]).
 			WithFix("if the mod needs both, rename one, remove r3build.toml and run r3build init again"))
 	}

@@ -121,3 +121,10 @@ func (p *Listing) SaysToChoose(labels []string) bool {
 	}
 	return false
 }
+
+// areSame reports whether two files have the same size and, unless they are large, the same text.
+func (p *Listing) areSame(a, b string) bool {
+	x, errA := os.Stat(p.Disk(a))
+	y, errB := os.Stat(p.Disk(b))
+	return errA == nil && errB == nil && x.Size() == y.Size() && p.Text(a) == p.Text(b)
+}

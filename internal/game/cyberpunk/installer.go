@@ -163,7 +163,8 @@ func (s *survey) addInstalled(top string, items []installItem) {
 			}
 		}
 		part := installerPart(s.Listing, from, to)
-		part.What, part.MayBeCopy = "what the installer chooses by default", true
+		part.What = "what the installer chooses by default"
+		part.MayBeCopy, part.GivesWay = true, true
 		s.add(*part)
 	}
 }

@@ -63,6 +63,9 @@ func (s *survey) isUsedByLua(folder string) bool {
 	return false
 }
 
+// editorMark begins a Lua file that only tells an editor of types.
+const editorMark = "---@meta"
+
 // besideTheLua returns patterns for what is at the top of a Lua mod's folder and is no part
 // of it. Whatever a folder is called, it stays if the code uses it.
 func (s *survey) besideTheLua(folder string) []string {
@@ -76,6 +79,9 @@ func (s *survey) besideTheLua(folder string) []string {
 			patterns = slices.DeleteFunc(patterns, func(other string) bool { return other == pattern })
 		case s.IsFolder(entry) && optionWords.Covers(path.Base(entry)) && !s.isUsedByLua(entry):
 			patterns = append(patterns, pattern)
+		case s.IsFolder(entry) && len(files) > 0 && len(s.Saying(files, editorMark)) == len(files):
+			patterns = append(patterns, pattern)
+			s.mod.LeaveOut(entry, "definitions for an editor")
 		case isOnlyPictures && !s.isNamedInCode(files[0]):
 			patterns = append(patterns, pattern)
 			s.mod.LeaveOut(entry, "pictures that the code does not use")

@@ -193,7 +193,8 @@ func (s *survey) luaName(folder, guess string) string {
 
 // warnIfGuessed tells of a name that is only what is left of a repository's.
 func (s *survey) warnIfGuessed(name, what string) {
-	if name != s.Name() && name == cloneName(s.Listing) {
+	isUsed := slices.ContainsFunc(slices.Concat(s.Folders, s.Files), func(entry string) bool { return shortName(entry) == name })
+	if name != s.Name() && name == cloneName(s.Listing) && !isUsed {
 		s.mod.Report(diag.Warningf("name-guessed", "%s is called %s, which is a guess from the name of the project's folder", what, name).
 			WithFix("if players know it by another name, change that in %s, or those who update will have both", game.ConfigName))
 	}

@@ -188,7 +188,7 @@ func contentOf(p *game.Listing, main *game.Mod, o option) *game.Mod {
 	}
 	sub := p.Sub(folder)
 	content := assemble(sub, main.ID)
-	if content != nil && len(content.Parts) == 0 {
+	if content != nil && len(content.MainDeliveries(sub)) == 0 {
 		content = nil
 	}
 	if content != nil {

@@ -33,15 +33,16 @@ func recognize(project *game.Listing) *game.Mod {
 }
 
 func recognizeDownloads(project *game.Listing) *game.Mod {
-	return recognizeWith(project, newSurvey(project).namedOptions())
-}
-
-// recognizeWith takes the options that are known by their folders' names.
-func recognizeWith(project *game.Listing, named []option) *game.Mod {
+	named := newSurvey(project).namedOptions()
 	d := newSurvey(project.Without(entriesOf(named))).divide()
 	if d.main != "" {
 		return recognizeOneOfSeveral(project, d, named)
 	}
+	return recognizeDivided(project, d, named)
+}
+
+// recognizeDivided also takes the options that are known by their folders' names.
+func recognizeDivided(project *game.Listing, d division, named []option) *game.Mod {
 	options := slices.Concat(d.options, named)
 	others := foldersOfUnits(d.others)
 	mod := assembleCommon(project, options, others)
@@ -53,7 +54,7 @@ func recognizeWith(project *game.Listing, named []option) *game.Mod {
 	// A folder whose files have no place was no option, and may hold a part such as the hints.
 	isEmpty := func(o option) bool { return contentOf(project, mod, o) == nil }
 	if placed := slices.DeleteFunc(slices.Clone(named), isEmpty); len(placed) < len(named) {
-		return recognizeWith(project, placed)
+		return recognizeDivided(project, d, placed)
 	}
 	options = append(newSurvey(project).optionsOfRivals(mod), options...)
 	addOptions(project, mod, options)
@@ -170,7 +171,7 @@ func (s *survey) couldBeContent(file string) bool {
 	case ".reds", ".archive", ".xl", ".tweak", ".dll", ".asi", ".bank", ".wav", ".ogg", ".mp3", ".flac":
 		return true
 	case ".lua", ".ini":
-		return !relpath.IsNamed(file, "meta.ini", "desktop.ini") && !strings.Contains(s.Text(file), "---@meta")
+		return !relpath.IsNamed(file, "meta.ini", "desktop.ini") && !strings.Contains(s.Text(file), editorMark)
 	case ".yaml", ".yml":
 		return isLoadable(s.Listing, file)
 	case ".xml", ".json", ".toml", ".csv", ".sqlite3", ".db":

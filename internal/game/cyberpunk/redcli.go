@@ -3,6 +3,7 @@ package cyberpunk
 import (
 	"cmp"
 	"path"
+	"strings"
 
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
@@ -59,6 +60,14 @@ func (s *survey) addRedCLI(config *redCLIConfig) {
 	}
 	s.saw("a red-cli project")
 	s.addScriptFolder(folder, redscriptFolder+s.mod.ID+"/")
+	scripts := s.mod.Parts[len(s.mod.Parts)-1]
+	for _, file := range s.FilesBelow(folder, ".reds") {
+		// A pattern would ignore case, and so take Latest.reds too.
+		if strings.HasSuffix(file, "Test.reds") {
+			scripts.Exclude = append(scripts.Exclude, s.Anchored(file, folder))
+			s.leaveOut(file, "red-cli leaves tests out of a release too")
+		}
+	}
 	for _, file := range s.unclaimed(s.Sources(".", ".reds")) {
 		if s.layoutAbove(file) == "" {
 			s.leaveOut(file, "not in the folder of scripts that red.config.json names")

@@ -66,6 +66,9 @@ func assemble(project *game.Listing, id string) *game.Mod {
 	} else {
 		s.addLuaMods(luaMods, s.luaGuess())
 	}
+	if len(s.mod.Parts) == 0 && s.hasPluginCode() {
+		s.add(game.Part{What: "the plugin, once you have compiled it", From: "build", Glob: "**/*.dll", To: pluginFolder + s.mod.ID + "/", Flatten: true, Optional: true})
+	}
 	return s.finish()
 }
 

@@ -23,7 +23,7 @@ var (
 	}
 	// partWords make up the names that say what a folder holds, and not whose it is.
 	partWords = slices.Concat(kindWords, relpath.Vocabulary{
-		"src", "source", "sources", "mod", "main", "code", "project", "files", "file", "game", "content", "data", "package", "bundle",
+		"src", "source", "sources", "mod", "main", "code", "project", "files", "file", "game", "content", "data", "package", "bundle", "release", "packed", "build",
 		"core", "common", "shared", "base", "required", "lib", "modules", "ui", "utils", "root",
 	})
 	// collectionWords say that a folder holds several mods.

@@ -274,6 +274,14 @@ func TestPartsGoWhereTheGameReadsThem(t *testing.T) {
 			paths: "a.reds src/main.cpp", more: tree{"src/x64/Debug/Chime.dll": plugin + "debug", "src/x64/Release/Chime.dll": plugin},
 			want: lines("r6/scripts/Cool/a.reds red4ext/plugins/Chime/Chime.dll"),
 		},
+		"red-cli's tests": {
+			paths: "s/Latest.reds s/JsonTest.reds", more: tree{"red.config.json": `{"name": "J", "scripts": {"redscript": {"src": "s"}}}`},
+			want: lines("r6/scripts/J/Latest.reds"),
+		},
+		"two archives of one name": {
+			more: tree{"archive/pc/mod/a.archive": "new", "assets/a.archive": "old"},
+			want: lines("archive/pc/mod/a.archive", "warning same-path"),
+		},
 		"hints": {
 			paths: "scripts/a.reds", more: tree{"support/hints/a.toml": "[[UNRESOLVED_REF]]\nmessage = 'a'", "book.toml": "[[chapter]]\nmessage = 'a'"},
 			want: lines("r6/config/redsUserHints/a.toml r6/scripts/Cool/a.reds"),
