@@ -26,6 +26,10 @@ const (
 	// Checked carries what the checks have found. Build and Release send it if they have
 	// found anything, and Watch whenever the findings have changed.
 	Checked EventKind = "checked"
+	// Deployed says that the game has a save, while the target's own output waits until saves
+	// have paused. Its Output has the changes and the deployment, and no path or size. A
+	// Built event for the target follows before Idle, and tells of the deployment again.
+	Deployed EventKind = "deployed"
 	// Failed carries the error of a target or, with no target, of the project.
 	Failed EventKind = "failed"
 	// Logged carries what the game's logs have said about the mod since the watch began.

@@ -96,14 +96,20 @@ func convertAll[From, To any](all []From, convert func(From) To) (converted []To
 }
 
 func builtOutput(r engine.Result) Output {
-	inputs := r.Artifact.Inputs
+	out := describeWork(r, r.Changes)
+	out.Path, out.Zip, out.Size, out.Written = r.Artifact.Path, r.Zip, r.Artifact.Size, r.Written
+	out.Reasons, out.Blocks, out.BlocksReused = r.Reasons, r.Blocks, r.BlocksReused
+	return out
+}
+
+func deployedOutput(r engine.Result) Output { return describeWork(r, r.Saved) }
+
+func describeWork(r engine.Result, changes []output.Change) Output {
 	out := Output{
-		Target: r.Target, Format: inputs.Format.Name, Path: r.Artifact.Path, Zip: r.Zip,
-		Size: r.Artifact.Size, Files: len(inputs.Files), Written: r.Written,
-		FilesChanged: len(r.Changes), Reasons: r.Reasons, FilesRead: r.FilesRead, Converted: r.Converted,
-		Blocks: r.Blocks, BlocksReused: r.BlocksReused, Seconds: r.Duration.Seconds(),
+		Target: r.Target, Format: r.Inputs.Format.Name, Files: len(r.Inputs.Files),
+		FilesChanged: len(changes), FilesRead: r.FilesRead, Converted: r.Converted, Seconds: r.Duration.Seconds(),
 	}
-	out.Changes = convertAll(r.Changes, func(c output.Change) Change { return Change(c) })
+	out.Changes = convertAll(changes, func(c output.Change) Change { return Change(c) })
 	if d := r.Deployed; d != nil {
 		out.Deployed = &Deployment{To: d.Folder, Written: d.Written, Removed: d.Removed, Held: d.Held, Reloaded: d.Reloaded}
 	}

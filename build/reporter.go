@@ -43,6 +43,11 @@ func (r *reporter) Built(result engine.Result) {
 	r.send(Event{Kind: Built, Target: result.Target, Output: &out})
 }
 
+func (r *reporter) Deployed(result engine.Result) {
+	out := deployedOutput(result)
+	r.send(Event{Kind: Deployed, Target: result.Target, Output: &out})
+}
+
 func (r *reporter) Failed(target string, err error) {
 	d := Diagnose(err)
 	r.send(Event{Kind: Failed, Target: target, Message: err.Error(), Diagnostic: &d, Err: err})

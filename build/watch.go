@@ -16,7 +16,7 @@ import (
 // game logs about the mod meanwhile comes as [Logged] events. The checks run
 // beside it, once a save is in the game, and send [Checked] events.
 //
-// With the dev profile, a large NX output may differ from a clean build's in
+// With the dev profile, a large archive may differ from a clean build's in
 // layout, though never in content.
 func (p *Project) Watch(ctx context.Context, opts Options) error {
 	r := newReporter(opts.Common)

@@ -326,7 +326,7 @@ func TestLargeArchiveIsAmendedUnderWatch(t *testing.T) {
 			}
 		}
 	}
-	if largest < lean+2<<20 || largest > 2*lean+1<<20 {
+	if largest > lean+2<<20 {
 		t.Errorf("an archive of %d bytes grew to %d", lean, largest)
 	}
 	stop()

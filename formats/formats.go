@@ -90,6 +90,8 @@ type Options struct {
 	NoPadding   bool
 	// Smallest plans for size. Otherwise the plan favours cheap rebuilds.
 	Smallest bool
+	// Draft asks for the quickest encoding that still loads, whatever the level.
+	Draft bool
 
 	// Package names the Reloaded3 package being written.
 	Package Package

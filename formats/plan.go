@@ -26,9 +26,9 @@ type Plan struct {
 	Blocks []Block
 	// Layout returns the whole archive, given what each block came to.
 	Layout func(stored []Stored) ([]Extent, error)
-	// Amend, if set, is like Layout but leaves the extents of an earlier result
-	// where they are, as far as it can, and adds to them. Given no earlier
-	// extents, it returns a layout with room to be amended.
+	// Amend, if set, is like Layout but leaves the blocks of an earlier layout where
+	// they are, as far as it can. The room of a block that is no longer planned may
+	// be given as that block, which is then written as zeros.
 	Amend func(stored []Stored, earlier []Extent) ([]Extent, error)
 	// Warnings are for the user.
 	Warnings []string

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -47,6 +48,8 @@ func (a *app) watchCommand() *cobra.Command {
 type watchLog struct {
 	*app
 	watching bool // the first pass is over
+	// told lists the targets whose saves were shown as they reached the game.
+	told []string
 }
 
 func (w *watchLog) event(e build.Event) {
@@ -62,12 +65,18 @@ func (w *watchLog) event(e build.Event) {
 		return
 	}
 	switch e.Kind {
+	case build.Deployed:
+		out := *e.Output
+		out.Written = true // to the user, the save is done
+		w.sayRebuilt(e.Time, &out)
+		w.told = append(w.told, e.Target)
 	case build.Built:
-		if w.watching {
-			w.sayRebuilt(e.Time, e.Output)
-		} else {
+		if !w.watching {
 			w.sayBuilt(e.Output, false)
+		} else if !slices.Contains(w.told, e.Target) {
+			w.sayRebuilt(e.Time, e.Output)
 		}
+		w.told = slices.DeleteFunc(w.told, func(target string) bool { return target == e.Target })
 	case build.Failed:
 		w.fail(e.Time.Format(time.TimeOnly)+" error:", e.Err)
 	case build.Checked:
@@ -80,7 +89,7 @@ func (w *watchLog) event(e build.Event) {
 		if !w.watching {
 			w.say("watching for changes; Ctrl-C stops")
 		}
-		w.watching = true
+		w.watching, w.told = true, nil
 	default:
 		w.app.event(e)
 		w.warnings, w.diagnostics = nil, nil

@@ -29,39 +29,21 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	var header, index, names wire.Builder
-	index.U32(uint32(len(members)))
-	names.U32(uint32(len(members)))
-	order := make([]int, len(members))
+	t := &table{files: files, members: members, variant: variant(opts)}
+	t.names.U32(uint32(len(members)))
 	end := int64(headerSize)
-	for n, m := range members {
-		size := files[m.file].Size
-		order[n] = m.file
-		index.U32(m.key)
-		index.U32(uint32(end))
-		index.U32(uint32(size))
-		names.String8("name", m.name+"\x00")
-		end += size + int64(wire.Pad(size, alignment))
+	for _, m := range members {
+		t.names.String8("name", m.name+"\x00")
+		end += paddedSize(files[m.file].Size)
 	}
-	if total := end + int64(len(index.Data)+len(names.Data)); total > maxSize {
+	if total := end + t.tablesSize(); total > maxSize {
 		return nil, fmt.Errorf("the archive would be %d bytes, and the game reads MIX only below 2 GiB; split the files between targets", total)
 	}
-	if len(members) > maxMembers || len(names.Data) > maxNamesSize {
+	if len(members) > maxMembers || len(t.names.Data) > maxNamesSize {
 		return nil, fmt.Errorf("%d members are more than r3build reads from one MIX; split the files between targets", len(members))
 	}
-	header.Text(variant(opts))
-	header.U32(uint32(end))
-	header.U32(uint32(end) + uint32(len(index.Data)))
-	header.U32(0)
-
-	p := &formats.Plan{Layout: func(stored []formats.Stored) ([]formats.Extent, error) {
-		extents := []formats.Extent{{Data: header.Data}}
-		for _, block := range stored {
-			extents = append(extents, formats.Extent{Stored: block})
-		}
-		return append(extents, formats.Extent{Data: index.Data}, formats.Extent{Data: names.Data}), nil
-	}}
-	p.Blocks = planBlocks(files, order)
+	p := &formats.Plan{Layout: t.layout, Amend: t.amend}
+	p.Blocks, t.groups = planBlocks(files, members)
 	if variant(opts) == mix2 {
 		p.Warnings = append(p.Warnings, "MIX2's cipher is not public, so the members are written as they are: "+
 			"the game reads them only if they are encrypted already, and stock Renegade reads only MIX1")
@@ -69,19 +51,27 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 	return p, nil
 }
 
-// planBlocks covers the members, in the order given, with blocks of about blockSize.
-func planBlocks(files []formats.File, order []int) []formats.Block {
-	var blocks []formats.Block
-	for _, group := range split.Groups(files, order, blockSize) {
-		if len(group) > 1 {
-			blocks = append(blocks, padded(split.Whole(files, group)))
-			continue
-		}
-		for _, chunk := range split.Chunks(files, group[0], blockSize) {
-			blocks = append(blocks, padded([]formats.Piece{chunk}))
-		}
+// A group is some members in a row, and the blocks that hold just them.
+type group struct{ members, blocks int }
+
+// planBlocks covers the members, in their order, with blocks of about blockSize.
+func planBlocks(files []formats.File, members []member) (blocks []formats.Block, groups []group) {
+	order := make([]int, len(members))
+	for n, m := range members {
+		order[n] = m.file
 	}
-	return blocks
+	for _, run := range split.Groups(files, order, blockSize) {
+		before := len(blocks)
+		if len(run) > 1 {
+			blocks = append(blocks, padded(split.Whole(files, run)))
+		} else {
+			for _, chunk := range split.Chunks(files, run[0], blockSize) {
+				blocks = append(blocks, padded([]formats.Piece{chunk}))
+			}
+		}
+		groups = append(groups, group{len(run), len(blocks) - before})
+	}
+	return blocks, groups
 }
 
 func sortedMembers(files []formats.File, opts formats.Options) ([]member, error) {

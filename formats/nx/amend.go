@@ -1,79 +1,64 @@
 package nx
 
 import (
-	"slices"
-
 	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/formats/internal/amend"
+	"github.com/r3build/r3build/formats/internal/wire"
 )
 
-// amend leaves every earlier block in place, used or not, and appends the runs
-// that are new. That is safe because readers never decode a block that no entry
-// points at. If the header has outgrown its room, the archive starts afresh.
+// amend leaves the runs where they were. A block's place follows from the sizes of those
+// before it, so each gap is listed as a block too. That is safe because readers never
+// decode a block that no entry points at.
 func (t *table) amend(stored []formats.Stored, earlier []formats.Extent) ([]formats.Extent, error) {
-	if len(earlier) > 0 && len(t.files) > 0 {
-		room := earlier[0].Size()
-		appended := t.appendTo(earlier[1:], stored)
-		header, err := t.header(appended)
+	if len(earlier) == 0 || len(t.files) == 0 {
+		return t.layout(stored)
+	}
+	runs := t.runs(stored)
+	for room := earlier[0].Size(); ; {
+		a := t.arrange(stored, amend.Arrange(runs, earlier, room), runs)
+		if len(a.blocks) > maxBlocks {
+			return t.layout(stored)
+		}
+		header, err := t.header(a)
 		if err != nil {
 			return nil, err
 		}
-		if int64(len(header)) <= room && len(appended.blocks) <= maxBlocks {
-			return t.extents(header, room, appended.blocks)
+		if int64(len(header)) <= room {
+			return t.extents(header, room, a.blocks)
 		}
+		room = int64(amend.Room(earlier, 0, len(header)))
+		room += int64(wire.Pad(room, page))
 	}
-	header, err := t.header(arrangement{blocks: stored})
-	if err != nil {
-		return nil, err
-	}
-	needed := int64(len(header))
-	return t.extents(header, needed+needed/8+4*page, stored)
 }
 
-// appendTo returns the earlier blocks, followed by the runs that they lack.
-func (t *table) appendTo(earlier []formats.Extent, stored []formats.Stored) arrangement {
-	blocks := make([]formats.Stored, len(earlier), len(earlier)+8)
-	bySum := make(map[uint64][]int, len(earlier))
-	for i := range earlier {
-		blocks[i] = earlier[i].Stored
-		bySum[blocks[i].Sum] = append(bySum[blocks[i].Sum], i)
-	}
-	// Two runs can hold the same bytes, cut into different files. Each needs blocks
-	// of its own all the same, or their entries would break the rules in order.go.
-	taken := make([]bool, len(earlier))
-	find := func(run []formats.Stored) (int, bool) {
-		for _, start := range bySum[run[0].Sum] {
-			end := start + len(run)
-			if end > len(earlier) || slices.Contains(taken[start:end], true) {
-				continue
-			}
-			if slices.EqualFunc(blocks[start:end], run, sameBlock) {
-				return start, true
-			}
-		}
-		return 0, false
-	}
-
-	moved := make([]int, len(stored))
+func (t *table) runs(stored []formats.Stored) []amend.Run {
+	extents := t.blockExtents(stored)
+	runs := make([]amend.Run, len(t.runStarts))
 	for n, first := range t.runStarts {
 		end := len(stored)
 		if n+1 < len(t.runStarts) {
 			end = t.runStarts[n+1]
 		}
-		run := stored[first:end]
-		at, found := find(run)
-		if found {
-			for i := range run {
-				taken[at+i] = true
-			}
-		} else {
-			at = len(blocks)
-			blocks = append(blocks, run...)
-		}
-		moved[first] = at
+		runs[n].Extents = extents[first:end]
 	}
-	return arrangement{blocks: blocks, moved: moved}
+	return runs
 }
 
-func sameBlock(a, b formats.Stored) bool {
-	return a.Sum == b.Sum && a.Size == b.Size && a.Note[0] == b.Note[0]
+// gapNote is the note of a block that stands for a gap. It is longer than an encoded block's.
+var gapNote = []byte{byte(methodCopy), 0}
+
+func isGap(block formats.Stored) bool { return len(block.Note) == len(gapNote) }
+
+func (t *table) arrange(stored []formats.Stored, places []amend.Place, runs []amend.Run) arrangement {
+	a := arrangement{blocks: make([]formats.Stored, 0, len(stored)+8), moved: make([]int, len(stored))}
+	for _, p := range places {
+		if p.Run == amend.Gap {
+			a.blocks = append(a.blocks, formats.Stored{Size: p.Size, Note: gapNote})
+			continue
+		}
+		first := t.runStarts[p.Run]
+		a.moved[first] = len(a.blocks)
+		a.blocks = append(a.blocks, stored[first:first+len(runs[p.Run].Extents)]...)
+	}
+	return a
 }

@@ -150,7 +150,7 @@ func TestEveryTableCanBeRepacked(t *testing.T) {
 			t.Fatal("the entries are not in the order of their paths")
 		}
 
-		earlier, err := first.plan.Amend(first.stored, nil)
+		earlier, err := first.plan.Layout(first.stored)
 		testtree.Check(t, err)
 		second := w.encode(changed, nil, opts, rules)
 		expectRepackable(t, w.join(second.plan.Amend(second.stored, earlier)), changed)

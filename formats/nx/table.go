@@ -140,14 +140,21 @@ func (t *table) extents(header []byte, room int64, blocks []formats.Stored) ([]f
 	word := header[len(magic):]
 	binary.LittleEndian.PutUint32(word, binary.LittleEndian.Uint32(word)|uint32(pages)<<4)
 
-	extents := make([]formats.Extent, 0, 1+len(blocks))
-	extents = append(extents, formats.Extent{Data: header, Pad: int(pages*page) - len(header)})
-	for _, block := range blocks {
-		extent := formats.Extent{Stored: block}
-		if !t.opts.NoPadding {
-			extent.Pad = wire.Pad(block.Size, page)
+	first := formats.Extent{Data: header, Pad: int(pages*page) - len(header)}
+	return append([]formats.Extent{first}, t.blockExtents(blocks)...), nil
+}
+
+func (t *table) blockExtents(blocks []formats.Stored) []formats.Extent {
+	extents := make([]formats.Extent, len(blocks))
+	for i, block := range blocks {
+		switch {
+		case isGap(block):
+			extents[i].Pad = int(block.Size)
+		case t.opts.NoPadding:
+			extents[i].Stored = block
+		default:
+			extents[i] = formats.Extent{Stored: block, Pad: wire.Pad(block.Size, page)}
 		}
-		extents = append(extents, extent)
 	}
-	return extents, nil
+	return extents
 }

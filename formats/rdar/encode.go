@@ -37,19 +37,43 @@ func encodeNote(sum []byte, isResource bool, segments []segment) []byte {
 	return b.Data
 }
 
+// A compressor is a library and a way to use it. The zero compressor stores.
+type compressor struct {
+	library *kraken.Library
+	level   kraken.Level
+	// inParts spreads a large file over the cores, for a few more bytes.
+	inParts bool
+	recipe  string
+}
+
+// newCompressor is quick for options that favour rebuilds, as the dev profile's do.
+func newCompressor(library *kraken.Library, opts formats.Options) *compressor {
+	const quickZstd = 2
+	c := &compressor{library: library, level: kraken.Quick, inParts: opts.Draft}
+	if !opts.Draft && (opts.Smallest || opts.Level > quickZstd) {
+		c.level = kraken.Normal
+	}
+	if library != nil {
+		c.recipe = fmt.Sprintf("rdar 1, kraken %s, level %d", library.ID, c.level)
+	}
+	if c.inParts {
+		c.recipe += ", in parts"
+	}
+	return c
+}
+
 // A fileEncoder turns one file into its segments.
 type fileEncoder struct {
-	path    string
-	size    int64
-	library *kraken.Library // or nil, to store
-	level   kraken.Level
+	*compressor
+	path string
+	size int64
 }
 
 // storedBlock returns a block of uncompressed files. Its note is their notes, joined.
 func storedBlock(files []formats.File, run []int) formats.Block {
 	encode := func(w io.Writer, input io.Reader) (notes []byte, _ error) {
 		for _, i := range run {
-			e := fileEncoder{path: files[i].Path, size: files[i].Size}
+			e := fileEncoder{new(compressor), files[i].Path, files[i].Size}
 			note, err := e.encode(w, io.LimitReader(input, e.size))
 			if err != nil {
 				return nil, err
@@ -61,14 +85,13 @@ func storedBlock(files []formats.File, run []int) formats.Block {
 	return formats.Block{Pieces: split.Whole(files, run), Recipe: "rdar 1", Encode: encode}
 }
 
-func compressedBlock(files []formats.File, i int, library *kraken.Library, level kraken.Level) formats.Block {
-	e := fileEncoder{path: files[i].Path, size: files[i].Size, library: library, level: level}
-	return formats.Block{
-		Pieces: []formats.Piece{{File: i, Size: e.size}},
-		Recipe: fmt.Sprintf("rdar 1, kraken %s, level %d, only resources %t", library.ID, level, neverCompressed(e.path)),
-		Encode: e.encode,
-		Memory: 2 * e.size,
+func (c *compressor) block(files []formats.File, i int) formats.Block {
+	e := fileEncoder{c, files[i].Path, files[i].Size}
+	recipe := c.recipe
+	if neverCompressed(e.path) {
+		recipe += ", only resources"
 	}
+	return formats.Block{Pieces: []formats.Piece{{File: i, Size: e.size}}, Recipe: recipe, Encode: e.encode, Memory: 2 * e.size}
 }
 
 func (e fileEncoder) encode(w io.Writer, input io.Reader) ([]byte, error) {
@@ -132,7 +155,11 @@ func (e fileEncoder) encodeResource(w io.Writer, input io.Reader, head []byte) (
 func (e fileEncoder) writeBody(w io.Writer, body []byte) (segment, error) {
 	stored := body
 	if e.compresses(int64(len(body))) {
-		stream, err := e.library.Compress(body, e.level)
+		compress := e.library.Compress
+		if e.inParts {
+			compress = e.library.CompressInParts
+		}
+		stream, err := compress(body, e.level)
 		if err != nil {
 			return segment{}, fmt.Errorf("%s: %w", e.path, err)
 		}

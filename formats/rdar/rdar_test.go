@@ -205,7 +205,7 @@ func FuzzCR2W(f *testing.F) {
 	f.Add([]byte(resource(220, "one", "two")))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		var stored bytes.Buffer
-		note, err := fileEncoder{path: "a.mesh", size: int64(len(file))}.encode(&stored, bytes.NewReader(file))
+		note, err := fileEncoder{compressor: new(compressor), path: "a.mesh", size: int64(len(file))}.encode(&stored, bytes.NewReader(file))
 		if err != nil {
 			return
 		}

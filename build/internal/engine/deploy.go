@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/output"
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/output/reload"
@@ -48,20 +47,22 @@ func (s *Session) deployFiles(ctx context.Context, t *Target, r Result) (Result,
 	if !t.DeploysFiles() {
 		return r, nil
 	}
-	last := t.last.artifact
-	changed := last == nil || !slices.EqualFunc(last.Inputs.Files, r.Inputs.Files, (*content.File).Same)
-	return s.deploy(ctx, t, output.LooseFiles(r.Inputs), changed, r)
+	var inner []*output.Artifact
+	for _, added := range t.Inner {
+		inner = append(inner, added.last.artifact)
+	}
+	return s.deploy(ctx, t, output.LooseFiles(r.Inputs, inner), r)
 }
 
 func (s *Session) deployArchive(ctx context.Context, t *Target, r Result) (Result, error) {
 	if t.DeploysFiles() {
 		return r, nil
 	}
-	return s.deploy(ctx, t, r.Artifact, r.Written, r)
+	return s.deploy(ctx, t, r.Encoded, r)
 }
 
 // deploy delivers an artifact, if the target has somewhere for it to go.
-func (s *Session) deploy(ctx context.Context, t *Target, a *output.Artifact, changed bool, r Result) (Result, error) {
+func (s *Session) deploy(ctx context.Context, t *Target, a *output.Artifact, r Result) (Result, error) {
 	if s.opts.Deploy && t.deployErr != nil {
 		return r, t.deployErr
 	}
@@ -72,22 +73,8 @@ func (s *Session) deploy(ctx context.Context, t *Target, a *output.Artifact, cha
 	if err != nil {
 		return r, err
 	}
-	check := r.Check
-	if changed {
-		check = mirror.CheckAll
-	}
-	changes, err := t.deployment.Deliver(ctx, a, check, others.owner)
-	deployed := Deployed{Folder: t.deployFolder}
-	if r.Deployed != nil {
-		deployed = *r.Deployed
-	}
-	deployed.Add(changes)
-	for _, kind := range s.triggerReloads(t, changes) {
-		if !slices.Contains(deployed.Reloaded, kind) {
-			deployed.Reloaded = append(deployed.Reloaded, kind)
-		}
-	}
-	r.Deployed = &deployed
+	changes, err := t.deployment.Deliver(ctx, a, r.Check, others.owner)
+	r.Deployed = r.Deployed.Then(&Deployed{t.deployFolder, changes, s.triggerReloads(t, changes)})
 	if err != nil {
 		return r, fmt.Errorf("deploying: %w", err)
 	}

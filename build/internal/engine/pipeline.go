@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -20,13 +21,14 @@ type Stages uint
 const (
 	Before Stages = 1 << iota
 	Gather
-	Write
+	Encode
 	Deploy
+	Write
 	Zip
 	After
 
 	// Update is all but the hooks.
-	Update = Gather | Write | Deploy | Zip
+	Update = Gather | Encode | Deploy | Write | Zip
 )
 
 // A step is a stage, or a part of one. It returns the result with its own part added.
@@ -44,8 +46,9 @@ func (s *Session) pipeline() []step {
 		{Gather, s.finish},
 		{Gather, s.checkInputs},
 		{Deploy, s.deployFiles}, // the game does not wait for an archive that it does not get
-		{Write, s.write},
+		{Encode, s.encode},
 		{Deploy, s.deployArchive},
+		{Write, s.write},
 		{Zip, s.writeZip},
 		{After, s.runAfter},
 	}
@@ -59,6 +62,10 @@ type Result struct {
 	Check mirror.Check
 
 	Inputs gather.Inputs
+	// Saved lists the inputs that differ from those that the session gathered before.
+	Saved []output.Change
+	// Encoded is the output before it is written.
+	Encoded *output.Artifact
 	// Artifact is nil unless the output is good.
 	Artifact *output.Artifact
 	output.Report
@@ -74,6 +81,8 @@ type Result struct {
 
 	// usage is what was read, and is nil until something was.
 	usage *scan.Usage
+	// isChecked is set once the inputs have been found good.
+	isChecked bool
 }
 
 // Deployed tells what was done in a deploy folder.
@@ -82,6 +91,21 @@ type Deployed struct {
 	mirror.Changes
 	// Reloaded names the kinds of file that a hot-reloader was asked to load again.
 	Reloaded []string
+}
+
+// Then returns what was done in all, if later came after d. Either may be nil.
+func (d *Deployed) Then(later *Deployed) *Deployed {
+	if d == nil || later == nil {
+		return cmp.Or(d, later)
+	}
+	all := *d
+	all.Add(later.Changes)
+	for _, kind := range later.Reloaded {
+		if !slices.Contains(all.Reloaded, kind) {
+			all.Reloaded = append(all.Reloaded, kind)
+		}
+	}
+	return &all
 }
 
 // Held lists the deployed files that are out of date, as another program has them open.
@@ -99,7 +123,7 @@ func (s *Session) Run(ctx context.Context, t *Target, stages Stages, r Result) (
 	r.Target = t.Name
 	err := content.Retry(ctx, s.invalidate, func() (err error) {
 		if stages&Gather != 0 {
-			r.Artifact = nil
+			r.Encoded, r.Artifact, r.isChecked = nil, nil, false
 		}
 		r, err = s.runOnce(ctx, t, stages, r)
 		stages = stages&^Before | Gather
@@ -126,12 +150,33 @@ func (s *Session) runOnce(ctx context.Context, t *Target, stages Stages, r Resul
 		if step.stage != Deploy {
 			break
 		}
-		stages &= Write // the output is of use even if the game cannot get it
+		stages = Encode | Write // the output is of use even if the game cannot get it
 	}
 	if len(errs) == 1 {
 		return r, errs[0]
 	}
 	return r, errors.Join(errs...)
+}
+
+// StagesForGame returns the stages that the game waits for. The rest can be run later.
+func (s *Session) StagesForGame(t *Target) Stages {
+	isDeployed := func(t *Target) bool { return t.deployment != nil }
+	switch {
+	case len(t.After) > 0 || !slices.ContainsFunc(s.Targets, isDeployed):
+		return Update // the output itself, or a hook, must be how the game gets it
+	case s.isHeldForGame(t) || isDeployed(t) && !t.DeploysFiles():
+		return Gather | Encode | Deploy
+	}
+	return Gather | Deploy
+}
+
+// ReachesGame reports whether a target is deployed, by itself or inside another.
+func (s *Session) ReachesGame(t *Target) bool { return t.deployment != nil || s.isHeldForGame(t) }
+
+func (s *Session) isHeldForGame(t *Target) bool {
+	return slices.ContainsFunc(s.Targets, func(outer *Target) bool {
+		return slices.Contains(outer.Inner, t) && (len(outer.After) > 0 || s.ReachesGame(outer))
+	})
 }
 
 // Restore returns a target's artifact. It writes the output first if there is none yet, or
@@ -140,7 +185,7 @@ func (s *Session) Restore(ctx context.Context, t *Target) (*output.Artifact, err
 	if a := t.last.artifact; a != nil && a.Intact() {
 		return a, nil
 	}
-	r, err := s.runOnce(ctx, t, Gather|Write, Result{})
+	r, err := s.runOnce(ctx, t, Gather|Encode|Write, Result{})
 	return r.Artifact, err
 }
 

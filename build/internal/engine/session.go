@@ -182,18 +182,14 @@ func (s *Session) selectTargets() error {
 
 // writeIn gives each target its writer.
 func (s *Session) writeIn(folder *output.Folder, policy output.Policy) {
+	if policy == output.Amending && s.profile.Name != "dev" {
+		policy = output.Buffered // other profiles must give the usual bytes
+	}
 	for _, t := range s.Targets {
-		own := policy
-		// An archive that another holds must have the usual bytes, or that one could
-		// not. So must those of any profile but dev.
-		isNested := slices.ContainsFunc(s.Targets, func(outer *Target) bool { return slices.Contains(outer.Inner, t) })
-		if policy == output.Amending && (isNested || s.profile.Name != "dev") {
-			own = output.Buffered
-		}
 		t.writer = folder.NewWriter(output.Owner{
-			Name: t.Name, Format: t.Format, Task: t.Task, Workspace: s.workspace,
+			Name: t.Name, Task: t.Task, Workspace: s.workspace,
 			HistoryKey: fmt.Sprintf("%q %q %q", s.Config.Path, s.profile.Name, t.Name),
-		}, own)
+		}, policy)
 	}
 }
 
@@ -237,10 +233,15 @@ func (s *Session) Coverage() *gather.Coverage {
 // Unlock lets other runs in until the next Lock.
 func (s *Session) Unlock() { s.workspace.Unlock() }
 
-// Prepare gets the spare copies ready for the next save.
+// Prepare gets the spare copies ready for the next save, and those in the game first.
 func (s *Session) Prepare(ctx context.Context) {
 	for _, t := range s.Targets {
-		t.writer.Prepare(ctx, t.deployment)
+		if t.deployment != nil {
+			t.deployment.Prepare(ctx)
+		}
+	}
+	for _, t := range s.Targets {
+		t.writer.Prepare(ctx)
 	}
 }
 

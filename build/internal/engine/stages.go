@@ -4,16 +4,21 @@ package engine
 
 import (
 	"context"
+	"slices"
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/output"
+	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/internal/fs/names"
 )
 
 // restoreInner sees to it that the outputs which a target adds are as they were written.
 func (s *Session) restoreInner(ctx context.Context, t *Target, r Result) (Result, error) {
 	for _, inner := range t.Inner {
+		if a := inner.last.artifact; a != nil && a.StandsIn() {
+			continue
+		}
 		if _, err := s.Restore(ctx, inner); err != nil {
 			return r, err
 		}
@@ -57,23 +62,69 @@ func (s *Session) checkInputs(_ context.Context, t *Target, r Result) (Result, e
 	if err := s.checkName(t, r.Inputs.Name.Path); err != nil {
 		return r, err
 	}
-	last := t.last.artifact
-	if !t.DeploysFiles() || last != nil && content.SamePaths(last.Inputs.Files, r.Inputs.Files) {
-		return r, nil
+	if t.DeploysFiles() && !content.SamePaths(t.last.files, r.Inputs.Files) {
+		if t.DeployFiles {
+			output.WarnOfUnused(t.Task, s.Config.Game, t.Deploy, r.Inputs.Files)
+		}
+		if err := content.CheckPaths(r.Inputs.Files, names.Set{}); err != nil {
+			return r, err
+		}
 	}
-	if t.DeployFiles {
-		output.WarnOfUnused(t.Task, s.Config.Game, t.Deploy, r.Inputs.Files)
+	var saved []output.Change
+	if t.last.files != nil {
+		saved = output.Compare(t.last.files, r.Inputs.Files)
 	}
-	return r, content.CheckPaths(r.Inputs.Files, names.Set{})
+	if t.last.files == nil || len(saved) > 0 {
+		r.Check = mirror.CheckAll
+	}
+	r.Saved, r.isChecked = slices.Concat(r.Saved, saved), true
+	return r, nil
 }
 
-// write brings the output up to date with the inputs.
+// encode makes the output's blocks, from which the game's copy and the output are both written.
+func (s *Session) encode(ctx context.Context, t *Target, r Result) (_ Result, err error) {
+	inputs := r.Inputs
+	for _, inner := range t.Inner {
+		if inputs.Files, err = s.replaceStandIn(ctx, inner, inputs.Files); err != nil {
+			return r, err
+		}
+	}
+	r.Encoded, err = t.writer.Encode(ctx, inputs)
+	return r, err
+}
+
+// replaceStandIn returns files with a target's archive in place of what stands in for it.
+func (s *Session) replaceStandIn(ctx context.Context, inner *Target, files []*content.File) ([]*content.File, error) {
+	standIn := inner.last.artifact
+	if !standIn.StandsIn() {
+		return files, nil
+	}
+	written, err := s.Restore(ctx, inner)
+	if err != nil {
+		return nil, err
+	}
+	archive, err := written.File(ctx, inner.Name, s.workspace.Cache())
+	if err != nil {
+		return nil, err
+	}
+	files = slices.Clone(files)
+	for i, f := range files {
+		if written.IsStoodForBy(f) {
+			files[i] = archive.At(f.Path)
+		} else if standIn.IsStoodForBy(f) {
+			return nil, &content.ChangedError{File: archive} // the game has an older one
+		}
+	}
+	return files, nil
+}
+
+// write puts the output in its folder.
 func (s *Session) write(ctx context.Context, t *Target, r Result) (Result, error) {
-	artifact, report, err := t.writer.Write(ctx, r.Inputs)
+	artifact, report, err := t.writer.Write(ctx, r.Encoded)
 	if err != nil {
 		return r, err
 	}
-	r.Artifact = artifact
+	r.Encoded, r.Artifact = nil, artifact
 	// A second attempt that found nothing more to do leaves the first one's account.
 	if report.Written || !r.Written {
 		r.Report = report

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/convert"
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/input/scan"
@@ -39,8 +40,11 @@ type Target struct {
 // A memory is what a target keeps of its results, for its next run and for other targets.
 type memory struct {
 	// usage is what was read, and name is the output's.
-	usage    scan.Usage
-	name     string
+	usage scan.Usage
+	name  string
+	// files are the last inputs that were found good.
+	files []*content.File
+	// artifact is the last one that was encoded, and may not have been written yet.
 	artifact *output.Artifact
 }
 
@@ -49,7 +53,10 @@ func (t *Target) remember(r Result) {
 		t.last.usage = *r.usage
 	}
 	t.last.name = cmp.Or(r.Inputs.Name.Path, t.last.name)
-	t.last.artifact = cmp.Or(r.Artifact, t.last.artifact)
+	t.last.artifact = cmp.Or(r.Artifact, r.Encoded, t.last.artifact)
+	if r.isChecked {
+		t.last.files = r.Inputs.Files
+	}
 }
 
 func (s *Session) newTarget(run *gather.Run, spec *manifest.Target) (*Target, error) {

@@ -23,7 +23,9 @@ const (
 	Removed = "removed"
 )
 
-// compare takes two sorted lists.
+// Compare returns how a sorted list of files differs from an earlier one.
+func Compare(before, after []*content.File) []Change { return compare(slices.Values(before), after) }
+
 func compare(before iter.Seq[*content.File], after []*content.File) (changes []Change) {
 	for old := range before {
 		for len(after) > 0 && after[0] != old && after[0].Path < old.Path {

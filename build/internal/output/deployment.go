@@ -1,17 +1,15 @@
 package output
 
 import (
+	"cmp"
 	"context"
-	"os"
 	"path"
-	"path/filepath"
 	"strings"
 
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
-	"github.com/r3build/r3build/internal/fs/safefile"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
 )
@@ -27,13 +25,19 @@ type Deployment struct {
 	target      string
 	task        work.Task
 	destination *destination
-	buffer      DoubleBuffer
-	// archive is the path of the deployed archive, if that keeps a spare.
-	archive string
 	// saidEdits holds the last warnings about a launcher's changes.
 	saidEdits []string
 	// saidAssumed is set once the user knows that the game is only assumed to run.
 	saidAssumed bool
+	// copies holds the deployed archives, by their paths in the mirror.
+	copies map[string]*archiveCopy
+}
+
+// An archiveCopy is an archive in a deploy folder.
+type archiveCopy struct {
+	archive *archiveFile
+	item    mirror.Item
+	buffer  DoubleBuffer
 }
 
 // NewDeployment takes one of the folders that the destinations were made with.
@@ -59,13 +63,18 @@ func (d *Deployment) Deliver(ctx context.Context, a *Artifact, check mirror.Chec
 		Target: d.target, Folder: strings.TrimSuffix(d.Prefix, "/"), Check: check, AlsoWantedBy: alsoWantedBy, Jobs: d.task.Jobs,
 		Series: mirror.Series{Prefix: name.BeforeVersion, Suffix: name.AfterVersion},
 	}
+	earlier := d.copies
+	d.copies = make(map[string]*archiveCopy)
+	delivery.Items = d.items(a, earlier)
+	for path, c := range earlier {
+		if d.copies[path] == nil {
+			c.buffer.Close()
+		}
+	}
 	if a.IsFolder() {
-		delivery.Items = mirror.Files(d.Prefix, a.Inputs.Files)
 		if err := d.keepLaunchersEdits(ctx, delivery.Items); err != nil {
 			return mirror.Changes{}, err
 		}
-	} else {
-		delivery.Items = []mirror.Item{d.copyOf(a.archive, d.Prefix+path.Base(name.Path))}
 	}
 	changes, err := d.destination.Sync(ctx, delivery)
 	warnOf(d.task, changes)
@@ -74,10 +83,10 @@ func (d *Deployment) Deliver(ctx context.Context, a *Artifact, check mirror.Chec
 		d.task.Report(diag.Notef("put-back", "no longer in the mod, so the file that was there before is back: %s", human.Some(changes.Restored, 5)).
 			WithFix("if that is an old copy of your own, delete it"))
 	}
-	d.archive = ""
-	if err == nil && len(changes.Held) == 0 && !a.IsFolder() && a.archive.buffered {
-		d.buffer.front = a.archive.image
-		d.archive = filepath.Join(d.Folder, path.Base(name.Path))
+	for _, c := range d.copies {
+		if _, isInPlace := d.destination.Prove(c.item); isInPlace {
+			c.buffer.front = front{c.item.Hash, c.archive.image.Spans}
+		}
 	}
 	return changes, err
 }
@@ -97,43 +106,51 @@ func (d *Deployment) warnIfAssumed(changes mirror.Changes) {
 	}
 }
 
-// copyOf returns the item that copies an archive, and checks that it did not change.
-func (d *Deployment) copyOf(archive *archiveFile, path string) mirror.Item {
-	item := wholeItem(path, archive.image, d.task.Jobs)
-	if archive.buffered {
-		item.Recycle = d.buffer.recycle
-	} else {
-		d.buffer.Close()
+// items returns what an artifact puts in the mirror. Its archives get copies, which take
+// over the spares of the earlier ones.
+func (d *Deployment) items(a *Artifact, earlier map[string]*archiveCopy) []mirror.Item {
+	copyOf := func(archive *archiveFile, path string) *archiveCopy {
+		c := cmp.Or(earlier[path], new(archiveCopy))
+		c.archive, c.item = archive, c.buffer.item(path, archive, d.task.Jobs)
+		d.copies[path] = c
+		return c
 	}
-	item.Stage = func(ctx context.Context, dir, dest string) (staged *safefile.File, _ error) {
-		err := archive.read(func(f *os.File) (err error) {
-			staged, err = d.buffer.stage(ctx, archive.image.CopiedFrom(f), dir, dest, d.task.Jobs)
-			return err
-		})
-		if err != nil && staged != nil {
-			staged.Discard()
+	if !a.IsFolder() {
+		return []mirror.Item{copyOf(a.archive, d.Prefix+path.Base(a.Inputs.Name.Path)).item}
+	}
+	items := mirror.Files(d.Prefix, a.Inputs.Files)
+	for _, inner := range a.inner {
+		if inner.IsFolder() || !inner.archive.buffered {
+			continue
 		}
-		return staged, err
+		for i, item := range items {
+			if item.File != nil && item.File.Disk == inner.Path {
+				c := copyOf(inner.archive, item.Path)
+				c.item.Hash, c.item.Opaque = item.Hash, inner.StandsIn()
+				items[i] = c.item
+			}
+		}
 	}
-	return item
+	return items
 }
 
-// prepare makes the deployed archive's spare the same as that of the output.
-func (d *Deployment) prepare(ctx context.Context, spare *archiveFile) {
-	if d.archive == "" || d.buffer.spare != nil && d.buffer.spare.image.ID == spare.image.ID {
+// Prepare brings the deployed archives' spares up to date ahead of the next save.
+func (d *Deployment) Prepare(ctx context.Context) {
+	folder := new(filestat.Speller).Absolute(d.Folder)
+	if !filestat.Exists(folder) {
 		return
 	}
-	dest := new(filestat.Speller).Absolute(d.archive)
-	err := spare.read(func(f *os.File) error {
-		return d.buffer.prepare(ctx, spare.image.CopiedFrom(f), filepath.Dir(dest), dest, d.task.Jobs)
-	})
-	if err != nil {
-		d.buffer.Close()
+	for path, c := range d.copies {
+		c.buffer.prepare(ctx, c.archive, folder, d.destination.Disk(path), d.task.Jobs)
 	}
 }
 
-// Close removes the spare.
-func (d *Deployment) Close() { d.buffer.Close() }
+// Close removes the spares.
+func (d *Deployment) Close() {
+	for _, c := range d.copies {
+		c.buffer.Close()
+	}
+}
 
 // Delivered lists the files that earlier runs deployed for the target.
 func (d *Deployment) Delivered() ([]string, error) { return d.destination.Claimed(d.target) }

@@ -1,7 +1,7 @@
 package output
 
-// Writing a large archive takes longer than a save may. So beside it there is a
-// spare copy, in which only the bytes that differ are written before the two swap.
+// Writing a large archive takes longer than a save may. So beside each copy of it there
+// is a spare, in which only the bytes that differ are written before the two swap.
 //
 // That is safe only while the spare's content is known. A file becomes the spare
 // only with the mirror's proof of what it holds, and stays so only while it keeps
@@ -9,9 +9,10 @@ package output
 // is still reading an earlier version never sees it change.
 
 import (
-	"cmp"
 	"context"
 	"os"
+	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/r3build/r3build/build/internal/output/encode"
@@ -20,102 +21,148 @@ import (
 	"github.com/r3build/r3build/internal/fs/safefile"
 )
 
-// A DoubleBuffer is the spare copy of one written file. The zero value has none yet.
+// A DoubleBuffer is the spare copy of one file. The zero value has none yet.
 type DoubleBuffer struct {
-	// front is the image that was written last. Only its ID and spans are used.
-	front encode.Image
-	spare *archiveFile
-	// claimed is the spare, while it is open for us alone.
-	claimed *os.File
+	front front
+	spare *spare
 }
 
-// item returns the item that puts an image in place through the spare.
-func (b *DoubleBuffer) item(path string, image encode.Image, jobs int) mirror.Item {
-	item := wholeItem(path, image, jobs)
-	item.Stage = func(ctx context.Context, dir, dest string) (*safefile.File, error) {
-		return b.stage(ctx, image, dir, dest, jobs)
+// A front is what was last proven to be in place, by the hash that the mirror knows it by.
+type front struct {
+	hash  uint64
+	spans []encode.Span
+}
+
+// A spare is a file that holds some spans for as long as it has a stamp.
+type spare struct {
+	path  string
+	stamp filestat.Stamp
+	spans []encode.Span
+}
+
+// item returns the item that puts an archive in place, through the spare if it is worth one.
+func (b *DoubleBuffer) item(path string, archive *archiveFile, jobs int) mirror.Item {
+	item := mirror.Item{Path: path, Size: archive.image.Size, Hash: archive.image.ID, Opaque: true}
+	if !archive.buffered {
+		b.Close()
+		item.Stage = func(ctx context.Context, dir, dest string) (*safefile.File, error) {
+			return archive.stage(ctx, dir, dest, jobs)
+		}
+		return item
 	}
 	item.Recycle = b.recycle
+	item.Stage = func(ctx context.Context, dir, dest string) (*safefile.File, error) {
+		f, err := b.stage(ctx, archive.image, dir, dest, jobs)
+		return f, archive.explain(err)
+	}
 	return item
 }
 
 // recycle makes the file that was swapped out the spare, if its content is known.
 func (b *DoubleBuffer) recycle(path string, was mirror.Proof) {
-	stamp, err := filestat.Stat(path)
-	// The swap itself counts as a change, but leaves all else as it was.
-	was.Stamp.Changed = stamp.Changed
-	if err != nil || stamp != was.Stamp || was.Hash != b.front.ID {
-		_ = os.Remove(path) // a later run removes what is left
-		return
-	}
-	b.spare = &archiveFile{path: path, stamp: stamp, image: b.front}
-}
-
-// claim takes the spare for the next write. It reports whether there is one that
-// still holds what was put in it.
-func (b *DoubleBuffer) claim() bool {
-	if b.claimed == nil && b.spare != nil {
-		b.claimed, _ = filestat.OpenAlone(b.spare.path)
-	}
-	if b.claimed == nil || !b.spare.intact() {
+	b.spare = &spare{path, was.Stamp, b.front.spans}
+	if was.Hash != b.front.hash || !b.spare.restamp() {
 		b.Close()
 	}
-	return b.claimed != nil
 }
 
-// release gives up a claim that was not used.
-func (b *DoubleBuffer) release() {
-	if b.claimed != nil {
-		b.claimed.Close()
-		b.claimed = nil
+// restamp is for after a rename, which counts as a change but leaves all else as it was.
+// It reports whether that is so.
+func (s *spare) restamp() bool {
+	stamp, err := filestat.Stat(s.path)
+	s.stamp.Changed = stamp.Changed
+	return err == nil && stamp == s.stamp
+}
+
+func (s *spare) intact() bool {
+	stamp, err := filestat.Stat(s.path)
+	return err == nil && stamp == s.stamp
+}
+
+// moveTo reports whether the spare is intact in a folder, where the mirror can rename it from.
+func (s *spare) moveTo(dir string) bool {
+	path := filepath.Join(dir, filepath.Base(s.path))
+	if intact := s.intact(); !intact || path == s.path {
+		return intact
 	}
+	if os.MkdirAll(dir, 0o777) != nil || safefile.RenameNow(s.path, path) != nil {
+		return false
+	}
+	s.path = path
+	return s.restamp()
+}
+
+// take uses up the spare, or else makes a new file in dir. It returns the spans that the file has.
+func (b *DoubleBuffer) take(dir, dest string) (*safefile.File, []encode.Span, error) {
+	if s := b.spare; s != nil && s.moveTo(dir) {
+		if f, err := filestat.OpenAlone(s.path); err == nil && s.intact() {
+			b.spare = nil
+			return safefile.Adopt(f, dest), s.spans, nil
+		} else if err == nil {
+			f.Close()
+		}
+	}
+	b.Close()
+	f, err := safefile.CreateIn(dir, dest)
+	return f, nil, err
 }
 
 // Close removes the spare.
 func (b *DoubleBuffer) Close() {
-	b.release()
 	if b.spare != nil {
 		_ = os.Remove(b.spare.path) // a later run removes what is left
 		b.spare = nil
 	}
 }
 
-// stage returns a temporary file that holds an image: the spare, which is thereby
-// used up, or else a new file in dir.
+// stage returns a temporary file that holds an image. If ctx ends first, what was
+// written so far is kept as the spare, so that giving way to a save loses nothing.
 func (b *DoubleBuffer) stage(ctx context.Context, image encode.Image, dir, dest string, jobs int) (*safefile.File, error) {
-	if !b.claim() {
-		return image.Stage(ctx, dir, dest, jobs)
-	}
-	f, present := safefile.Adopt(b.claimed, dest), b.spare.image.Spans
-	b.claimed, b.spare = nil, nil
-	if err := image.Overwrite(ctx, f, present, jobs); err != nil {
-		f.Discard()
+	f, present, err := b.take(dir, dest)
+	if err != nil {
 		return nil, err
 	}
-	return f, nil
+	present, err = image.Overwrite(ctx, f, present, jobs)
+	switch {
+	case err == nil:
+		return f, nil
+	case ctx.Err() != nil:
+		b.keep(f, present)
+	default:
+		f.Discard()
+	}
+	return nil, err
 }
 
-// prepare makes the spare hold an image, ahead of the next save.
-func (b *DoubleBuffer) prepare(ctx context.Context, image encode.Image, dir, dest string, jobs int) error {
-	// A program that opened the file just before the swap is usually done soon,
-	// and waiting for it is cheaper than a new copy.
-	filestat.PersistFor(100*time.Millisecond, func() (done bool) {
-		if b.claimed == nil && b.spare != nil {
-			b.claimed, _ = filestat.OpenAlone(b.spare.path)
-		}
-		return b.claimed != nil || b.spare == nil || ctx.Err() != nil
-	})
-	f, err := b.stage(ctx, image, dir, dest, jobs)
-	if err != nil {
-		return err
-	}
+// keep makes a file that holds some spans the spare.
+func (b *DoubleBuffer) keep(f *safefile.File, spans []encode.Span) {
 	closeErr := f.Close()
 	safefile.Backdate(f.Name())
 	stamp, err := filestat.Stat(f.Name())
-	if err := cmp.Or(closeErr, err); err != nil {
+	if closeErr != nil || err != nil {
 		f.Discard()
-		return err
+		return
 	}
-	b.spare = &archiveFile{path: f.Name(), stamp: stamp, image: image}
-	return nil
+	b.spare = &spare{f.Name(), stamp, spans}
+}
+
+// prepare makes the spare hold an archive, ahead of the next save. Without a spare a
+// save is only slower, so it reports nothing.
+func (b *DoubleBuffer) prepare(ctx context.Context, archive *archiveFile, dir, dest string, jobs int) {
+	isReady := b.spare != nil && slices.Equal(b.spare.spans, archive.image.Spans)
+	if !archive.buffered || isReady || ctx.Err() != nil {
+		return
+	}
+	// A program that opened the file just before the swap is usually done soon,
+	// and waiting for it is cheaper than a new copy.
+	filestat.PersistFor(100*time.Millisecond, func() (done bool) {
+		if b.spare == nil || ctx.Err() != nil {
+			return true
+		}
+		f, err := filestat.OpenAlone(b.spare.path)
+		return err == nil && f.Close() == nil
+	})
+	if f, err := b.stage(ctx, archive.image, dir, dest, jobs); err == nil {
+		b.keep(f, archive.image.Spans)
+	}
 }

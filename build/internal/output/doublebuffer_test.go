@@ -1,7 +1,9 @@
 package output
 
 import (
+	"context"
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -12,6 +14,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/output/encode"
 	"github.com/r3build/r3build/build/internal/output/mirror"
+	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/test/testtree"
 )
@@ -30,7 +33,7 @@ func TestSpareIsUsedOnlyWhileItIsUntouched(t *testing.T) {
 			dir := t.TempDir()
 			dest := filepath.Join(dir, "out")
 			var buffer DoubleBuffer
-			testtree.Check(t, buffer.prepare(t.Context(), imageOf("archive"), dir, dest, 1))
+			buffer.prepare(t.Context(), &archiveFile{image: imageOf("archive"), buffered: true}, dir, dest, 1)
 			spare := buffer.spare.path
 			if meddle != nil {
 				testtree.Check(t, meddle(spare))
@@ -48,15 +51,15 @@ func TestSpareIsUsedOnlyWhileItIsUntouched(t *testing.T) {
 }
 
 func TestOnlyTheLastEditionBecomesTheSpare(t *testing.T) {
-	front := imageOf("archive")
+	last := imageOf("archive")
 	for name, test := range map[string]struct {
 		hash   uint64
 		edited bool
 		kept   bool
 	}{
-		"the last edition": {hash: front.ID, kept: true},
-		"another file":     {hash: front.ID + 1},
-		"edited since":     {hash: front.ID, edited: true},
+		"the last edition": {hash: last.ID, kept: true},
+		"another file":     {hash: last.ID + 1},
+		"edited since":     {hash: last.ID, edited: true},
 	} {
 		dir := testtree.Tree{"old": "archive"}.Temp(t)
 		path := filepath.Join(dir, "old")
@@ -65,7 +68,7 @@ func TestOnlyTheLastEditionBecomesTheSpare(t *testing.T) {
 		if test.edited {
 			testtree.Tree{"old": "archive and more"}.Write(t, dir)
 		}
-		buffer := DoubleBuffer{front: front}
+		buffer := DoubleBuffer{front: front{last.ID, last.Spans}}
 		buffer.recycle(path, mirror.Proof{Hash: test.hash, Stamp: stamp})
 		if (buffer.spare != nil) != test.kept || filestat.Exists(path) != test.kept {
 			t.Errorf("%s: the spare is %v", name, buffer.spare)
@@ -87,5 +90,42 @@ func TestArchiveIsCheckedBeforeAndAfterEachRead(t *testing.T) {
 		if _, changed := errors.AsType[*content.ChangedError](err); !changed {
 			t.Errorf("got %v", err)
 		}
+	}
+}
+
+// A countingReader ends a context at a numbered read.
+type countingReader struct {
+	io.ReaderAt
+	reads, last int
+	cancel      func()
+}
+
+func (r *countingReader) ReadAt(p []byte, offset int64) (int, error) {
+	if r.reads++; r.reads == r.last {
+		r.cancel()
+	}
+	return r.ReaderAt.ReadAt(p, offset)
+}
+
+func TestASpareThatGivesWayKeepsWhatWasWritten(t *testing.T) {
+	if !filestat.SeesWriters && filepath.Separator != '\\' {
+		t.Skip("this system has no spares")
+	}
+	var extents []formats.Extent
+	for _, part := range []string{"a", "b", "c", "d", "e"} {
+		extents = append(extents, formats.Extent{Data: []byte(part)})
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	source := &countingReader{ReaderAt: strings.NewReader("abcde"), last: 3, cancel: cancel}
+	image, dir := new(encode.Blocks).Image(extents).CopiedFrom(source), t.TempDir()
+	var buffer DoubleBuffer
+	buffer.prepare(ctx, &archiveFile{image: image, buffered: true}, dir, filepath.Join(dir, "out"), 1)
+	staged, err := buffer.stage(t.Context(), image, dir, filepath.Join(dir, "out"), 1)
+	testtree.Check(t, err)
+	testtree.Check(t, staged.Commit())
+	testtree.Tree{"out": "abcde"}.Expect(t, testtree.ReadDir(t, dir))
+	if source.reads > len(extents)+1 {
+		t.Errorf("five spans took %d reads", source.reads)
 	}
 }

@@ -3,18 +3,20 @@ package output
 import (
 	"context"
 	"errors"
+	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/r3build/r3build/build/internal/catalog"
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/gather"
-	"github.com/r3build/r3build/build/internal/output/encode"
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/build/internal/work/workspace"
+	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/diag"
-	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
 )
@@ -34,64 +36,83 @@ const (
 // An Owner is the target that a writer works for.
 type Owner struct {
 	Name      string
-	Format    formats.Format
 	Task      work.Task
 	Workspace *workspace.Workspace
 	// HistoryKey tells this target from all others that share the cache.
 	HistoryKey string
 }
 
-// A Writer puts one target's output in a folder. It is for one goroutine.
+// A Writer makes one target's output, and puts it in a folder. It is for one goroutine.
 type Writer struct {
-	site
-	method  method
-	history history
-	// patience is how long a newly held file is waited for, and held lists the
-	// files that have been waited for already.
-	patience time.Duration
-	held     []string
-}
-
-// A site is a target's place in the output folder.
-type site struct {
 	Owner
-	folder *Folder
-}
-
-// A method is one way to put an output in place.
-type method interface {
-	// write makes the output hold the inputs. If they gave an archive before, known
-	// describes it.
-	write(ctx context.Context, in gather.Inputs, known archiveSummary) (written, error)
-	// prepare gets ready for the next write, and returns the spare if there is one.
-	prepare(ctx context.Context) *archiveFile
-	close()
-}
-
-// written is what a method did. It has no artifact if an archive is held.
-type written struct {
-	artifact *Artifact
-	changes  mirror.Changes
-	summary  archiveSummary
-	// encoded counts the blocks that were not in the cache.
+	folder  *Folder
+	policy  Policy
+	history history
+	// checked holds the last files whose paths were found to be good.
+	checked []*content.File
+	// encoded counts the blocks that were made since the last report.
 	encoded int
+	// held lists the files that have been waited for already.
+	held []string
+
+	// The rest is unused under the policy Once. Edition is nil until something is encoded.
+	edition *edition
+	buffer  DoubleBuffer
+	// added are the blocks that saves have put in the cache.
+	added []cache.Key
 }
 
 // NewWriter returns the writer of a target's output in the folder.
-func (f *Folder) NewWriter(t Owner, policy Policy) *Writer {
-	w := &Writer{site: site{t, f}, history: history{key: t.HistoryKey, workspace: t.Workspace}, patience: filestat.Patience}
-	if policy != Once {
-		w.patience = 250 * time.Millisecond // the next save is waiting
+func (f *Folder) NewWriter(owner Owner, policy Policy) *Writer {
+	return &Writer{Owner: owner, folder: f, policy: policy, history: history{key: owner.HistoryKey, workspace: owner.Workspace}}
+}
+
+// patience is how long a newly held file is waited for.
+func (w *Writer) patience() time.Duration {
+	if w.policy == Once {
+		return filestat.Patience
 	}
+	return 250 * time.Millisecond // the next save is waiting
+}
+
+// Encode returns the artifact that some inputs give. It can be deployed at once, and
+// nothing but the cache is written.
+func (w *Writer) Encode(ctx context.Context, in gather.Inputs) (*Artifact, error) {
+	if err := w.folder.open(); err != nil {
+		return nil, err
+	}
+	a := &Artifact{Inputs: in, Path: w.folder.Path(in.Name.Path), summary: summarize(in)}
+	var known archiveSummary
+	if last := w.history.last(); a.summary.Inputs == last.Inputs {
+		known = last.Archive
+	} else if err := w.checkFiles(in); err != nil {
+		return nil, err
+	}
+	w.checked = in.Files
+	var err error
 	switch {
-	case catalog.IsLoose(t.Format):
-		w.method = &looseWriter{w.site}
-	case policy == Once:
-		w.method = &archiveWriter{w.site}
+	case catalog.IsLoose(in.Format):
+		a.Size = content.TotalSize(in.Files)
+	case w.policy == Once:
+		err = w.encodeOnce(ctx, a, known)
 	default:
-		w.method = &bufferedWriter{site: w.site, mayAmend: policy == Amending}
+		err = w.encodeAgain(ctx, a)
 	}
-	return w
+	if err != nil {
+		return nil, err
+	}
+	return a, nil
+}
+
+func (w *Writer) checkFiles(in gather.Inputs) error {
+	if len(in.Files) == 0 && !in.Optional {
+		w.Task.Report(diag.Warningf("no-files", "target %s has no files", w.Name).
+			WithFix("see why with r3build build --dry-run"))
+	}
+	if content.SamePaths(w.checked, in.Files) {
+		return nil
+	}
+	return content.CheckPaths(in.Files, names.Set{})
 }
 
 // A Report tells what writing took.
@@ -105,80 +126,97 @@ type Report struct {
 	Blocks, BlocksReused int
 }
 
-// Write brings the output up to date with the inputs. It returns a [*HeldError] if
-// another program has one of its files open.
-func (w *Writer) Write(ctx context.Context, in gather.Inputs) (*Artifact, Report, error) {
-	if err := w.folder.open(); err != nil {
-		return nil, Report{}, err
-	}
-	last, next := w.history.last(), summarize(in)
-	var known archiveSummary
-	if next.Inputs == last.Inputs {
-		known = last.Archive
-	} else if err := w.checkFiles(in); err != nil {
-		return nil, Report{}, err
-	}
-	result, err := w.writePatiently(ctx, in, known)
+// Write puts an encoded artifact in the folder, and returns it as it is there. It returns
+// a [*HeldError] if another program has one of its files open.
+func (w *Writer) Write(ctx context.Context, a *Artifact) (*Artifact, Report, error) {
+	written, synced, err := w.place(ctx, a)
 	if err != nil {
 		return nil, Report{}, err
 	}
-	if len(result.changes.Held) > 0 {
-		return nil, Report{}, &HeldError{result.changes.Held}
-	}
-	// Comparing comes after writing, so that a long list and a large plan are not
-	// in memory together.
+	last, next := w.history.last(), a.summary
 	var changes []Change
 	if next.Inputs != last.Inputs {
-		changes = compare(w.history.files(), in.Files)
+		changes = compare(w.history.files(), a.Inputs.Files)
 	}
-	next.Archive = result.summary
-	w.history.update(next, in.Files)
-	report := Report{Written: result.changes.Any(), Blocks: result.summary.Blocks, BlocksReused: result.summary.Blocks - result.encoded}
+	w.history.update(next, a.Inputs.Files)
+	report := Report{Written: synced.Any(), Blocks: next.Archive.Blocks, BlocksReused: max(0, next.Archive.Blocks-w.encoded)}
+	w.encoded = 0
 	if report.Written || next.Inputs != last.Inputs {
 		report.Changes, report.Reasons = changes, reasons(last, next, changes)
 	}
-	return result.artifact, report, nil
+	return written, report, nil
 }
 
-func (w *Writer) checkFiles(in gather.Inputs) error {
-	if len(in.Files) == 0 && !in.Optional {
-		w.Task.Report(diag.Warningf("no-files", "target %s has no files", w.Name).
-			WithFix("see why with r3build build --dry-run"))
+// place returns the artifact with the proof that the disk gives of it.
+func (w *Writer) place(ctx context.Context, a *Artifact) (*Artifact, mirror.Changes, error) {
+	name := a.Inputs.Name.Path
+	if a.IsFolder() {
+		changes, err := w.syncPatiently(ctx, w.Name, mirror.Files(name+"/", a.Inputs.Files)...)
+		return a, changes, err
 	}
-	// Names that this run has passed before need no second look.
-	if content.SamePaths(w.history.current, in.Files) {
-		return nil
+	item := w.buffer.item(name, a.archive, w.Task.Jobs)
+	changes, err := w.syncPatiently(ctx, w.Name, item)
+	if err != nil {
+		return nil, changes, err
 	}
-	return content.CheckPaths(in.Files, names.Set{})
+	proof, proven := w.folder.mirror.Prove(item)
+	if !proven {
+		return nil, changes, a.archive.changedError()
+	}
+	w.buffer.front = front{item.Hash, a.archive.image.Spans}
+	written, archive := *a, *a.archive
+	written.archive, archive.stamp = &archive, proof.Stamp
+	if w.policy == Once {
+		archive.image = archive.image.Outline()
+	} else if w.edition != nil && w.edition.artifact.archive.image.ID == archive.image.ID {
+		w.edition.artifact = &written
+	}
+	return &written, changes, nil
 }
 
-// writePatiently outlasts a virus scanner, though not a game.
-func (w *Writer) writePatiently(ctx context.Context, in gather.Inputs, known archiveSummary) (result written, err error) {
-	var changes mirror.Changes
-	filestat.PersistFor(w.patience, func() (done bool) {
-		result, err = w.write(ctx, in, known)
-		changes.Add(result.changes)
-		return err != nil || len(changes.Held) == 0 || slices.Equal(changes.Held, w.held)
+// syncPatiently makes an owner's files in the folder be the items. It outlasts a virus
+// scanner, though not a game.
+func (w *Writer) syncPatiently(ctx context.Context, owner string, items ...mirror.Item) (all mirror.Changes, err error) {
+	filestat.PersistFor(w.patience(), func() (done bool) {
+		var changes mirror.Changes
+		changes, err = w.folder.mirror.Sync(ctx, mirror.Delivery{Target: owner, Items: items, Jobs: w.Task.Jobs})
+		all.Add(changes)
+		return err != nil || len(all.Held) == 0 || slices.Equal(all.Held, w.held)
 	})
-	w.held = changes.Held
-	result.changes = changes
-	warnOf(w.Task, changes)
-	return result, err
+	w.held = all.Held
+	warnOf(w.Task, all)
+	if err != nil {
+		return all, err
+	}
+	return all, heldError(all.Held)
 }
 
-// write starts again when a block that the cache lost comes out differently.
-func (w *Writer) write(ctx context.Context, in gather.Inputs, known archiveSummary) (written, error) {
-	for attempt := 0; ; attempt++ {
-		result, err := w.method.write(ctx, in, known)
-		if !errors.Is(err, encode.ErrUnstable) || attempt >= result.summary.Blocks {
-			return result, err
-		}
+// zipOwner, after a target's name, is whom the output folder's record credits
+// with the zipped copy. That is made last, so a deploy does not wait for it.
+const zipOwner = ":zip"
+
+// WriteZip puts a zipped copy beside an archive that has been written. It returns the
+// copy's path, and whether it had to be written.
+func (w *Writer) WriteZip(ctx context.Context, a *Artifact) (path string, written bool, err error) {
+	wrap := a.Inputs.Format.WrapInZip
+	item := mirror.Item{Path: a.Inputs.Name.Path + ".zip", Size: a.Size, Hash: a.archive.image.ID, Opaque: true}
+	item.Stage = mirror.StageWith(func(ctx context.Context, zip io.Writer) error {
+		return a.archive.read(func(f *os.File) error { return wrap(work.Interruptible(ctx, zip), f, a.Size) })
+	})
+	// The wrapper takes as many bytes around any archive as around none.
+	if err := wrap(work.Counter(func(n int64) { item.Size += n }), nil, 0); err != nil {
+		return "", false, err
 	}
+	changes, err := w.syncPatiently(ctx, w.Name+zipOwner, item)
+	return w.folder.Path(item.Path), changes.Any(), err
 }
 
 // Invalidate is for an artifact whose bytes were found to be wrong, whatever the
 // disk says of its file.
-func (w *Writer) Invalidate(a *Artifact) { w.folder.mirror.Invalidate(a.Inputs.Name.Path) }
+func (w *Writer) Invalidate(a *Artifact) {
+	w.folder.mirror.Invalidate(a.Inputs.Name.Path)
+	w.edition = nil
+}
 
 // AcceptEdits is for after a hook that was given the output. What the hook did to
 // it is part of the build, so it is replaced next time with no backup.
@@ -186,11 +224,11 @@ func (w *Writer) AcceptEdits() error {
 	return errors.Join(w.folder.mirror.AcceptEdits(w.Name), w.folder.mirror.AcceptEdits(w.Name+zipOwner))
 }
 
-// Prepare brings the spares up to date ahead of the next save, and the deployment's
-// too if there is one. Without a spare a save is only slower, so it reports nothing.
-func (w *Writer) Prepare(ctx context.Context, d *Deployment) {
-	if spare := w.method.prepare(ctx); spare != nil && d != nil {
-		d.prepare(ctx, spare)
+// Prepare brings the spare up to date ahead of the next save.
+func (w *Writer) Prepare(ctx context.Context) {
+	if w.edition != nil {
+		archive := w.edition.artifact.archive
+		w.buffer.prepare(ctx, archive, filepath.Dir(archive.path), archive.path, w.Task.Jobs)
 	}
 }
 
@@ -198,21 +236,4 @@ func (w *Writer) Prepare(ctx context.Context, d *Deployment) {
 func (w *Writer) Save() error { return w.history.save() }
 
 // Close removes the spare.
-func (w *Writer) Close() { w.method.close() }
-
-// sync makes the target's files in the output folder be the items.
-func (s site) sync(ctx context.Context, items ...mirror.Item) (mirror.Changes, error) {
-	return s.folder.mirror.Sync(ctx, mirror.Delivery{Target: s.Name, Items: items, Jobs: s.Task.Jobs})
-}
-
-// A looseWriter writes a folder of files.
-type looseWriter struct{ site }
-
-func (w *looseWriter) write(ctx context.Context, in gather.Inputs, _ archiveSummary) (written, error) {
-	changes, err := w.sync(ctx, mirror.Files(in.Name.Path+"/", in.Files)...)
-	artifact := &Artifact{Inputs: in, Path: w.folder.Path(in.Name.Path), Size: content.TotalSize(in.Files)}
-	return written{artifact: artifact, changes: changes}, err
-}
-
-func (*looseWriter) prepare(context.Context) *archiveFile { return nil }
-func (*looseWriter) close()                               {}
+func (w *Writer) Close() { w.buffer.Close() }

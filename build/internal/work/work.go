@@ -2,7 +2,12 @@
 // where to report progress and trouble.
 package work
 
-import "github.com/r3build/r3build/diag"
+import (
+	"context"
+	"io"
+
+	"github.com/r3build/r3build/diag"
+)
 
 // A Task is a piece of work as its steps see it. The zero Task uses every core
 // and reports to nobody.
@@ -46,4 +51,19 @@ type Counter func(bytes int64)
 func (c Counter) Write(p []byte) (int, error) {
 	c(int64(len(p)))
 	return len(p), nil
+}
+
+// Interruptible returns a writer that fails once ctx has ended.
+func Interruptible(ctx context.Context, w io.Writer) io.Writer { return interruptible{ctx, w} }
+
+type interruptible struct {
+	ctx context.Context
+	w   io.Writer
+}
+
+func (i interruptible) Write(p []byte) (int, error) {
+	if err := i.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return i.w.Write(p)
 }

@@ -91,8 +91,7 @@ const Advice = `the game keeps its library at bin\x64\oo2ext_7_win64.dll (on Lin
 
 // Compress returns the Kraken stream of plain, which must not be empty.
 func (l *Library) Compress(plain []byte, level Level) ([]byte, error) {
-	const chunk = 256 << 10
-	room := len(plain) + 274*((len(plain)+chunk-1)/chunk)
+	room := len(plain) + 274*((len(plain)+blockSize-1)/blockSize)
 	out := make([]byte, room+overrun)
 	src, dst := unsafe.Pointer(&plain[0]), unsafe.Pointer(&out[0])
 	var n uintptr

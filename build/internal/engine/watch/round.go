@@ -29,14 +29,39 @@ type targetState struct {
 	// held names its deployed files that another program has open.
 	held  string
 	hooks hookLimiter
+	// waiting is not nil while the game has a save that the output lacks.
+	waiting *engine.Result
+	// announced has what was deployed and told of, for the report of the output.
+	announced engine.Result
+	// recovered is set from the end of a failure until the output is reported.
+	recovered bool
+}
+
+// setAside keeps the waiting result's deployed files for the report of the output, so
+// that the next save's result tells of that save alone.
+func (s *targetState) setAside() {
+	s.announced = s.withAnnounced(*s.waiting)
+	s.waiting = &engine.Result{}
+}
+
+// withAnnounced returns a result with what was set aside added, and forgets that.
+func (s *targetState) withAnnounced(r engine.Result) engine.Result {
+	earlier := s.announced
+	s.announced = engine.Result{}
+	r.Converted = slices.Concat(earlier.Converted, r.Converted)
+	r.FilesRead += earlier.FilesRead
+	r.Duration += earlier.Duration
+	r.Deployed = earlier.Deployed.Then(r.Deployed)
+	return r
 }
 
 // buildUntilQuiet builds the targets that are due, and reports whether any was. What
-// changes while a hook runs gets another round.
-func (w *watcher) buildUntilQuiet(ctx context.Context, cause cause) (built bool) {
-	for ctx.Err() == nil {
+// changes while a hook runs gets another round. All but the hooks stops when yielding ends.
+func (w *watcher) buildUntilQuiet(ctx, yielding context.Context, cause cause) (built bool) {
+	for yielding.Err() == nil {
 		r := &round{watcher: w, cause: cause, rebuilt: make(map[*engine.Target]bool)}
-		r.run(ctx)
+		r.run(ctx, yielding)
+		r.announce()
 		built = built || len(r.rebuilt) > 0
 		if !r.ranHooks || w.session.Sources.Refresh(ctx, w.task.Jobs) != nil {
 			break
@@ -57,56 +82,66 @@ type round struct {
 	ranHooks bool
 }
 
-func (r *round) run(ctx context.Context) {
+func (r *round) run(ctx, yielding context.Context) {
 	for _, t := range r.session.Targets {
 		state := r.targets[t]
 		triggers := r.sum(ctx, t.Watched()...)
 		triggered := triggers != state.triggers && len(t.Before) > 0
 		changed := triggered || t.Outdated() || slices.ContainsFunc(t.Inner, func(inner *engine.Target) bool { return r.rebuilt[inner] })
-		if !changed && !state.retry || ctx.Err() != nil {
+		isDue := changed || state.retry || state.waiting != nil && r.cause != notified
+		if !isDue || yielding.Err() != nil {
 			continue
 		}
 		if slices.ContainsFunc(t.Inner, func(inner *engine.Target) bool { return !r.targets[inner].good }) {
-			state.good, state.retry = false, false
+			state.good, state.retry, state.waiting = false, false, nil
 			continue
 		}
-		if r.Building != nil {
+		if r.Building != nil && r.cause != paused {
 			r.Building(t.Name)
 		}
 		if err := r.lock(ctx); err != nil {
 			r.fail(t.Name, err, r.cause)
-			r.ranHooks = false
+			r.ranHooks, state.waiting, state.retry = false, nil, true
 			return
 		}
 		state.triggers = triggers
-		r.rebuild(ctx, t, triggered, changed)
+		r.rebuild(ctx, yielding, t, triggered, changed)
 	}
 }
 
-func (r *round) lock(ctx context.Context) error {
+func (w *watcher) lock(ctx context.Context) error {
 	// Locking would make the folder anew if the project has moved.
-	if _, err := os.Stat(r.session.Config.Dir()); err != nil {
+	if _, err := os.Stat(w.session.Config.Dir()); err != nil {
 		return err
 	}
-	return r.session.Lock(ctx)
+	return w.session.Lock(ctx)
 }
 
 // rebuild takes a target through the stages, with those of its hooks that are due.
-func (r *round) rebuild(ctx context.Context, t *engine.Target, triggered, changed bool) {
+func (r *round) rebuild(ctx, yielding context.Context, t *engine.Target, triggered, changed bool) {
 	state := r.targets[t]
 	mayRunHooks := state.hooks.mayRun()
 	runBefore := mayRunHooks && (triggered || !state.prepared)
+	var result engine.Result
+	wasWaiting := state.waiting != nil
+	if wasWaiting {
+		result, state.waiting = *state.waiting, nil
+	}
 	if !runBefore && !state.prepared {
 		return // its before hook has failed, and waits for the next save
 	}
-	result := engine.Result{Check: r.deployCheck(t, changed)}
+	result.Check = r.deployCheck(t, changed)
 	var err error
 	if runBefore {
 		result, err = r.session.Run(ctx, t, engine.Before, result)
 		state.prepared = err == nil
 	}
 	if err == nil {
-		result, err = r.session.Run(ctx, t, engine.Update, result)
+		result, err = r.update(yielding, t, result, wasWaiting)
+	}
+	if err != nil && yielding.Err() != nil {
+		state.waiting = &result
+		return
 	}
 	afterIsDue := len(t.After) > 0 && err == nil && (result.Written || !state.everBuilt)
 	if afterIsDue && mayRunHooks {
@@ -129,13 +164,51 @@ func (r *round) rebuild(ctx context.Context, t *engine.Target, triggered, change
 	}
 }
 
+// update runs the stages between the hooks. After a save it runs only those that the game waits for.
+func (r *round) update(ctx context.Context, t *engine.Target, result engine.Result, wasWaiting bool) (engine.Result, error) {
+	stages := engine.Update
+	if r.cause == notified && r.targets[t].everBuilt {
+		stages = r.session.StagesForGame(t)
+	}
+	result, err := r.session.Run(ctx, t, stages, result)
+	switch {
+	case err != nil || result.Artifact != nil:
+	case result.Encoded != nil && !result.Encoded.StandsIn():
+		// It is too small to hold anything up, and a target that adds it reads its file.
+		result, err = r.session.Run(ctx, t, engine.Write|engine.Zip, result)
+	case len(result.Saved) == 0 && !wasWaiting:
+		result, err = r.session.Run(ctx, t, engine.Update, result) // there is little to do
+	}
+	// An output that had to be mended is reported, so its deployed files must be whole too.
+	if err == nil && result.Written && result.Check == mirror.CheckPresent {
+		result.Check = mirror.CheckAll
+		return r.session.Run(ctx, t, engine.Update, result)
+	}
+	return result, err
+}
+
+// announce tells of the saves that the game has got, while their outputs wait.
+func (r *round) announce() {
+	for t, good := range r.rebuilt {
+		if state := r.targets[t]; !good || state.held != "" || r.failures[t.Name] != "" {
+			return
+		}
+	}
+	for _, t := range r.session.Targets {
+		if result := r.targets[t].waiting; result != nil && r.rebuilt[t] && len(result.Saved) > 0 && r.session.ReachesGame(t) {
+			r.Reporter.Deployed(*result)
+			r.targets[t].setAside()
+		}
+	}
+}
+
 // deployCheck says how closely to look at a target's deployed files if its output
 // turns out to be unchanged.
 func (r *round) deployCheck(t *engine.Target, changed bool) mirror.Check {
 	switch {
 	case !r.targets[t].everBuilt || r.failures[t.Name] != "":
 		return mirror.CheckAll
-	case changed:
+	case changed && r.cause != paused:
 		return mirror.CheckPresent
 	}
 	return mirror.CheckNone
@@ -143,15 +216,20 @@ func (r *round) deployCheck(t *engine.Target, changed bool) mirror.Check {
 
 func (r *round) report(t *engine.Target, result engine.Result, err error) {
 	state := r.targets[t]
-	state.good = result.Artifact != nil
+	isWaiting := err == nil && result.Artifact == nil
+	state.good = result.Artifact != nil || isWaiting
 	r.rebuilt[t] = state.good
 	if state.good {
-		state.inputs = result.Artifact.Inputs
+		state.inputs = result.Inputs
 	}
-	recovered := r.failures[t.Name] != "" && err == nil
+	state.recovered = state.recovered || r.failures[t.Name] != "" && err == nil
 	deployed := result.Deployed != nil && result.Deployed.Any()
-	if state.good && (!state.everBuilt || recovered || result.Written || deployed) {
-		r.Reporter.Built(result)
+	switch {
+	case isWaiting:
+		state.waiting = &result
+	case state.good && (!state.everBuilt || state.recovered || result.Written || deployed || state.announced.Deployed != nil):
+		r.Reporter.Built(state.withAnnounced(result))
+		state.recovered = false
 	}
 	state.everBuilt = state.everBuilt || state.good
 

@@ -2,7 +2,10 @@
 //
 // It works in passes. Each pass scans what events have marked, reads the
 // configuration again if that changed, and builds the targets that are due. Events
-// only say where to look, so once changes stop, the outputs are those of a build.
+// only say where to look, so once changes stop, the outputs hold what a build's would.
+//
+// After a save, a pass does only what the game waits for. The outputs that the game does
+// not get are written once saves have paused, by a pass that gives way to the next save.
 package watch
 
 import (
@@ -28,6 +31,8 @@ import (
 // A Reporter is told what a watch does.
 type Reporter interface {
 	engine.Reporter
+	// Deployed says that the game has a save, although the output is not written yet.
+	Deployed(engine.Result)
 	// Failed carries the error of a target or, with no target, of the project.
 	Failed(target string, err error)
 	// Recovered says that the errors reported earlier are all gone.
@@ -82,6 +87,8 @@ type watcher struct {
 	// session and targets are replaced when the configuration changes.
 	session *engine.Session
 	targets map[*engine.Target]*targetState
+	// isSave reports whether an event's path is that of a file in the mod.
+	isSave func(path string) bool
 	// stopExplaining ends the session's look-out for saves that are not packed.
 	stopExplaining func()
 	// configSum stands for the configuration files, as last read.
@@ -94,6 +101,10 @@ type watcher struct {
 	// backoff is the wait before trying again what failed, or 0.
 	backoff time.Duration
 	savedAt time.Time
+	// unsettledSince is zero unless outputs or spares are waiting for a pause.
+	unsettledSince time.Time
+	// owesIdle is set from a change until the Idle that answers it.
+	owesIdle bool
 }
 
 // A cause is why a pass runs.
@@ -103,6 +114,14 @@ const (
 	started cause = iota
 	notified
 	timed
+	// paused is for the work that could wait, once no save has come for a moment.
+	paused
+)
+
+const (
+	pause = 100 * time.Millisecond
+	// maxWaiting keeps a file that never stops changing from putting off the outputs for ever.
+	maxWaiting = 30 * time.Second
 )
 
 // open replaces the session, unless the options do not fit the configuration.
@@ -116,6 +135,7 @@ func (w *watcher) open(config *manifest.Config) error {
 	}
 	s.Sources.Watch = w.monitor.Add
 	w.session = s
+	w.isSave = s.Coverage().SaveFilter()
 	w.stopExplaining = explainSaves(s, func(d diag.Diagnostic) { w.Reporter.Say("", d) })
 	w.savedAt = time.Time{}
 	w.targets = make(map[*engine.Target]*targetState)
@@ -193,19 +213,40 @@ func (w *watcher) pass(ctx context.Context, cause cause) {
 	}
 	w.reload(ctx, cause)
 	defer w.session.Unlock()
-	built := w.buildUntilQuiet(ctx, cause)
+	yielding := ctx
+	if cause == paused {
+		var stop func()
+		yielding, stop = w.untilNextSave(ctx)
+		defer stop()
+	}
+	built := w.buildUntilQuiet(ctx, yielding, cause)
 	if ctx.Err() != nil {
 		return
 	}
 	if wasFailing && len(w.failures) == 0 {
 		w.Reporter.Recovered()
 	}
-	if built {
+	if built && cause != paused {
 		w.tellGathered()
-		w.tidy(ctx)
+	}
+	if built && w.unsettledSince.IsZero() {
+		w.unsettledSince = time.Now()
+	}
+	w.owesIdle = w.owesIdle || cause == started || cause == notified
+	if !w.unsettledSince.IsZero() && !w.settle(yielding, cause) {
+		return
 	}
 	w.session.Unlock()
-	w.Reporter.Idle(cause != timed)
+	w.Reporter.Idle(w.owesIdle)
+	w.owesIdle = false
+}
+
+// untilNextSave returns a context that ends when a file of the mod is saved.
+func (w *watcher) untilNextSave(ctx context.Context) (_ context.Context, stop func()) {
+	if time.Since(w.unsettledSince) > maxWaiting {
+		return ctx, func() {}
+	}
+	return w.monitor.Until(ctx, w.isSave)
 }
 
 func (w *watcher) tellGathered() {
@@ -236,27 +277,55 @@ func (w *watcher) scan(ctx context.Context, cause cause) error {
 
 // fail reports an error, unless it only came of trying again.
 func (w *watcher) fail(target string, err error, cause cause) {
-	if errors.Is(err, context.Canceled) || cause == timed && w.failures[target] == err.Error() {
+	if errors.Is(err, context.Canceled) || (cause == timed || cause == paused) && w.failures[target] == err.Error() {
 		return
 	}
 	w.failures[target] = err.Error()
 	w.Reporter.Failed(target, err)
 }
 
-// tidy does what can wait until the outputs are in place.
-func (w *watcher) tidy(ctx context.Context) {
-	w.session.Prepare(ctx)
+// settle does what can wait until the outputs are in place, and reports whether nothing is left.
+func (w *watcher) settle(ctx context.Context, cause cause) bool {
+	for _, state := range w.targets {
+		if state.waiting != nil {
+			return false
+		}
+	}
+	if cause == notified {
+		var stop func()
+		ctx, stop = w.untilNextSave(ctx)
+		defer stop()
+	}
+	if w.lock(ctx) == nil {
+		w.session.Prepare(ctx)
+	}
+	if ctx.Err() != nil {
+		return false
+	}
 	if time.Since(w.savedAt) > time.Minute {
 		w.session.Save()
 		w.savedAt = time.Now()
 	}
+	w.unsettledSince = time.Time{}
+	return true
 }
 
 // wait returns when a pass is due.
 func (w *watcher) wait(ctx context.Context) cause {
-	if w.monitor.Wait(ctx, w.session.Sources, w.timeToNextPass()) {
+	isUnsettled := !w.unsettledSince.IsZero()
+	limit := pause
+	switch {
+	case !isUnsettled:
+		limit = w.timeToNextPass()
+	case time.Since(w.unsettledSince) > maxWaiting:
+		return paused
+	}
+	if w.monitor.Wait(ctx, w.session.Sources, limit) {
 		w.backoff = 0
 		return notified
+	}
+	if isUnsettled {
+		return paused
 	}
 	w.session.Sources.InvalidateAll()
 	return timed

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/input/scan"
+	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/fs/pattern"
 	"github.com/r3build/r3build/manifest"
@@ -17,41 +18,48 @@ type Coverage struct {
 	views    []scan.View
 	excludes []pattern.List
 	choices  []*manifest.Choice
-	// places holds the folded paths of what r3build writes, or reads without packing it.
-	places []string
+	// These hold the folded paths of what r3build writes, and of what it reads without packing it.
+	written, read []string
 }
 
 // NewCoverage takes the gatherers of all the targets, and the folders that they deploy to.
 func NewCoverage(config *manifest.Config, gatherers []*Gatherer, deployFolders []string) *Coverage {
 	c := &Coverage{project: config.Dir(), choices: config.Choices}
-	places := slices.Concat(deployFolders, []string{config.Path, config.VersionFrom, config.Out, config.Releases, config.Cache})
+	read := []string{config.Path, config.VersionFrom}
 	for _, choice := range config.Choices {
-		places = append(places, choice.Picture)
+		read = append(read, choice.Picture)
 	}
 	for _, g := range gatherers {
 		exclude, _ := pattern.Compile(g.Exclude) // loading the configuration has checked it
 		c.excludes = append(c.excludes, exclude)
 		c.views = slices.Concat(c.views, g.Views(), g.Watched())
-		places = append(places, g.Watch...)
+		read = append(read, g.Watch...)
 		for _, rule := range g.Convert {
-			places = append(places, rule.Inputs...)
+			read = append(read, rule.Inputs...)
 		}
 	}
-	for _, place := range places {
-		place = names.Fold(place)
-		holdsProject := names.Within(names.Fold(c.project), place)
-		if place != "" && !holdsProject {
-			c.places = append(c.places, place)
-		}
-	}
+	c.read = c.fold(read)
+	c.written = c.fold(slices.Concat(deployFolders, []string{config.Out, config.Releases, config.Cache}))
 	return c
 }
 
-// HasOtherUse reports whether a path is in what r3build writes, or reads without packing it.
-func (c *Coverage) HasOtherUse(disk string) bool {
-	disk = names.Fold(disk)
-	return slices.ContainsFunc(c.places, func(place string) bool { return names.Within(disk, place) })
+// fold leaves out the places that hold the whole project.
+func (c *Coverage) fold(places []string) (folded []string) {
+	for _, place := range places {
+		if place = names.Fold(place); place != "" && !names.Within(names.Fold(c.project), place) {
+			folded = append(folded, place)
+		}
+	}
+	return folded
 }
+
+func isIn(places []string, disk string) bool {
+	disk = names.Fold(disk)
+	return slices.ContainsFunc(places, func(place string) bool { return names.Within(disk, place) })
+}
+
+// HasOtherUse reports whether a path is in what r3build writes, or reads without packing it.
+func (c *Coverage) HasOtherUse(disk string) bool { return isIn(c.written, disk) || isIn(c.read, disk) }
 
 // Explain says what becomes of a file in the project, whose path there has slashes.
 func (c *Coverage) Explain(file string) (verdict scan.Verdict) {
@@ -96,4 +104,23 @@ func (c *Coverage) choiceOf(file string) *manifest.Choice {
 		}
 	}
 	return nil
+}
+
+// SaveFilter returns a function that reports whether a path, whose links are resolved, is
+// one that a target packs or watches. Any goroutine may call it.
+func (c *Coverage) SaveFilter() func(resolved string) bool {
+	roots := make([]string, len(c.views))
+	for i, view := range c.views {
+		roots[i] = filestat.Resolve(view.Root)
+	}
+	return func(resolved string) bool {
+		for i, view := range c.views {
+			rest, err := filepath.Rel(roots[i], resolved)
+			disk := filepath.Join(view.Root, rest)
+			if err == nil && !isIn(c.written, disk) && view.Explain(disk).Cause == scan.Taken {
+				return true
+			}
+		}
+		return false
+	}
 }

@@ -130,6 +130,34 @@ func (m *Monitor) Wait(ctx context.Context, subject Subject, limit time.Duration
 	}
 }
 
+// Until returns a context that ends with the first event whose path matters. The events are
+// left for the next Wait, which must not come before stop is called.
+func (m *Monitor) Until(ctx context.Context, matters func(path string) bool) (_ context.Context, stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	stopped := make(chan struct{})
+	go func() {
+		defer close(stopped)
+		defer cancel()
+		for seen := 0; ; {
+			events, lost := m.queue.peek(seen)
+			if lost || slices.ContainsFunc(events, func(e Event) bool { return matters(e.Path) }) {
+				return
+			}
+			seen += len(events)
+			select {
+			case <-ctx.Done():
+				return
+			case <-m.queue.Ready():
+			}
+		}
+	}()
+	return ctx, func() {
+		cancel()
+		<-stopped
+		m.queue.wake()
+	}
+}
+
 // take reports whether any event in the queue matters.
 func (m *Monitor) take(subject Subject, afterBuild bool) (matters bool) {
 	events, lost := m.queue.Take()

@@ -68,6 +68,13 @@ func (q *Queue) wake() {
 // Ready returns a channel that receives a value when there may be events to take.
 func (q *Queue) Ready() <-chan struct{} { return q.ready }
 
+// peek returns the events after the first few, and leaves them in the queue.
+func (q *Queue) peek(skip int) (events []Event, lost bool) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.events[skip:], q.lost
+}
+
 // Take empties the queue.
 func (q *Queue) Take() (events []Event, lost bool) {
 	q.mu.Lock()

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/formats"
 )
 
@@ -32,7 +33,7 @@ func Archive(ctx context.Context, job Job, format formats.Format, opts formats.O
 	}
 	blocks, err := find(ctx, job, plan)
 	if err == nil && job.MayDraft && opts.Compression == formats.Zstd && blocks.missingSize() > minDraft {
-		opts.Level = draftLevel
+		opts.Level, opts.Draft = draftLevel, true
 		blocks, err = blocks.withDrafts(ctx, format, opts)
 	}
 	if err != nil {
@@ -79,4 +80,40 @@ func (b *Blocks) Canonical() (Image, error) {
 		return Image{}, err
 	}
 	return b.Image(extents), nil
+}
+
+// Amended returns an image that differs little from an earlier one of the same archive. If
+// a fifth of that would be gaps, it returns the canonical image. It takes changes of as
+// much to get there, so the cost of starting afresh still follows the changes.
+func (b *Blocks) Amended(earlier Image) (Image, error) {
+	extents, err := b.Plan.Amend(b.Stored, earlier.layout)
+	if err != nil {
+		return Image{}, err
+	}
+	var gaps int64
+	for i, e := range extents {
+		if _, isPlanned := b.bySum[e.Stored.Sum]; e.Data == nil && !isPlanned {
+			extents[i] = formats.Extent{Pad: int(e.Size()), Fill: e.Fill}
+			gaps += e.Size()
+		}
+	}
+	const slack = 4 << 20
+	if gaps > b.Size()/4+slack {
+		return b.Canonical()
+	}
+	return b.Image(extents), nil
+}
+
+// Size adds up the blocks' stored sizes.
+func (b *Blocks) Size() (size int64) {
+	for _, stored := range b.Stored {
+		size += stored.Size
+	}
+	return size
+}
+
+// Has reports whether a block is among these.
+func (b *Blocks) Has(key cache.Key) bool {
+	_, has := b.first[key]
+	return has
 }

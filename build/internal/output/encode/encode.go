@@ -37,8 +37,8 @@ type Job struct {
 	Files []*content.File
 	Cache *cache.Cache
 	work.Task
-	// Known, if set, holds blocks that need not be looked up.
-	Known map[cache.Key]formats.Stored
+	// Earlier, if set, are the blocks of the archive's last edition, which need not be looked up.
+	Earlier *Blocks
 	// MayDraft lets many missing blocks be made quickly, and so larger than usual.
 	MayDraft bool
 }
@@ -76,8 +76,8 @@ func find(ctx context.Context, job Job, plan *formats.Plan) (*Blocks, error) {
 			continue
 		}
 		first[b.Keys[i]] = i
-		if stored, known := job.Known[b.Keys[i]]; known {
-			b.Stored[i] = stored
+		if job.Earlier != nil && job.Earlier.Has(b.Keys[i]) {
+			b.Stored[i] = job.Earlier.Stored[job.Earlier.first[b.Keys[i]]]
 		} else {
 			unknown = append(unknown, i)
 		}
@@ -90,6 +90,7 @@ func (b *Blocks) complete(ctx context.Context) error {
 	if err := b.makeMissing(ctx); err != nil {
 		return err
 	}
+	b.job.Earlier = nil // or each edition would keep all before it in memory
 	b.bySum = make(map[uint64]int, len(b.Keys))
 	for i, key := range b.Keys {
 		b.Stored[i] = b.Stored[b.first[key]]
@@ -229,7 +230,7 @@ func (b *Blocks) WriteAt(ctx context.Context, w io.WriterAt, offset int64, store
 	if !planned {
 		return errors.New("the format laid out a block that it did not plan")
 	}
-	err := b.job.Cache.Copy(io.NewOffsetWriter(w, offset), b.Keys[i], cache.Blob(stored))
+	err := b.job.Cache.Copy(work.Interruptible(ctx, io.NewOffsetWriter(w, offset)), b.Keys[i], cache.Blob(stored))
 	if !errors.Is(err, cache.ErrMiss) {
 		return err
 	}

@@ -101,7 +101,8 @@ func TestOverwritingSkipsTheSpansThatAreThere(t *testing.T) {
 	// The marks show which spans are written again.
 	_, err = f.WriteAt([]byte("A;B;C;"), 0)
 	testtree.Check(t, err)
-	testtree.Check(t, next.Overwrite(t.Context(), f, old.Spans, 1))
+	_, err = next.Overwrite(t.Context(), f, old.Spans, 1)
+	testtree.Check(t, err)
 	testtree.Check(t, f.Commit())
 	if got := testtree.ReadFile(t, dir, "out"); got != "A;x;C;" {
 		t.Errorf("got %q", got)

@@ -29,8 +29,13 @@ type Image struct {
 	// Spans cover the file in order.
 	Spans []Span
 
+	// layout is nil unless the image was made from blocks.
+	layout    []formats.Extent
 	writeSpan func(ctx context.Context, w io.WriterAt, i int) error
 }
+
+// HasContent reports whether the image can be written as it is.
+func (im Image) HasContent() bool { return im.writeSpan != nil }
 
 // Image returns the image of a layout of the blocks.
 func (b *Blocks) Image(extents []formats.Extent) Image {
@@ -45,7 +50,7 @@ func (b *Blocks) Image(extents []formats.Extent) Image {
 	writeSpan := func(ctx context.Context, w io.WriterAt, i int) error {
 		return b.writeExtent(ctx, w, spans[i].offset, &extents[i])
 	}
-	return Image{ID: xxh3.Hash(ids), Size: size, Spans: spans, writeSpan: writeSpan}
+	return Image{ID: xxh3.Hash(ids), Size: size, Spans: spans, layout: extents, writeSpan: writeSpan}
 }
 
 func extentID(e *formats.Extent) uint64 {
@@ -95,24 +100,37 @@ func (im Image) CopiedFrom(r io.ReaderAt) Image {
 	return im
 }
 
-// Overwrite makes f hold the image. It skips the spans that f has already.
-func (im Image) Overwrite(ctx context.Context, f *safefile.File, present []Span, jobs int) error {
+// Overwrite makes f hold the image. It skips the spans that f has already, and returns those
+// that f then has, even if it fails.
+func (im Image) Overwrite(ctx context.Context, f *safefile.File, present []Span, jobs int) ([]Span, error) {
 	var missing []int
+	lacks := make([]bool, len(im.Spans))
 	for i, s := range im.Spans {
 		for len(present) > 0 && present[0].offset+present[0].size <= s.offset {
 			present = present[1:]
 		}
 		if len(present) == 0 || present[0] != s {
 			missing = append(missing, i)
+			lacks[i] = true
 		}
 	}
 	// Systems let one writer into a file at a time. A second goroutine can read its
 	// next span meanwhile, and a third would only wait.
-	err := parallel.Do(ctx, min(parallel.Jobs(jobs), 2), len(missing), func(n int) error { return im.writeSpan(ctx, f, missing[n]) })
-	if err != nil {
+	err := parallel.Do(ctx, min(parallel.Jobs(jobs), 2), len(missing), func(n int) error {
+		err := im.writeSpan(ctx, f, missing[n])
+		lacks[missing[n]] = err != nil
 		return err
+	})
+	if err == nil {
+		return im.Spans, f.Truncate(im.Size)
 	}
-	return f.Truncate(im.Size)
+	var written []Span
+	for i, s := range im.Spans {
+		if !lacks[i] {
+			written = append(written, s)
+		}
+	}
+	return written, err
 }
 
 // Stage writes the image to a new temporary file in dir, to become dest.
@@ -121,7 +139,7 @@ func (im Image) Stage(ctx context.Context, dir, dest string, jobs int) (*safefil
 	if err != nil {
 		return nil, err
 	}
-	if err := im.Overwrite(ctx, f, nil, jobs); err != nil {
+	if _, err := im.Overwrite(ctx, f, nil, jobs); err != nil {
 		f.Discard()
 		return nil, err
 	}

@@ -186,14 +186,12 @@ func isSameFile(stamp filestat.Stamp, c *claim) bool {
 
 func (p *pass) replace(w *write) error {
 	disk := p.Disk(w.path)
-	if w.Recycle != nil && w.replaces != nil {
-		if err := safefile.Swap(w.staged.Name(), disk); err != nil {
-			return err
-		}
+	var err error
+	if w.Recycle == nil || w.replaces == nil {
+		err = safefile.Replace(w.staged.Name(), disk)
+	} else if err = safefile.Swap(w.staged.Name(), disk); err == nil {
 		w.Recycle(w.staged.Name(), *w.replaces)
-		return nil
 	}
-	err := safefile.Replace(w.staged.Name(), disk)
 	if !safefile.CrossesVolumes(err) {
 		return err
 	}
