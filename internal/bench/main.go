@@ -42,7 +42,7 @@ var groups = []group{
 	{"noop", (*bench).noOp}, {"edit", (*bench).oneEdit}, {"cold", (*bench).cold}, {"archivers", (*bench).archivers},
 	{"release", (*bench).release}, {"patch", (*bench).patches}, {"reordered", (*bench).reordered},
 	{"inner", (*bench).innerArchive}, {"huge", (*bench).hugePatch},
-	{"diff", (*bench).diff}, {"extract", (*bench).extract}, {"idle", (*bench).idle}, {"memory", (*bench).halfMillion},
+	{"diff", (*bench).diff}, {"extract", (*bench).extract}, {"update", (*bench).updateInAGame}, {"idle", (*bench).idle}, {"memory", (*bench).halfMillion},
 	{"window", (*bench).window},
 }
 

@@ -3,10 +3,13 @@ package update
 import (
 	"fmt"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 
+	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/update/installed"
+	"github.com/r3build/r3build/internal/fs/names"
 )
 
 // adviseOnFolder is for a folder that has none of a mod's files. It names a folder
@@ -45,4 +48,36 @@ func (u *updater) foldersNearby(few int) (folders []string) {
 		}
 	}
 	return folders
+}
+
+// strangersAmong returns the files that a release lacks in the folders which the game
+// loads as that mod. They are the player's, or are left from the old version.
+func (u *updater) strangersAmong(latest []*content.File) (strangers []string) {
+	if u.dest.game == nil {
+		return nil
+	}
+	isReleased := make(map[string]bool)
+	isModFolder := make(map[string]bool)
+	for _, f := range latest {
+		isReleased[names.Fold(f.Path)] = true
+		for dir := f.Path; dir != "."; {
+			dir = path.Dir(dir)
+			if _, isKnown := isModFolder[dir]; !isKnown {
+				isModFolder[dir] = u.dest.game.HoldsModFolders(filepath.Dir(filepath.Join(u.dest.named, dir)))
+			}
+		}
+	}
+	for dir, is := range isModFolder {
+		if !is {
+			continue
+		}
+		installed.At(u.Task, filepath.Join(u.dest.named, dir)).Every(func(file string) bool {
+			if file = path.Join(dir, file); !isReleased[names.Fold(file)] {
+				strangers = append(strangers, file)
+			}
+			return true
+		})
+	}
+	slices.Sort(strangers)
+	return slices.Compact(strangers)
 }

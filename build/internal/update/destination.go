@@ -88,7 +88,7 @@ func findDestination(ctx context.Context, request Request, location string) (*de
 	if request.Replace {
 		return old, checkReplaceable(request.Old, old)
 	}
-	dest, err := newFolder(ctx, request.Output, request.Old, location)
+	dest, err := newFolder(ctx, request.Output, request.Old, location, old.mayBeOneMod())
 	if err != nil {
 		return nil, err
 	}
@@ -136,13 +136,14 @@ func checkReplaceable(name string, old *destination) error {
 	return standalone.Folder{Path: old.path}.Objection()
 }
 
-func newFolder(ctx context.Context, path, old, location string) (*destination, error) {
+// newFolder looks for links out of the old folder only if that is a mod's, and so is small.
+func newFolder(ctx context.Context, path, old, location string, mayBeOneMod bool) (*destination, error) {
 	dest, err := newDestination(path)
 	if err != nil {
 		return nil, err
 	}
 	oldPlaces := []string{old}
-	if open.IsFolder(old) {
+	if mayBeOneMod && open.IsFolder(old) {
 		listing, err := open.ListInstalled(ctx, old)
 		if err != nil {
 			return nil, err

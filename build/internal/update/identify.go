@@ -43,14 +43,26 @@ func (u *updater) chooseLayers(ctx context.Context, site *index.Site) ([]layer, 
 	}
 	layers, err := u.chooseFitting(o, found)
 	switch {
-	case layers != nil || err != nil:
-		return layers, err
+	case err != nil:
+		return nil, err
+	case layers != nil:
+		return layers, u.checkMostlyThere(layers[0].found)
 	case len(ids) == 0 && len(o.targets) == 1:
 		return []layer{{o.targets[0], findTarget(found, o.targets[0])}}, nil
 	case len(ids) > 0 && !hasDescribedFolder(site):
 		return nil, nil
 	}
 	return nil, fmt.Errorf("%s is none of the releases in %s, which lists %s; %s", u.old.Name, site.Name, listed, u.adviseOnFolder(membersOfAll(found), "choose one with --id"))
+}
+
+// checkMostlyThere keeps a mod from being installed just because another has some of its
+// files, such as a library.
+func (u *updater) checkMostlyThere(found *installed.Installation) error {
+	present, all := found.Present()
+	if !u.Replace || u.Repair || 2*present >= all || u.holdsOnly(installed.Stack{found}) {
+		return nil
+	}
+	return fmt.Errorf("%s has only %d of the %d files of %s, so the mod does not seem to be installed there; if it is, add --repair", u.old.Name, present, all, found.Target)
 }
 
 // chooseFitting returns the one download that fits, with its add-ons, or nil if none does.

@@ -14,6 +14,7 @@ import (
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 func (u *updater) openOld(ctx context.Context) (err error) {
@@ -123,8 +124,12 @@ func (u *updater) ownUnlisted(ctx context.Context, latest []*content.File) error
 		return err
 	}
 	if !u.holdsOnly(u.owned) {
-		u.Report(diag.Warningf("installed-unknown", "the download does not say which files the old version had, so none is removed from %s", u.Old).
-			WithFix("if the mod has dropped or renamed a file, remove the old one yourself, or update from its %s", index.FileName))
+		d := diag.Warningf("installed-unknown", "the download does not say which files the old version had, so none is removed from %s", u.Old).
+			WithFix("if the mod has dropped or renamed a file, remove the old one yourself, or update from its %s", index.FileName)
+		if d.Paths = u.strangersAmong(latest); len(d.Paths) > 0 {
+			d.Message += "; the mod's own folders also hold " + human.Some(d.Paths, few)
+		}
+		u.Report(d)
 	}
 	return nil
 }

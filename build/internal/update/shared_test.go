@@ -279,6 +279,9 @@ func TestADownloadWithNoIndexLeavesOtherFilesAlone(t *testing.T) {
 			if len(want) > len(lamp("1.1")) {
 				p.log.Expect(t, "none is removed")
 			}
+			if len(want) > len(lamp("1.1")) && len(around) > 1 {
+				p.log.Expect(t, "also hold r6/scripts/Lamp/v1.0/a.reds;")
+			}
 		}
 	}
 }
@@ -330,4 +333,17 @@ func TestASignedPlainZipIsHeldToItsHash(t *testing.T) {
 	signed.rewrite(`"sha256": "\w+"`, `"sha256": "`+strings.Repeat("0", 64)+`"`)
 	_, err := newPlayer(t, lamp("1.0")).update(signed.request(), s.dir)
 	refused(t, err, "does not match its hash")
+}
+
+func TestAModIsNotInstalledForOneFileThatAnotherHasToo(t *testing.T) {
+	t.Parallel()
+	game := cyberpunk.With(tree{"r6/scripts/Lamp/same.reds": "same"})
+	p := newPlayer(t, game)
+	s := newShelf(t).addEach(lamp, "1.0", "1.1")
+	_, err := p.update(Request{}, s.dir)
+	refused(t, err, "only 1 of the 5 files", "--repair")
+	p.expect("old", game)
+	_, err = p.update(Request{Repair: true}, s.dir)
+	check(t, err)
+	p.expectGame(game.With(lamp("1.1")))
 }

@@ -131,8 +131,10 @@ func (fit *Fit) count(entry *Entry) {
 // IsExact reports whether the folder has all of the download, unchanged.
 func (fit *Fit) IsExact() bool { return len(fit.missing) == 0 && len(fit.same) == len(fit.present) }
 
-// Same counts the files that are as they were released.
-func (fit *Fit) Same() int { return len(fit.same) }
+// Present counts the download's files that are there, changed or not, and all of them.
+func (fit *Fit) Present() (present, all int) {
+	return len(fit.present), len(fit.present) + len(fit.missing)
+}
 
 // IsRecognized reports whether some content in the folder can only be this mod's.
 func (fit *Fit) IsRecognized() bool {
