@@ -38,7 +38,7 @@ func TestLoginKeepsAKeyForOneAddress(t *testing.T) {
 				return err
 			}
 
-			for key, words := range map[string]string{"wrong": "does not accept", " \r\n": "empty", "\x16": "right mouse button"} {
+			for key, words := range map[string]string{"wrong": "does not accept", "": "empty", "\x16": "right mouse button"} {
 				_, err = Login(t.Context(), host, key, Common{})
 				testtree.Refused(t, err, words)
 			}

@@ -2,6 +2,7 @@ package publish
 
 import (
 	"fmt"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -77,4 +78,13 @@ func TestAnEarlierTagThatHidesTheUpdatesIsNamed(t *testing.T) {
 	a.releaseForLauncher("1.2.0", "1.2", `"PluginData": {}`).publish(Request{})
 	a.log.Expect(t, "make the two the same")
 	a.log.Expect(t, "will not look there")
+}
+
+func TestTheChangelogMayBeBesideTheVersion(t *testing.T) {
+	t.Parallel()
+	a := newAuthor(t, onGitHub).releaseForLauncher("3.0.0", "3.0.0", fromGitHub)
+	tree{"src/CHANGELOG.MD": "## 3.0.0\nBeside the code"}.Write(t, a.config.Dir())
+	a.config.VersionFrom = filepath.Join(a.config.Dir(), "src", "ModConfig.json")
+	a.publish(Request{})
+	expectEqual(t, "the notes", a.github.Find("3.0.0").Body, "Beside the code")
 }

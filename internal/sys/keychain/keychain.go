@@ -42,7 +42,8 @@ func explain(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("%w (%w)", ErrNoStore, err)
+	// The cause is quoted and not wrapped, or a missing socket would be taken for a missing file.
+	return fmt.Errorf("%w (%s)", ErrNoStore, err.Error())
 }
 
 // Get returns the key for an address, or "" if there is none.

@@ -22,6 +22,10 @@ func searched(config *manifest.Config) []string {
 			folders = append(folders, target.Source)
 		}
 	}
+	// A mod in C# keeps its changelog beside the file that has its version.
+	if config.VersionFrom != "" {
+		folders = append(folders, filepath.Dir(config.VersionFrom))
+	}
 	return folders
 }
 
