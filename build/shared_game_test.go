@@ -1,6 +1,7 @@
 package build
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -150,11 +151,16 @@ func TestTheLaunchersChangesAreKept(t *testing.T) {
 	p.write(tree{"mod/ModConfig.json": bump(source)})
 	p.deploy()
 	tree{"ModConfig.json": bump(ticked), "a.txt": "1"}.Expect(t, testtree.ReadDir(t, folder))
+	findings, err := p.load().Doctor(t.Context(), Common{})
+	check(t, err)
+	if said := fmt.Sprint(findings); strings.Contains(said, "out of date") || !strings.Contains(said, "copy-back") {
+		t.Errorf("doctor says %s", said)
+	}
 	p.events = nil
 	p.release("1.1.0")
 	p.expectEvent(Warning, "copy-back")
 
-	_, err := p.load().CopyBack(CopyBackOptions{})
+	_, err = p.load().CopyBack(CopyBackOptions{})
 	check(t, err)
 	want := strings.Replace(bump(source), "[]", "[\r\n    \"game.exe\"\r\n  ],\r\n  \"CanUnload\": false", 1)
 	tree{"ModConfig.json": want, "a.txt": "1"}.Expect(t, p.folder("mod"))

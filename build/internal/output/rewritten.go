@@ -11,6 +11,7 @@ import (
 	"github.com/r3build/r3build/build/internal/output/mirror"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
@@ -60,7 +61,7 @@ func describeEdit(config *manifest.Config, edit launcher.Edit) diag.Diagnostic {
 	if edit.Source == "" {
 		return d.WithFix("make the same change in your project")
 	}
-	return d.In(fromLabel(config.Dir(), edit.Source)).WithFix("to copy it into this file, run r3build copy-back")
+	return d.In(fromLabel(config.Dir(), edit.Source)).WithFix("to copy it into %s, run r3build copy-back", filepath.FromSlash(edit.Source))
 }
 
 // launchersEdits only reads, so it needs no lock.
@@ -73,6 +74,19 @@ func launchersEdits(config *manifest.Config) (all []launcher.Edit, _ error) {
 		all = append(all, edits...)
 	}
 	return all, nil
+}
+
+// HasOnlyLaunchersEdits reports whether a deployed file is the mod's latest, but for what a
+// launcher has changed in it.
+func HasOnlyLaunchersEdits(ctx context.Context, config *manifest.Config, deployed string, latest *content.File) bool {
+	if !launcher.Rewrites(latest.Path) {
+		return false
+	}
+	data, err := latest.Bytes(ctx)
+	edits, _ := launchersEdits(config) // without its record, the file is simply different
+	return err == nil && slices.ContainsFunc(edits, func(edit launcher.Edit) bool {
+		return filestat.Resolve(edit.Deployed) == filestat.Resolve(deployed) && edit.StartsFrom(data)
+	})
 }
 
 // WarnOfLaunchersEdits tells of each change in a deployed file that the project lacks.

@@ -157,6 +157,9 @@ func Edits(m *mirror.Mirror, accept bool) (edits []Edit, _ error) {
 	return edits, nil
 }
 
+// StartsFrom reports whether the launcher changed a file that was deployed with some content.
+func (e Edit) StartsFrom(data []byte) bool { return e.basis.Text == textfile.Decode(data) }
+
 // Values returns the changed keys with their values, for a message.
 func (e Edit) Values() string {
 	changed, _ := jsontext.Parse("{}") // it is valid

@@ -8,6 +8,8 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/engine"
+	"github.com/r3build/r3build/build/internal/output"
+	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/fs/filestat"
@@ -39,6 +41,7 @@ func (e *exam) checkDeployed(deployed []engine.Rehearsal) {
 			e.compare(r)
 		}
 	}
+	output.WarnOfLaunchersEdits(e.config, work.Task{OnDiagnostic: e.add})
 }
 
 // reportNoDeployFolder gives only a warning where r3build knows of no folder to name.
@@ -113,6 +116,9 @@ func (e *exam) stateOf(r engine.Rehearsal, want *content.File) state {
 	}
 	got := &content.File{Disk: disk}
 	if got.Measure(e.ctx) == nil && got.Same(want) {
+		return current
+	}
+	if output.HasOnlyLaunchersEdits(e.ctx, e.config, disk, want) {
 		return current
 	}
 	// Under watch, a large NX archive keeps an earlier layout.

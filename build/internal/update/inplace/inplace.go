@@ -7,9 +7,11 @@
 package inplace
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -22,6 +24,9 @@ import (
 	"github.com/r3build/r3build/internal/fs/safefile"
 	"github.com/r3build/r3build/internal/sys/parallel"
 )
+
+// atOnce is how many files are synced together, so that the file system commits them as one.
+const atOnce = 16
 
 // A Place is a folder to change. Its paths are absolute.
 type Place struct {
@@ -111,7 +116,7 @@ func (j *journal) apply(ctx context.Context, change Change) (mirror.Changes, err
 
 // deliver makes the mirror hold the files, and waits until that is on the disk.
 func (j *journal) deliver(ctx context.Context, files []*content.File) (mirror.Changes, error) {
-	delivery := mirror.Delivery{Target: target, Jobs: j.Jobs}
+	delivery := mirror.Delivery{Target: target, Jobs: cmp.Or(j.Jobs, atOnce)}
 	for _, f := range files {
 		stage := func(ctx context.Context, dir, dest string) (*safefile.File, error) {
 			return duplicate(ctx, f, dir, dest)
@@ -180,19 +185,21 @@ func link(disk, dir, dest string) (*safefile.File, error) {
 	return safefile.Adopt(f, dest), nil
 }
 
-// Duplicate puts each file at its path in dir. A file may share its bytes with its
-// duplicate, so it must be about to be replaced or removed.
-func Duplicate(ctx context.Context, jobs int, dir string, files []*content.File) error {
-	return parallel.Do(ctx, jobs, len(files), func(i int) error {
-		dest := filepath.Join(dir, filepath.FromSlash(files[i].Path))
-		twin, err := duplicate(ctx, files[i], dir, dest)
-		if err != nil {
+// save puts each file at its path in dir. A file may share its bytes with the saved one,
+// so it must be about to be replaced or removed.
+func save(ctx context.Context, dir string, files []*content.File) error {
+	return parallel.Do(ctx, atOnce, len(files), func(i int) error {
+		f, dest := files[i], filepath.Join(dir, filepath.FromSlash(files[i].Path))
+		if err := os.MkdirAll(filepath.Dir(dest), 0o777); err != nil {
 			return err
 		}
-		defer twin.Discard()
-		if files[i].Executable {
-			safefile.MakeExecutable(twin.Name())
+		if os.Link(filestat.Resolve(f.Disk), dest) == nil {
+			return nil
 		}
-		return safefile.Replace(twin.Name(), dest)
+		err := safefile.Write(dest, safefile.Durable, func(w io.Writer) error { return f.CopyTo(ctx, w) })
+		if f.Executable {
+			safefile.MakeExecutable(dest)
+		}
+		return err
 	})
 }

@@ -96,7 +96,7 @@ func (j *journal) begin(ctx context.Context, going []*content.File) error {
 		asOnDisk[i] = f.At(filepath.ToSlash(relative))
 		saved[i] = filepath.Join(j.path(oldName), relative)
 	}
-	if err := Duplicate(ctx, j.Jobs, j.path(oldName), asOnDisk); err != nil {
+	if err := save(ctx, j.path(oldName), asOnDisk); err != nil {
 		return err
 	}
 	if err := syncFolders(saved); err != nil {
