@@ -26,7 +26,7 @@ func TestLoginKeepsAKeyForOneAddress(t *testing.T) {
 	for host, variable := range map[string]string{"github": "GH_TOKEN", "nexus": "NEXUSMODS_API_KEY"} {
 		t.Run(host, func(t *testing.T) {
 			hosttest.UseKeyFolder(t, t.TempDir())
-			withHosts(t)
+			github, _ := withHosts(t)
 			dir := testtree.Tree{"mod/a.txt": "a", "r3build.toml": "[package]\nid = 'm'\nversion = '1.0.0'\n[target.mod]\nformat = 'zip'\nsource = 'mod'\n" +
 				"[publish.github]\nrepository = '" + hosttest.Repository + "'\n[publish.nexus]\nmod = '" + hosttest.NexusPage + "'\n"}.Temp(t)
 			project, err := Load(dir)
@@ -50,6 +50,11 @@ func TestLoginKeepsAKeyForOneAddress(t *testing.T) {
 				t.Errorf("the account is %+v", account)
 			}
 			testtree.Check(t, publish())
+			if host == "github" {
+				github.Private = true
+				_, err = project.Release(t.Context(), ReleaseOptions{Version: "1.1.0", From: []string{"github:" + hosttest.Repository}})
+				testtree.Check(t, err)
+			}
 			for path, data := range testtree.ReadDir(t, dir) {
 				if strings.Contains(data, hosttest.Secret) {
 					t.Errorf("%s has the key", path)

@@ -186,7 +186,7 @@ func (folder *Folder) basesAt(ctx context.Context, out *Output, all []*Output, l
 }
 
 func (folder *Folder) basesOnGitHub(ctx context.Context, out *Output, location string) ([]base, error) {
-	site, err := github.OpenIndex(ctx, &folder.client, github.FromEnvironment(), location)
+	site, err := github.OpenIndex(ctx, &folder.client, github.FromEnvironment().WithStoredToken(), location)
 	if errors.Is(err, github.ErrNoRelease) {
 		folder.Note("no-delta", "%v, so it gives no delta", err)
 		return nil, nil
