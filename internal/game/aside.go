@@ -33,7 +33,7 @@ var asideKinds = []AsideKind{
 	{Why: EarlierOutput, IsGuess: true, names: []string{"build", "builds", "_build", "out", "output", "stage", "staging", "publish", "debug", "obj", "target", "tmp", "temp"}},
 	{Why: examples, names: []string{"example", "examples", "sample", "samples"}},
 	{Why: forDevelopment, names: []string{"tests", "docs", "doc", "screenshots"}},
-	{Why: forDevelopment, IsGuess: true, names: []string{"test", "testing", "template", "templates", "experiments", "wip", "scratch", "drafts", "sandbox"}},
+	{Why: forDevelopment, IsGuess: true, names: []string{"test", "testing", "tools", "template", "templates", "experiments", "wip", "scratch", "drafts", "sandbox"}},
 	{Why: "no longer in use", IsGuess: true, names: []string{"old", "_old", "backup", "backups", "deprecated", "unused", "outdated", "_outdated", "obsolete"}},
 	{Why: NoKnownPlace, IsGuess: true, names: []string{"optional", "optionals"}},
 	otherProjects,

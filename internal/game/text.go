@@ -65,11 +65,18 @@ func (p *Listing) lowerText(file string) string {
 
 // Manuals returns the files that are written for players: the README and its like.
 func (p *Listing) Manuals() []string {
-	return slices.DeleteFunc(slices.Clone(p.Files), func(file string) bool {
-		isNearTop := relpath.Depth(file) == 0 || relpath.Depth(file) == 1 && relpath.IsNamed(path.Dir(file), "docs", "doc")
+	var manuals []string
+	for _, file := range p.Files {
+		if relpath.Depth(file) > 1 {
+			break
+		}
+		isNearTop := relpath.Depth(file) == 0 || relpath.IsNamed(path.Dir(file), "docs", "doc")
 		isProse := relpath.HasExtension(file, ".md", ".txt", ".bbcode", ".bbc", ".rst") || relpath.IsNamed(file, "readme")
-		return !isNearTop || !isProse || relpath.IsNamed(file, "cmakelists.txt")
-	})
+		if isNearTop && isProse && !relpath.IsNamed(file, "cmakelists.txt") {
+			manuals = append(manuals, file)
+		}
+	}
+	return manuals
 }
 
 // BuildScripts returns the project's workflows and the scripts that its author runs.
@@ -110,11 +117,14 @@ var paragraphEnd = regexp.MustCompile(`\n#|\n\s*\n\s*\n`)
 func (p *Listing) SaysToChoose(labels []string) bool {
 	for _, file := range p.Manuals() {
 		for _, section := range paragraphEnd.Split(p.Text(file), -1) {
+			if !strings.Contains(strings.ToLower(section), strings.ToLower(labels[0])) || !saysToChoose.MatchString(section) {
+				continue
+			}
 			words := " " + strings.Join(relpath.Words(section), " ") + " "
 			isAbsent := func(label string) bool {
 				return !strings.Contains(words, " "+strings.Join(relpath.Words(label), " ")+" ")
 			}
-			if saysToChoose.MatchString(section) && !slices.ContainsFunc(labels, isAbsent) {
+			if !slices.ContainsFunc(labels, isAbsent) {
 				return true
 			}
 		}

@@ -1,6 +1,8 @@
 package cyberpunk
 
 import (
+	"io"
+	"os"
 	"path"
 	"regexp"
 	"slices"
@@ -47,8 +49,23 @@ func isResource(file string) bool {
 	return resourcetype.Known(file) && !relpath.HasExtension(file, ".json", ".csv", ".bin", ".dat", ".env", ".app", ".fnt", ".game")
 }
 
+// isCooked notices a resource whose extension other files have too, such as a translation's .json.
+func isCooked(p *game.Listing, file string) bool {
+	if !resourcetype.Known(file) {
+		return false
+	}
+	opened, err := os.Open(p.Disk(file))
+	if err != nil {
+		return false
+	}
+	defer opened.Close()
+	var magic [4]byte
+	_, err = io.ReadFull(opened, magic[:])
+	return err == nil && string(magic[:]) == "CR2W"
+}
+
 func holdsResources(p *game.Listing, folder string) bool {
-	return folder != "" && slices.ContainsFunc(p.FilesBelow(folder), isResource)
+	return folder != "" && slices.ContainsFunc(p.FilesBelow(folder), func(file string) bool { return isResource(file) || isCooked(p, file) })
 }
 
 // addResourceFolder packs a folder called archive that is in no WolvenKit project.

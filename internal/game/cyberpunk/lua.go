@@ -18,7 +18,15 @@ func (s *survey) luaMods() []string {
 			folders = append(folders, path.Dir(file))
 		}
 	}
+	if own := slices.DeleteFunc(slices.Clone(folders), isLibrary); len(own) > 0 {
+		return own
+	}
 	return folders
+}
+
+// isLibrary reports whether a folder of Lua is in one that is named for libraries.
+func isLibrary(folder string) bool {
+	return slices.ContainsFunc(strings.Split(folder, "/"), relpath.Vocabulary{"lib", "libs", "libraries", "types", "typedefs"}.Covers)
 }
 
 // otherCode matches the code that Cyber Engine Tweaks cannot run.
@@ -40,6 +48,9 @@ func (s *survey) addLuaMods(folders []string, projectName string) {
 		part.Exclude = append(part.Exclude, relpath.Matching(otherCode, files)...)
 		s.saw("a Cyber Engine Tweaks mod")
 		s.add(part)
+	}
+	if len(folders) > 1 && !s.IsOneMod {
+		warnOfMerged(s.mod, folders)
 	}
 }
 

@@ -41,8 +41,9 @@ func (s *survey) builtPlugins() []string {
 	}
 	// A compiler leaves the plugin in a folder such as x64/Release.
 	for _, file := range s.unclaimed(s.FilesBelow(".", ".dll")) {
-		isDebug := slices.Contains(relpath.Words(path.Dir(file)), "debug")
-		if s.isInEarlierOutput(file) && !isDebug && s.layoutAbove(file) == "" && !s.IsOtherPeoples(file) && !s.delivers(".dll") && exportsPlugin(s.Disk(file)) {
+		words := relpath.Words(path.Dir(file))
+		isOwn := !slices.Contains(words, "debug") && (slices.Contains(words, "release") || isAlike(relpath.Stem(file), s.mod.ID))
+		if s.isInEarlierOutput(file) && isOwn && s.layoutAbove(file) == "" && !s.IsOtherPeoples(file) && !s.delivers(".dll") && exportsPlugin(s.Disk(file)) {
 			return []string{file}
 		}
 	}
@@ -83,7 +84,7 @@ func (s *survey) warnOfNativeCode() {
 	code := s.Sources(".", ".cpp", ".rs")
 	if len(code) > 0 && !s.delivers(".dll") && !s.delivers(".asi") {
 		s.mod.Report(diag.Warningf("plugin-not-built", "%s may be the code of a RED4ext plugin, which r3build does not compile", code[0]).In(code[0]).
-			WithFix(`if the mod needs it, add its .dll to r3build.toml with to = "red4ext/plugins/%s/"`, s.mod.ID))
+			WithFix(`if the mod needs it, add its .dll to r3build.toml with to = "red4ext/plugins/%s/"`, s.spelledName(pluginFolder, ".", s.mod.ID)))
 	}
 }
 

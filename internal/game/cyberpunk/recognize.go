@@ -158,8 +158,8 @@ func (s *survey) placesOf(file string) game.Guess {
 	// WolvenKit exports a resource as NAME.TYPE.json, which must be imported again.
 	isExport := relpath.HasExtension(file, ".json") && resourcetype.Known(relpath.Stem(file))
 	switch {
-	case isResource(file) || isExport && !s.delivers(".archive"):
-		return game.Guess{Advice: "the game reads such files only from an archive, so import them into a WolvenKit project's source/archive, remove " + game.ConfigName + " and run r3build init again"}
+	case isResource(file) || isCooked(s.Listing, file) || isExport && !s.delivers(".archive"):
+		return game.Guess{Advice: "the game reads such files only from an archive, so import or move them into the folder that is packed, which in a WolvenKit project is source/archive"}
 	case s.couldBeContent(file):
 		return game.Guess{Places: usualPlaces(s.mod, file)}
 	}

@@ -36,23 +36,10 @@ func rivalries(p *game.Listing, deliveries []game.Delivery) []rivalry {
 // rivalsByContent finds scripts that declare one thing, which does not compile. Tweaks and
 // archives may override each other on purpose, so they must be alike all through.
 func rivalsByContent(p *game.Listing, files []game.Delivery) (found []rivalry) {
-	keys := make([][]string, len(files))
-	holders := make(map[string][]int)
-	linked := make(map[[2]int]bool)
-	for i, d := range files {
-		keys[i] = declarations(p, d.From)
-		for _, key := range keys[i] {
-			for _, earlier := range holders[key] {
-				linked[[2]int{earlier, i}] = earlier != i
-			}
-			holders[key] = append(holders[key], i)
-		}
-	}
+	files, keys := sharingDeclarations(p, files)
 	areRivals := func(a, b int) bool {
-		if !linked[[2]int{a, b}] {
-			return false
-		}
-		return relpath.HasExtension(files[a].From, ".reds") || 5*len(shared(keys[a], keys[b])) >= 4*max(len(keys[a]), len(keys[b]))
+		common := len(shared(keys[a], keys[b]))
+		return common > 0 && (relpath.HasExtension(files[a].From, ".reds") || 5*common >= 4*max(len(keys[a]), len(keys[b])))
 	}
 	for _, group := range connected(len(files), areRivals) {
 		if len(group) == 1 {
@@ -68,6 +55,25 @@ func rivalsByContent(p *game.Listing, files []game.Delivery) (found []rivalry) {
 		found = append(found, r)
 	}
 	return found
+}
+
+// sharingDeclarations returns the files that declare something which another does too,
+// with all that each declares. Few do, and only they need to be compared pair by pair.
+func sharingDeclarations(p *game.Listing, files []game.Delivery) (sharing []game.Delivery, keys [][]string) {
+	all := make([][]string, len(files))
+	holders := make(map[string]int)
+	for i, d := range files {
+		all[i] = relpath.Unique(declarations(p, d.From))
+		for _, key := range all[i] {
+			holders[key]++
+		}
+	}
+	for i, d := range files {
+		if slices.ContainsFunc(all[i], func(key string) bool { return holders[key] > 1 }) {
+			sharing, keys = append(sharing, d), append(keys, all[i])
+		}
+	}
+	return sharing, keys
 }
 
 var (

@@ -406,7 +406,7 @@ func (s *survey) factsOfUnit(u unit) facts {
 }
 
 func warnOfMerged(mod *game.Mod, folders []string) {
-	if len(folders) > 0 {
+	if len(folders) > 0 && !mod.Has("parts-merged") {
 		mod.Report(diag.Warningf("parts-merged", "%s all go into one download, though nothing shows that they are one mod", human.Some(folders, 4)).
 			WithFix("if they are separate mods, remove %s and run r3build init in each", game.ConfigName))
 	}

@@ -27,6 +27,8 @@ var versionForms = []*regexp.Regexp{
 	regexp.MustCompile(`(?i)(?:^|[\s{,.])` + versionName + `\s*=\s*\{\s*(?:major\s*=\s*)?(\d+)\s*,\s*(?:minor\s*=\s*)?(\d+)\s*(?:,\s*(?:patch\s*=\s*)?(\d+)\s*)?,?\s*\}`),
 	// version = 1.2
 	regexp.MustCompile(`(?i)(?:^|[\s{,.])` + versionName + `\s*=\s*(\d+\.\d+)\s*(?:[,;}]|$|\r?\n)`),
+	// set_version("1.2") in xmake.lua
+	regexp.MustCompile(`\bset_version\(\s*["']` + versionText + `["']`),
 	// A file that is only return "1.2".
 	regexp.MustCompile(`(?i)^\s*return\s+["']` + versionText + `["']\s*$`),
 }
@@ -133,7 +135,7 @@ func (s *survey) versionFiles() []string {
 		}
 	}
 	for _, file := range s.Children(".") {
-		if relpath.HasExtension(file, ".json") && (aboutTheMod.Covers(relpath.Stem(file)) || isSameMod(relpath.Stem(file), s.mod.ID)) {
+		if relpath.IsNamed(file, "xmake.lua") || relpath.HasExtension(file, ".json") && (aboutTheMod.Covers(relpath.Stem(file)) || isSameMod(relpath.Stem(file), s.mod.ID)) {
 			data = append(data, file)
 		}
 	}

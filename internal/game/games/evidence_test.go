@@ -282,6 +282,14 @@ func TestPartsGoWhereTheGameReadsThem(t *testing.T) {
 			more: tree{"archive/pc/mod/a.archive": "new", "assets/a.archive": "old"},
 			want: lines("archive/pc/mod/a.archive", "warning same-path"),
 		},
+		"translations that are cooked": {
+			paths: "archive/a.mesh", more: tree{"localization/en-us.json": "CR2W", "notes/en-us.json": "{}"},
+			want: lines("archive/pc/mod/Cool.archive", "unplaced localization/"),
+		},
+		"a library is no Lua mod": {
+			paths: "libs/kit/init.lua scripts/cet/init.lua",
+			want:  lines("CET/Cool/init.lua", "unplaced libs/"),
+		},
 		"hints": {
 			paths: "scripts/a.reds", more: tree{"support/hints/a.toml": "[[UNRESOLVED_REF]]\nmessage = 'a'", "book.toml": "[[chapter]]\nmessage = 'a'"},
 			want: lines("r6/config/redsUserHints/a.toml r6/scripts/Cool/a.reds"),
@@ -310,6 +318,10 @@ func TestPartsGoWhereTheGameReadsThem(t *testing.T) {
 			game: reloaded2.Game, paths: "Redirector/a.dds FEmulator/b.bin", more: tree{"ModConfig.json": `{"ModId": "a"}`, "a.csproj": `<None Update="FEmulator\**" />`},
 			want: lines("ModConfig.json", "unplaced Redirector/"),
 		},
+		"a C# project that is named like a loader's folder": {
+			game: reloaded2.Game, paths: "Redirector/a.csproj Redirector/a.targets Redirector/Tables/a.bin", more: tree{"Redirector/ModConfig.json": `{"ModId": "a"}`},
+			want: lines("ModConfig.json", "unplaced Redirector/Tables/"),
+		},
 		"a script that packs more": {
 			paths: "scripts/a.reds", more: tree{".github/workflows/a.yml": "run: cp built.archive out/archive/pc/mod/ && zip -r a.zip out"},
 			want: lines("r6/scripts/Cool/a.reds", "warning script-does-more"),
@@ -324,6 +336,7 @@ func TestWhichFileHasTheVersion(t *testing.T) {
 		"init.lua":       {"init.lua": "M = { version = '2.1' }", "package.json": `{"version": "1.0.0"}`},
 		"lib/Cool.lua":   {"init.lua": "", "lib/Cron.lua": library, "lib/Cool.lua": "Cool.VERSION = '2.1'"},
 		"scripts/b.reds": {"scripts/a.reds": "// Version 1.0", "scripts/b.reds": `func Version() -> String = "2.1"`},
+		"xmake.lua":      {"a.reds": "", "xmake.lua": `set_version("2.1", {build = "%y"})`},
 		"package.json":   {"init.lua": "", "package.json": `{"version": "2.1"}`},
 		"a.cpmodproj":    {"a.cpmodproj": kit("2.1"), "init.lua": "version = '1.3'"},
 		"src/init.lua":   {"a.cpmodproj": kit("1.0.0"), "src/init.lua": "version = '1.3'"},

@@ -73,7 +73,7 @@ func watchCSharp(project *game.Listing, mod *game.Mod, csproj string) {
 			mod.LeaveOut(entry, game.EarlierOutput)
 		case relpath.HasExtension(entry, ".cs"):
 			mod.LeaveOut(entry, byDotnet)
-		case isContent && relpath.IsNamed(entry, loaderFolders...) && len(project.Saying([]string{csproj}, path.Base(entry))) == 0:
+		case isData(project, entry) && len(project.Saying([]string{csproj}, path.Base(entry))) == 0:
 			// The project does not copy it, so it is listed as having no place.
 		case entry == csproj || isContent:
 			mod.LeaveOut(entry, byDotnet)

@@ -124,7 +124,7 @@ func recognize(project *game.Listing) *game.Mod {
 	setApartOthers(project, mod, files[1:])
 	addAddons(project, mod)
 	mod.Settle(project)
-	mod.FindUnplaced(project, placesOf)
+	mod.FindUnplaced(project, func(file string) game.Guess { return placesOf(project, mod, file) })
 	mod.CompareWithShipped(project, isDownload)
 	return mod
 }

@@ -3,6 +3,7 @@ package reloaded2
 import (
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
@@ -50,12 +51,13 @@ func wholeFolder(project *game.Listing, folder string) *game.Part {
 }
 
 // loaderFolders are where the usual loaders look for files in a mod.
-var loaderFolders = []string{"redirector", "femulator", "p5ressentials", "unrealessentials", "crifsv2", "ryo", "bgme", "costumes", "fftivc", "gbfr", "ffxvi"}
+var loaderFolders = []string{"redirector", "femulator", "p5ressentials", "unrealessentials"}
 
 // loaderFolderIn returns the first folder on a path that holds files for a loader, or "".
-func loaderFolderIn(file string) (found string) {
+// The source of a loader may have the same name.
+func loaderFolderIn(project *game.Listing, file string) (found string) {
 	for folder := path.Dir(file); folder != "."; folder = path.Dir(folder) {
-		if relpath.IsNamed(folder, loaderFolders...) {
+		if relpath.IsNamed(folder, loaderFolders...) && project.Find(folder, modConfigName) == "" {
 			found = folder
 		}
 	}
@@ -69,7 +71,7 @@ func addAddons(project *game.Listing, mod *game.Mod) {
 	var roots []string
 	for _, file := range project.Files {
 		isOptional := relpath.Vocabulary{"optional", "optionals", "addon", "addons", "extras"}.OccursIn(path.Dir(file))
-		if folder := loaderFolderIn(file); folder != "" && isOptional && !mod.Takes(file) && !isInOther(mod, file) {
+		if folder := loaderFolderIn(project, file); folder != "" && isOptional && !mod.Takes(file) && !isInOther(mod, file) {
 			roots = append(roots, path.Dir(folder))
 		}
 	}
@@ -84,12 +86,29 @@ func isInOther(mod *game.Mod, file string) bool {
 	return slices.ContainsFunc(mod.Others, func(other game.OtherMod) bool { return relpath.Within(file, other.Folder) })
 }
 
-// placesOf returns the place of a file that is left out, and that a loader would read.
-func placesOf(file string) game.Guess {
-	if folder := loaderFolderIn(file); folder != "" {
-		return game.Guess{Places: []string{path.Base(folder) + "/", "/"}}
+// placesOf guesses at a file that is left out. It could be content if a loader would read
+// it, or if it is in a folder of data beside ModConfig.json.
+func placesOf(project *game.Listing, mod *game.Mod, file string) game.Guess {
+	folder := loaderFolderIn(project, file)
+	if own := path.Dir(mod.VersionFrom); folder == "" && relpath.Within(file, own) {
+		top, _, _ := strings.Cut(relpath.Below(file, own), "/")
+		if top = path.Join(own, top); isData(project, top) {
+			folder = top
+		}
 	}
-	return game.Guess{}
+	if folder == "" {
+		return game.Guess{}
+	}
+	return game.Guess{Places: []string{path.Base(folder) + "/", "/"}}
+}
+
+// isData reports whether a folder holds no code, and more than pictures and prose.
+func isData(project *game.Listing, folder string) bool {
+	if !project.IsFolder(folder) || relpath.IsHidden(folder) || relpath.IsNamed(folder, "properties") || project.AsideKind(folder) != nil {
+		return false
+	}
+	isContent := func(file string) bool { return !game.IsPicture(file) && !relpath.HasExtension(file, ".md", ".txt") }
+	return len(project.FilesBelow(folder, ".cs", ".csproj", ".cpp", ".rs")) == 0 && slices.ContainsFunc(project.FilesBelow(folder), isContent)
 }
 
 // isDownload reports whether a zip's files are a mod's folder.
