@@ -21,6 +21,9 @@ const (
 	Note EventKind = "note"
 	// Building says that a watch starts on a target. It is sent only with [Options.Live].
 	Building EventKind = "building"
+	// CaughtUp follows the last [Building] for a save, as soon as the game has all of that save
+	// that it can get. It too is sent only with [Options.Live].
+	CaughtUp EventKind = "caught-up"
 	// Built carries a target's output.
 	Built EventKind = "built"
 	// Checked carries what the checks have found. Build and Release send it if they have

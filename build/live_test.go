@@ -38,6 +38,7 @@ func TestALiveWatchRepeatsWarningsAndRunsNothingRefused(t *testing.T) {
 	await(Idle, "", 1)
 	p.write(tree{"mod/a.txt": "two"})
 	await(Building, "", 2)
+	await(CaughtUp, "", 2)
 	await(Warning, "*.none", 2)
 	p.write(tree{"r3build.toml": config + "before = [" + tool("append", "ran", "x") + "]\n"})
 	await(Failed, "not allowed", 1)

@@ -39,6 +39,7 @@ func (opts Options) forWatch(r *reporter) watch.Options {
 		w.Accept = func(config *manifest.Config) error { return opts.Accept(&Project{config}) }
 	}
 	if opts.Live {
+		w.CaughtUp = func() { r.send(Event{Kind: CaughtUp}) }
 		w.Building = func(target string) {
 			r.ForgetWarnings()
 			r.send(Event{Kind: Building, Target: target})

@@ -60,6 +60,8 @@ type Options struct {
 	Accept func(*manifest.Config) error
 	// Building, if set, is told of each target that is due, before the wait for the lock.
 	Building func(target string)
+	// CaughtUp, if set, is called when the game has all that it can get, though outputs may wait.
+	CaughtUp func()
 }
 
 // Run builds and deploys, and does so again after every change, until ctx ends.
@@ -225,6 +227,9 @@ func (w *watcher) pass(ctx context.Context, cause cause) {
 	}
 	if wasFailing && len(w.failures) == 0 {
 		w.Reporter.Recovered()
+	}
+	if built && cause != paused && w.CaughtUp != nil {
+		w.CaughtUp()
 	}
 	if built && cause != paused {
 		w.tellGathered()

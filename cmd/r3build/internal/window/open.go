@@ -59,7 +59,7 @@ func (w *window) open(folder string) error {
 		return nil
 	}
 	claim, err := instance.Take(filepath.Join(w.SettingsDir, "windows"), folder, w.address)
-	if _, isTaken := errors.AsType[*instance.TakenError](err); isTaken && folder == "" && w.state.Serial > 0 {
+	if _, isTaken := errors.AsType[*instance.TakenError](err); isTaken && folder == "" && w.mod != nil {
 		err = nil // two windows may both be choosing
 	}
 	if err != nil {

@@ -2,6 +2,7 @@ package window
 
 import (
 	"context"
+	"maps"
 	"path"
 	"path/filepath"
 	"slices"
@@ -17,12 +18,17 @@ type watcher struct {
 	examiner *examiner
 	// save gathers the targets of one pass into one line. It is nil until one is built.
 	save *save
-	// built names those targets.
-	built []string
+	// isTold is set from a save's line until the next save. The outputs that are written
+	// meanwhile tell of it again.
+	isTold bool
+	// outputs holds the name of each target's output.
+	outputs map[string]string
 	// hasLogged is set once the game has written to its logs.
 	hasLogged bool
-	// started is closed after the first pass.
-	started chan struct{}
+	// isOutdated is set from a save until the list of the download is due again.
+	isOutdated bool
+	// idle is signalled after each pass.
+	idle chan struct{}
 }
 
 // watch keeps the game up to date until the phase ends, unless the user has paused that.
@@ -36,7 +42,7 @@ func (m *mod) watch(project *build.Project) {
 		m.settleAfterSave()
 		return
 	}
-	w := &watcher{mod: m, examiner: newExaminer(m), started: make(chan struct{})}
+	w := &watcher{mod: m, examiner: newExaminer(m), idle: make(chan struct{}, 1), outputs: make(map[string]string)}
 	opts := build.Options{Common: m.Common, Live: true, Accept: w.accept}
 	opts.Events = w.event
 	m.during(w.examiner.run)
@@ -56,7 +62,7 @@ func (w *watcher) readOldLogs(ctx context.Context, project *build.Project) {
 	select {
 	case <-ctx.Done():
 		return
-	case <-w.started:
+	case <-w.idle:
 	}
 	logs, err := project.Logs(ctx, build.Options{Common: w.Common})
 	w.update(func() {
@@ -91,12 +97,14 @@ func (w *watcher) event(e build.Event) {
 	w.update(func() {
 		switch e.Kind {
 		case build.Building:
-			w.Watch.IsBusy = true
+			w.Watch.IsBusy, w.isTold = true, false
 			delete(w.Problems.Build, e.Target)
 		case build.Progress:
 			w.Watch.Progress = progress{Stage: e.Stage, Done: e.Done, Total: e.Total}
-		case build.Built:
+		case build.Built, build.Deployed:
 			w.addBuilt(e)
+		case build.CaughtUp:
+			w.endSave()
 		case build.Failed:
 			w.Watch.Failures[e.Target] = *w.diagnose(e.Err)
 			w.addLine(save{Time: e.Time, Failed: true})
@@ -142,15 +150,24 @@ func (w *watcher) addBuilt(e build.Event) {
 	out := e.Output
 	delete(w.Watch.Failures, e.Target)
 	delete(w.Watch.Held, e.Target)
+	if out.Deployed != nil && len(out.Deployed.Held) > 0 {
+		w.Watch.Held[e.Target] = first(out.Deployed.Held, mostPaths)
+	}
+	if out.Path != "" {
+		w.outputs[e.Target] = filepath.Base(out.Path)
+	}
+	if w.isTold {
+		return
+	}
 	if w.save == nil {
 		w.save = &save{IsFirst: !w.Watch.HasStarted}
 	}
-	line := w.save
+	line, outputs := w.save, slices.Collect(maps.Values(w.outputs))
 	line.Time = e.Time
 	line.Seconds += out.Seconds
 	for _, change := range out.Changes {
 		// An archive that changed because of a file in it is no save of the user's.
-		if slices.Contains(w.built, path.Base(change.Path)) || slices.Contains(line.Changes, change) {
+		if slices.Contains(outputs, path.Base(change.Path)) || slices.Contains(line.Changes, change) {
 			continue
 		}
 		line.Count++
@@ -159,28 +176,30 @@ func (w *watcher) addBuilt(e build.Event) {
 			w.examiner.outdate()
 		}
 	}
-	w.built = append(w.built, filepath.Base(out.Path))
 	if d := out.Deployed; d != nil {
 		line.Deployed = line.Deployed || len(d.Written)+len(d.Removed) > 0
 		line.Reloaded = append(line.Reloaded, d.Reloaded...)
-		if len(d.Held) > 0 {
-			w.Watch.Held[e.Target] = first(d.Held, mostPaths)
-		}
 	}
 }
 
-func (w *watcher) endPass() {
+// endSave shows the save that has been gathered, if there is one.
+func (w *watcher) endSave() {
 	if line := w.save; line != nil && (line.Count > 0 || line.Deployed || line.IsFirst) {
 		w.addLine(*line)
+		w.isTold = true
 	}
-	if w.Watch.IsBusy {
+	w.isOutdated = w.isOutdated || w.Watch.IsBusy
+	w.save, w.Watch.IsBusy, w.Watch.HasStarted, w.Watch.Progress = nil, false, true, progress{}
+}
+
+// endPass starts what would have held up the outputs.
+func (w *watcher) endPass() {
+	w.endSave()
+	if w.isOutdated {
 		w.Revision++
 	}
-	if !w.Watch.HasStarted {
-		close(w.started)
-	}
-	w.save, w.built = nil, nil
-	w.Watch.IsBusy, w.Watch.HasStarted, w.Watch.Progress = false, true, progress{}
+	w.isOutdated = false
+	signal(w.idle)
 	maySaveMend := func(d diag.Diagnostic) bool { return d.Code != "game" && d.Code != "kraken" }
 	if slices.ContainsFunc(w.Problems.Doctor, maySaveMend) {
 		w.examiner.outdate()

@@ -29,6 +29,15 @@ const own = perMod(() => ({
   listed: null,
 }));
 
+// Nothing watches the files that are left out, so each return to the page looks again.
+let visits = 0;
+for (const type of ["hashchange", "focus"]) {
+  addEventListener(type, () => {
+    visits++;
+    app.draw();
+  });
+}
+
 /** @param {Partial<ReturnType<typeof own>>} change */
 function show(change) {
   Object.assign(own(), { listed: null }, change);
@@ -76,7 +85,7 @@ function leftOutTree(all) {
 export function downloadView(mod) {
   const view = own();
   // A save comes first. The list follows when it is in the game.
-  if (!mod.watch.busy || !view.contents.value) view.contents.need(`revision ${mod.revision}`, () => get("contents"));
+  if (!mod.watch.busy || !view.contents.value) view.contents.need(`${mod.revision} ${visits}`, () => get("contents"));
   const { value: contents, error } = view.contents;
   if (error) return [heading("Download", "The download cannot be listed until this is mended."), h("div.card", null, problem(error))];
   if (!contents)
