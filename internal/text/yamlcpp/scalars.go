@@ -15,7 +15,7 @@ func (p *parser) plain(n *Node, indent int) {
 	for p.sees("\r\n") && p.plainGoesOn(indent) {
 		lines = append(lines, p.plainLine(indent))
 	}
-	n.Text = strings.TrimSpace(strings.Join(lines, " "))
+	n.Text = strings.Trim(strings.Join(lines, " "), blanks)
 	if n.Tag != "" || !slices.Contains([]string{"~", "null", "Null", "NULL"}, n.Text) {
 		n.Kind = Scalar
 	}
