@@ -194,7 +194,7 @@ func (mod realMod) expectHolds(t *testing.T, dir string, got tree) {
 		t.Fatalf("the mod has %q, want %q", got.Paths(), want)
 	}
 	for path, from := range mod.holds {
-		if source, isLoose := mod.source[from]; isLoose {
+		if source, isLoose := mod.source[strings.TrimPrefix(from, "-- ")]; isLoose {
 			if got[path] != source {
 				t.Errorf("%s holds %q, want %q", path, got[path], source)
 			}

@@ -107,7 +107,7 @@ func (t *terminal) forPeople(to *os.File, d diag.Diagnostic) string {
 }
 
 // forMSBuild gives the canonical form, which is one line. The path is whole, since MSBuild
-// would take any other as relative to its own project.
+// would take any other as relative to its own project. It has no notes, and passes over them.
 func (t *terminal) forMSBuild(d diag.Diagnostic) string {
 	origin := cmp.Or(human.Printable(d.File), "r3build")
 	switch {
@@ -116,12 +116,7 @@ func (t *terminal) forMSBuild(d diag.Diagnostic) string {
 	case d.Line > 0:
 		origin += fmt.Sprintf("(%d)", d.Line)
 	}
-	text := t.oneLine(d.Text())
-	if d.Severity == diag.Note {
-		// MSBuild has no notes, and would take one that quotes "error:" for an error.
-		return fmt.Sprintf("%s: note %s: %s", origin, d.Code, strings.ReplaceAll(text, ":", "\uff1a"))
-	}
-	return fmt.Sprintf("%s: %s %s: %s", origin, d.Severity, d.Code, text)
+	return fmt.Sprintf("%s: %s %s: %s", origin, d.Severity, d.Code, t.oneLine(d.Text()))
 }
 
 var (

@@ -19,6 +19,7 @@ import (
 
 func (a *app) watchCommand() *cobra.Command {
 	var opts build.Options
+	var recap bool
 	command := &cobra.Command{
 		Use:   "watch [TARGET...]",
 		Short: "Put the mod into the game, and again each time you save",
@@ -33,12 +34,13 @@ func (a *app) watchCommand() *cobra.Command {
 				return err
 			}
 			opts.Common, opts.Targets, opts.HookOutput = a.common(), args, a.hookOutput()
-			opts.Events = (&watchLog{app: a}).event
+			opts.Events = (&watchLog{app: a, recap: recap}).event
 			return project.Watch(command.Context(), opts)
 		},
 	}
 	a.withFlag(command)
 	profileFlag(command, &opts.Profile, "dev")
+	command.Flags().BoolVar(&recap, "recap", false, "list all the problems again whenever they change, for an editor that shows them")
 	command.Flags().BoolVar(&opts.Poll, "poll", false, "keep looking for changes, for a network drive or WSL, which do not announce them")
 	command.Flags().BoolVar(&opts.Rehash, "rehash", false, "read every source file at the start, even those that look unchanged")
 	return command
@@ -47,6 +49,7 @@ func (a *app) watchCommand() *cobra.Command {
 // A watchLog shows a watch's events.
 type watchLog struct {
 	*app
+	recap    bool
 	watching bool // the first pass is over
 	// told lists the targets whose saves were shown as they reached the game.
 	told []string
@@ -97,6 +100,15 @@ func (w *watchLog) event(e build.Event) {
 }
 
 func (w *watchLog) sayChecked(e build.Event) {
+	if w.recap && e.Kind == build.Checked {
+		w.print("the problems are now:")
+		for _, d := range e.Diagnostics {
+			w.printDiagnostic(os.Stdout, d)
+		}
+		w.print("end of the problems")
+		w.out.Flush()
+		return
+	}
 	for _, d := range e.Gone {
 		if d.Severity != diag.Note {
 			text := strings.TrimPrefix(w.tidy(d.File)+": ", ": ") + w.oneLine(d.Message)

@@ -43,7 +43,7 @@ var groups = []group{
 	{"release", (*bench).release}, {"patch", (*bench).patches}, {"reordered", (*bench).reordered},
 	{"inner", (*bench).innerArchive}, {"huge", (*bench).hugePatch},
 	{"diff", (*bench).diff}, {"extract", (*bench).extract}, {"update", (*bench).updateInAGame}, {"idle", (*bench).idle}, {"memory", (*bench).halfMillion},
-	{"window", (*bench).window},
+	{"window", (*bench).window}, {"check", (*bench).checks},
 }
 
 func groupNames() string {
