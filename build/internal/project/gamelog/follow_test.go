@@ -134,7 +134,7 @@ func TestALogMayArriveInAnyPieces(t *testing.T) {
 		s := follow(t, nil)
 		for _, log := range c.logs.Paths() {
 			for rest := c.logs[log]; rest != ""; {
-				size := min(len(rest), 1+random.IntN(150))
+				size := min(len(rest), 1+random.IntN(400))
 				s.add(log, rest[:size])
 				rest = rest[size:]
 				s.Poll(t.Context())

@@ -32,10 +32,15 @@ func effort(t *testing.T, target, source []byte) (size, sorted int) {
 }
 
 func TestEffortGoesWhereItPays(t *testing.T) {
-	const blockSize = 2 << 10
+	const blockSize = 3 << 10
 	source := []byte(testtree.Noise(1, 5<<20))
 	blocks := slices.Collect(slices.Chunk(source, blockSize))
 	rand.New(rand.NewPCG(1, 2)).Shuffle(len(blocks), func(i, j int) { blocks[i], blocks[j] = blocks[j], blocks[i] })
+
+	// Zstd's quick level does about as well here as the script, so a high one looks promising.
+	if _, sorted := effort(t, slices.Concat(blocks...), source); sorted > 0 {
+		t.Errorf("for reordered blocks, a high level was given %d bytes", sorted)
+	}
 
 	// Most of the source is unused, as in the last window of a reordered file.
 	blocks = blocks[:len(blocks)/4]
