@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"strings"
 
 	"github.com/mattn/go-runewidth"
@@ -41,6 +42,9 @@ func (a *app) initCommand() *cobra.Command {
 			}
 			for _, e := range events {
 				a.event(e)
+			}
+			if err == nil && withWorkflow && !isProject(dir) {
+				err = errors.New("no workflow was written, since a workflow publishes one mod; run r3build init --ci in that mod's folder")
 			}
 			if err == nil && withWorkflow {
 				err = a.addWorkflow(dir, result)

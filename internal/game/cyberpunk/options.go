@@ -277,6 +277,9 @@ func addVariants(p *game.Listing, main *game.Mod, members []candidate) {
 		main.AddChoice(game.Variant, "Standard", "The mod with none of the other variants.", nil)
 	}
 	for _, member := range members {
+		if member.family == "" {
+			member.why = "It has the same files as another, or declares the same things."
+		}
 		main.AddChoice(game.Variant, member.title, member.why, member.content)
 	}
 	if main.VersionFrom == "" {
