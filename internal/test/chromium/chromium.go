@@ -131,12 +131,17 @@ func Eval[T any](t *Tab, expression string) (T, error) {
 
 // Until waits for an expression to be true. Its error tells what the page shows instead.
 func (t *Tab) Until(expression string) error {
-	_, err := Eval[bool](t, fmt.Sprintf(`new Promise((done) => {
+	wait := fmt.Sprintf(`new Promise((done) => {
 		const observer = new MutationObserver(look), timer = setInterval(look, 50);
 		observer.observe(document, { subtree: true, childList: true, attributes: true, characterData: true });
 		function look() { if (%s) { observer.disconnect(); clearInterval(timer); done(true); } }
 		look();
-	})`, expression))
+	})`, expression)
+	_, err := Eval[bool](t, wait)
+	// A page that loads itself anew ends the wait.
+	for tries := 0; err != nil && !errors.Is(err, context.DeadlineExceeded) && tries < 3; tries++ {
+		_, err = Eval[bool](t, wait)
+	}
 	if err != nil {
 		shown, _ := Eval[string](t, "document.body.innerText")
 		return fmt.Errorf("waiting for %s: %w\nthe page shows:\n%s\n%s", expression, err, shown, strings.Join(t.Faults(), "\n"))
