@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/diag"
-	"github.com/r3build/r3build/internal/fs/pattern"
 	"github.com/r3build/r3build/internal/game/checkup"
 )
 
@@ -38,27 +37,25 @@ var conflictMark = regexp.MustCompile(`(?i) ?\([^()]*(?:conflicted copy|case con
 	`\.sync-conflict-\d{8}-\d{6}(?:-\w+)?|_conflict-\d{8}-\d{6}|_[^_/]+_[a-z]{3}-\d+-\d{6}-\d{4}_(?:case)?conflict|` +
 	` [(\[]conflicted(?: \d+)?[)\]]`)
 
-// A litterKind is a kind of file that players have no use for, and that the default rules
-// pack all the same, since leaving a file out without a word could lose something.
-type litterKind struct {
-	what  string
-	names pattern.List
-}
-
-var litterKinds = []litterKind{
-	{"a copy of r3build itself", mustCompile("r3build", "r3build*.exe")},
-	{"a download that was never finished", mustCompile("*.crdownload", "*.opdownload")},
-	{"a Windows shortcut, which works only on your computer", mustCompile("*.lnk")},
-	{"a crash dump", mustCompile("*.dmp", "*.mdmp", "*.stackdump")},
-	{"a backup that an editor or a merge has left", mustCompile("*.bak", "*.orig", "*.rej")},
-}
-
-func mustCompile(patterns ...string) pattern.List {
-	list, err := pattern.Compile(patterns)
-	if err != nil {
-		panic(err)
+// litterKind says what a file is if players have no use for it, and otherwise returns "".
+// The default rules pack these all the same, since leaving one out unasked could lose something.
+func litterKind(name string) string {
+	extension := strings.ToLower(path.Ext(name))
+	switch extension {
+	case "", ".exe":
+		if name = strings.ToLower(name); name == "r3build" || extension != "" && strings.HasPrefix(name, "r3build") {
+			return "a copy of r3build itself"
+		}
+	case ".crdownload", ".opdownload":
+		return "a download that was never finished"
+	case ".lnk":
+		return "a Windows shortcut, which works only on your computer"
+	case ".dmp", ".mdmp", ".stackdump":
+		return "a crash dump"
+	case ".bak", ".orig", ".rej":
+		return "a backup that an editor or a merge has left"
 	}
-	return list
+	return ""
 }
 
 func checkNames(mod *checkup.Mod, files []*checkup.File) {
@@ -67,17 +64,14 @@ func checkNames(mod *checkup.Mod, files []*checkup.File) {
 			checkNames(mod, f.Inside)
 			continue
 		}
-		lower := strings.ToLower(f.Path)
-		if strings.Contains(lower, "onflict") && conflictMark.MatchString(f.Path) {
+		// Every build comes through here with every file, so the pattern is tried last.
+		if strings.Contains(f.Path, "onflict") && conflictMark.MatchString(f.Path) {
 			mod.ReportCause("copies", f, diag.Warningf("conflict-copy", "this is a sync program's conflict copy, and it is in the mod").
 				WithFix("compare it with %s, keep the right one under that name, and delete the other", path.Base(conflictMark.ReplaceAllString(f.Path, ""))))
 		}
-		name := lower[strings.LastIndexByte(lower, '/')+1:]
-		for _, kind := range litterKinds {
-			if kind.names.Match("", name, false) != nil {
-				mod.ReportCause(kind.what, f, diag.Warningf("litter", "%s is %s, and it is in the mod", f.Name(), kind.what).
-					WithFix("move it out of the mod, or add its name to exclude in r3build.toml"))
-			}
+		if kind := litterKind(f.Name()); kind != "" {
+			mod.ReportCause(kind, f, diag.Warningf("litter", "%s is %s, and it is in the mod", f.Name(), kind).
+				WithFix("move it out of the mod, or add its name to exclude in r3build.toml"))
 		}
 	}
 }

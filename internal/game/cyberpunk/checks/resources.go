@@ -131,8 +131,11 @@ func reportUnread(mod *checkup.Mod, files []*checkup.File, facts [][]checkup.Fac
 
 // normal returns a path as the game hashes it.
 func normal(path string) string {
-	parts := strings.FieldsFunc(strings.Trim(path, `'" `), func(r rune) bool { return r == '/' || r == '\\' })
-	return strings.ToLower(strings.Join(parts, `\`))
+	name := strings.ToLower(strings.ReplaceAll(strings.Trim(path, `'" /\`), "/", `\`))
+	for strings.Contains(name, `\\`) {
+		name = strings.ReplaceAll(name, `\\`, `\`)
+	}
+	return name
 }
 
 func topFolder(name string) string {
