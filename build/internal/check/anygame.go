@@ -3,10 +3,12 @@ package check
 import (
 	"context"
 	"path"
+	"path/filepath"
 	"regexp"
 	"strings"
 
 	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/checkup"
 )
 
@@ -17,9 +19,13 @@ func (c *Checker) checkAnyGame(ctx context.Context, d download) {
 			WithFix("put the mod's files in the folders that this file names; r3build build --dry-run says what is left out, and why").
 			In(c.config.Path))
 	}
-	checkNames(d.Mod, d.Own)
+	c.checkNames(d.Mod, d.Own)
 	checkInstaller(ctx, d.Mod)
-	c.checkVersion(ctx, d)
+	if d.IsReleased {
+		for _, lower := range c.CheckVersion(ctx, d.inputs.Package.Version) {
+			d.Report(nil, lower)
+		}
+	}
 }
 
 func hasContent(files []*checkup.File) bool {
@@ -32,10 +38,11 @@ func hasContent(files []*checkup.File) bool {
 }
 
 // conflictMark matches what Dropbox, Nextcloud, ownCloud, Syncthing, Seafile, Synology Drive
-// and pCloud put in the name of a file that was changed on two computers.
+// and pCloud put in the name of a file that was changed on two computers. OneDrive adds the
+// computer's name, which can be told only if it is the one that Windows made up.
 var conflictMark = regexp.MustCompile(`(?i) ?\([^()]*(?:conflicted copy|case conflict|selective sync conflict|sfconflict)[^()]*\)|` +
 	`\.sync-conflict-\d{8}-\d{6}(?:-\w+)?|_conflict-\d{8}-\d{6}|_[^_/]+_[a-z]{3}-\d+-\d{6}-\d{4}_(?:case)?conflict|` +
-	` [(\[]conflicted(?: \d+)?[)\]]`)
+	` [(\[]conflicted(?: \d+)?[)\]]|(?-i:-(?:DESKTOP|LAPTOP)-[A-Z0-9]{7,8}\b)`)
 
 // litterKind says what a file is if players have no use for it, and otherwise returns "".
 // The default rules pack these all the same, since leaving one out unasked could lose something.
@@ -58,18 +65,23 @@ func litterKind(name string) string {
 	return ""
 }
 
-func checkNames(mod *checkup.Mod, files []*checkup.File) {
+func (c *Checker) checkNames(mod *checkup.Mod, files []*checkup.File) {
 	for _, f := range files {
 		if f.IsArchive {
-			checkNames(mod, f.Inside)
+			c.checkNames(mod, f.Inside)
 			continue
 		}
 		// Every build comes through here with every file, so the pattern is tried last.
-		if strings.Contains(f.Path, "onflict") && conflictMark.MatchString(f.Path) {
+		if (strings.Contains(f.Path, "onflict") || strings.Contains(f.Path, "TOP-")) && conflictMark.MatchString(f.Path) {
 			mod.ReportCause("copies", f, diag.Warningf("conflict-copy", "this is a sync program's conflict copy, and it is in the mod").
 				WithFix("compare it with %s, keep the right one under that name, and delete the other", path.Base(conflictMark.ReplaceAllString(f.Path, ""))))
 		}
-		if kind := litterKind(f.Name()); kind != "" {
+		kind := litterKind(f.Name())
+		// Init excludes only the kinds that it finds, so those that come later are packed.
+		if kind == "" && c.game != nil && mod.IsReleased && game.IsForDevelopment(f.Name(), func() bool { return filepath.Dir(f.Source()) == mod.Project }) {
+			kind = "a file for development, which players have no use for"
+		}
+		if kind != "" {
 			mod.ReportCause(kind, f, diag.Warningf("litter", "%s is %s, and it is in the mod", f.Name(), kind).
 				WithFix("move it out of the mod, or add its name to exclude in r3build.toml"))
 		}

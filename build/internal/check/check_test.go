@@ -203,6 +203,14 @@ func TestALowerVersion(t *testing.T) {
 	p.expect()
 	release("1.45")
 	p.expect("warning version-lower : version 1.5 sorts below 1.45")
+
+	// A pipeline starts with no release folder.
+	var told []diag.Diagnostic
+	opts := build.ReleaseOptions{From: []string{p.path("releases/releases.json")}, Version: "1.6"}
+	opts.Events = func(e build.Event) { told = append(told, e.New...) }
+	_, err := newProject(t, anyGame, tree{"mod/a.txt": "b"}).load().Release(t.Context(), opts)
+	testtree.Check(t, err)
+	p.compare(told, "warning version-lower : version 1.6 sorts below 1.45")
 }
 
 func TestSourcesThatAHookHasYetToMake(t *testing.T) {

@@ -33,21 +33,19 @@ func (c *Checker) releasedVersions(ctx context.Context) []string {
 	return versions
 }
 
-// checkVersion finds a version that players would never be offered. A trial of a later
+// CheckVersion finds a version that players would never be offered. A trial of a later
 // version does not count against one for everybody.
-func (c *Checker) checkVersion(ctx context.Context, d download) {
-	own := d.inputs.Package.Version
-	if own == "" || d.target.SkipRelease {
-		return
-	}
+func (c *Checker) CheckVersion(ctx context.Context, own string) []diag.Diagnostic {
 	highest := own
 	for _, released := range c.releasedVersions(ctx) {
 		if version.Compare(released, highest) > 0 && (!version.IsPrerelease(released) || version.IsPrerelease(own)) {
 			highest = released
 		}
 	}
-	if highest != own {
-		d.Report(nil, diag.Warningf("version-lower", "version %s sorts below %s, which is released, so updates will not bring players to it", own, highest).
-			WithFix("choose a version above %s; each part between the dots is compared as a whole number", highest))
+	d := diag.Warningf("version-lower", "version %s sorts below %s, which is released, so updates will not bring players to it", own, highest).
+		WithFix("choose a version above %s; each part between the dots is compared as a whole number", highest)
+	if own == "" || highest == own || Switches(c.config)(d) {
+		return nil
 	}
+	return []diag.Diagnostic{d}
 }

@@ -104,13 +104,10 @@ func Run(ctx context.Context, config *manifest.Config, opts Options) (_ *Release
 			return nil, b.Blame(err)
 		}
 	}
-	if err := r.check(ctx); err != nil {
-		return nil, err
-	}
 	if err := r.warn(ctx); err != nil {
 		return nil, err
 	}
-	return r.place(ctx, outputs)
+	return r.checkAndPlace(ctx, outputs)
 }
 
 func (r *run) checkRequest() error {

@@ -4,6 +4,7 @@ package checks
 // that the mod may not work, and must agree to install it as it is.
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"path"
@@ -20,9 +21,9 @@ var (
 	// vortexDocuments are moved aside, unless they are in one of those folders.
 	vortexDocuments = []string{".md", ".txt", ".pdf", ".png", ".jpg", ".webp", ".gif", ".svg", ".odt", ".rtf", ".doc"}
 
-	// vortexPlaces holds the extensions that Vortex takes in each folder. It compares them with case.
+	// vortexPlaces holds the extensions that Vortex takes in each folder. It compares them with
+	// case, and nil stands for any.
 	vortexPlaces = map[string][]string{
-		archiveFolder:                           {".archive", ".xl"},
 		"archive/pc/patch/":                     {".archive", ".xl"},
 		tweakFolder:                             {".yaml", ".yml"},
 		"r6/input/":                             {".xml"},
@@ -43,9 +44,15 @@ type vortexDownload map[string]*checkup.File
 func checkForVortex(ctx context.Context, mod *checkup.Mod) {
 	download := newVortexDownload(mod)
 	redmods := download.redmods(ctx, mod)
+	// Vortex takes all that is in the folder of some files, but beside an .xl file only archives.
 	anchors := make(map[string]bool)
+	hasExtension := false
 	for name := range download {
 		anchors[anchorOf(name)] = true
+		hasExtension = hasExtension || path.Dir(name)+"/" == archiveFolder && path.Ext(name) == ".xl"
+	}
+	if hasExtension {
+		delete(anchors, archiveFolder)
 	}
 	for name, f := range download {
 		if why, fix := whyUnclaimed(name, anchors, redmods); why != "" {
@@ -93,10 +100,12 @@ func ownFolder(name, parent string) string {
 // anchorOf returns the folder of which Vortex takes everything because of a file, or "".
 func anchorOf(name string) string {
 	switch {
-	case name == ownFolder(name, cetFolder)+"init.lua" && strings.HasPrefix(name, cetFolder):
-		return cetFolder
+	case name == ownFolder(name, cetFolder)+"init.lua":
+		return ownFolder(name, cetFolder)
+	case path.Ext(name) == ".archive" && path.Dir(name)+"/" == archiveFolder:
+		return archiveFolder
 	case path.Ext(name) == ".reds" && strings.HasPrefix(name, scriptFolder):
-		return scriptFolder
+		return cmp.Or(ownFolder(name, scriptFolder), scriptFolder)
 	case path.Ext(name) == ".dll" && strings.HasPrefix(name, pluginFolder):
 		return pluginFolder
 	}
@@ -125,15 +134,27 @@ func (d vortexDownload) redmods(ctx context.Context, mod *checkup.Mod) map[strin
 	return folders
 }
 
-// whyUnclaimed returns "" for a file that one of Vortex's installers takes.
-func whyUnclaimed(name string, anchors, redmods map[string]bool) (why, fix string) {
-	const leaveOut = "move the file, or add it to exclude in r3build.toml"
-	extension := path.Ext(name)
-	top, _, _ := strings.Cut(name, "/")
+func isInVortexPlace(name, extension string) bool {
 	for folder, extensions := range vortexPlaces {
 		if strings.HasPrefix(name, folder) && (extensions == nil || slices.Contains(extensions, extension)) {
+			return true
+		}
+	}
+	return false
+}
+
+// whyUnclaimed returns "" for a file that one of Vortex's installers takes.
+func whyUnclaimed(name string, anchors, redmods map[string]bool) (why, fix string) {
+	extension := path.Ext(name)
+	top, _, _ := strings.Cut(name, "/")
+	if strings.HasPrefix(name, archiveFolder) && (extension == ".archive" || extension == ".xl") {
+		if path.Dir(name)+"/" == archiveFolder {
 			return "", ""
 		}
+		return "it expects archives directly in " + archiveFolder, "move the file up; if it is optional, make it an add-on"
+	}
+	if isInVortexPlace(name, extension) {
+		return "", ""
 	}
 	for folder := range anchors {
 		if folder != "" && strings.HasPrefix(name, folder) {
@@ -145,6 +166,8 @@ func whyUnclaimed(name string, anchors, redmods map[string]bool) (why, fix strin
 		return "", ""
 	case !slices.Contains(vortexTops, top) && extension == "":
 		return "it knows a document only by an extension", "add .txt to the file's name, or leave it out"
+	case isInVortexPlace(name, strings.ToLower(extension)):
+		return "it knows an extension only in small letters", "rename the file to end in " + strings.ToLower(extension)
 	case strings.HasPrefix(name, cetFolder):
 		return "it takes a folder for Cyber Engine Tweaks only if that has an init.lua", "if this adds to another mod, tell players that the warning is harmless, and turn this check off"
 	case strings.HasPrefix(name, tweakFolder) && extension == ".tweak":
@@ -157,5 +180,5 @@ func whyUnclaimed(name string, anchors, redmods map[string]bool) (why, fix strin
 			return "", ""
 		}
 	}
-	return "it expects no such file in that folder", leaveOut
+	return "it expects no such file in that folder", "move the file, or add it to exclude in r3build.toml; if the mod needs it there, tell players that the warning is harmless"
 }
