@@ -204,6 +204,12 @@ func (mod realMod) expectHolds(t *testing.T, dir string, got tree) {
 	}
 }
 
+// Reloaded-II's launcher needs one file inside a download, and one beside it.
+const (
+	launcherInventory    = "Sewer56.Update.Metadata.json"
+	launcherAnnouncement = "Sewer56.Update.ReleaseMetadata.json"
+)
+
 func TestRealModsNeedNoEdits(t *testing.T) {
 	for _, mod := range realMods {
 		t.Run(mod.name, func(t *testing.T) {
@@ -229,18 +235,25 @@ func TestRealModsNeedNoEdits(t *testing.T) {
 			// A pipeline has no game.
 			gametest.NewMachine(t)
 			p.build(Options{})
-			if upload := p.release("").Upload; !slices.Equal(upload, []string{p.path("releases", mod.zip)}) {
+			want := []string{p.path("releases", mod.zip)}
+			if mod.game == "reloaded2" {
+				want = append(want, p.path("releases", launcherAnnouncement))
+			}
+			if upload := p.release("").Upload; !slices.Equal(upload, want) {
 				t.Errorf("the files to upload are %q", upload)
 			}
 			if p.count(Warning, "the release lacks")+p.count(Warning, "calls it") > 0 {
 				t.Errorf("a project that has not changed since init gets warnings: %v", p.events)
 			}
 			for _, path := range p.folder("releases").Paths() {
-				if _, isOld := mod.source["releases/"+path]; !isOld && !slices.Contains([]string{mod.zip, "releases.json", "SHA256SUMS", "index.html"}, path) {
+				if _, isOld := mod.source["releases/"+path]; !isOld && !slices.Contains(want, p.path("releases", path)) && !slices.Contains([]string{"releases.json", "SHA256SUMS", "index.html"}, path) {
 					t.Errorf("releases has %s", path)
 				}
 			}
 			download := contents(t, p.path("releases", mod.zip))
+			if mod.game == "reloaded2" {
+				delete(download, launcherInventory)
+			}
 			mod.expectHolds(t, download.Temp(t), download)
 			for path, data := range mod.source {
 				if p.read(path) != data {
@@ -333,7 +346,7 @@ func TestCSharpGetsAHookThatIsNotRun(t *testing.T) {
 	}
 	stop()
 	p.release("")
-	if got := contents(t, p.path("releases/p5r.cool-1.4.0.zip")).Paths(); !slices.Equal(got, []string{"Cool.dll", "ModConfig.json", "Preview.png"}) {
+	if got := contents(t, p.path("releases/p5r.cool-1.4.0.zip")).Paths(); !slices.Equal(got, []string{"Cool.dll", "ModConfig.json", "Preview.png", launcherInventory}) {
 		t.Errorf("the download has %q", got)
 	}
 }
@@ -416,7 +429,9 @@ func TestAModThatIsKeptInTheGameIsNotDeployedTwice(t *testing.T) {
 		if after, _ := os.ReadDir(filepath.Dir(dir)); len(after) != len(before) {
 			t.Errorf("beside %s there is now %v", dir, after)
 		}
-		if got := contents(t, p.release("").Upload[0]); source.Diff(got) != "" && source.Under(cetMods+"Lua").Diff(got) != "" {
+		got := contents(t, p.release("").Upload[0])
+		delete(got, launcherInventory)
+		if source.Diff(got) != "" && source.Under(cetMods+"Lua").Diff(got) != "" {
 			t.Errorf("the download of %s has %q", dir, got.Paths())
 		}
 	}
