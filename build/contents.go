@@ -5,6 +5,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/archive/open"
 	"github.com/r3build/r3build/build/internal/project/download"
+	"github.com/r3build/r3build/build/internal/release"
 )
 
 // Contents tells what a release would hold if it were made now.
@@ -88,7 +89,7 @@ func (p *Project) Contents(ctx context.Context, since *Baseline, opts Common) (*
 }
 
 func (p *Project) look(ctx context.Context, opts Common) (*download.Preview, error) {
-	return download.Look(ctx, p.config, Options{Common: opts}.forEngine())
+	return download.Look(ctx, p.config, release.AsReleased(p.config, Options{Common: opts}.forEngine()))
 }
 
 func downloadFile(f download.File) DownloadFile {

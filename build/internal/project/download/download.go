@@ -13,7 +13,6 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/build/internal/input/gather"
-	"github.com/r3build/r3build/build/internal/release"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/fs/pattern"
@@ -50,7 +49,7 @@ type Preview struct {
 // Look reads the sources. It runs no tool and writes nothing.
 func Look(ctx context.Context, config *manifest.Config, opts engine.Options) (*Preview, error) {
 	config = config.Downloads()
-	plans, err := release.Preview(ctx, config, opts)
+	plans, err := engine.Preview(ctx, config, opts)
 	if err != nil {
 		return nil, err
 	}
