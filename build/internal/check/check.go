@@ -134,7 +134,7 @@ func Once(ctx context.Context, config *manifest.Config, jobs int, inputs Inputs)
 }
 
 // factsVersion changes whenever a reader would find other facts in the same file.
-const factsVersion = 1
+const factsVersion = 2
 
 // A store is the part of a cache that belongs to one project and one version of r3build.
 type store struct {

@@ -111,7 +111,7 @@ var examples = []example{
 	edit(cyberpunk, lua, "if a != 1 then\nend", "local größe = 1ULL + 0x1p4 + 0b1\nwhile a do break; f() end\nf(1)\n(2)\n--[== a rule\ngoto x ::x::", "error lua-syntax "+lua+":1:6 ... ~="),
 	edit(cyberpunk, lua, "function f()\n  g()\n", "\uFEFFfunction f()\n  g()\nend", "error lua-syntax "+lua+":2 ... without its end"),
 	edit(cyberpunk, lua, `a = "base\coat"`, `a = "base\\coat\z  \x41\u{41}\65" .. [[base\coat]]`, "error lua-syntax "+lua+":1:10 ... backslash"),
-	edit(cyberpunk, cet+"scrap.lua", "{ 1, 2 }", "return { 1, 2 }", "warning lua-syntax", lua),
+	edit(cyberpunk, cet+"scrap.lua", "local a = { 1 2 }", "{ name: A, functions: {} }", "warning lua-syntax", lua),
 	{cyberpunk, tree{lua: "require 'Modules/UI'", cet + "modules/ui.lua": "end"}, tree{cet + "modules/ui.lua": ""}, "error lua-syntax " + cet + "modules/ui.lua:1:1"},
 	edit(cyberpunk, lua, "\nlocal ui = require('modules.ui')", "require('modules/ui') require('modules\\\\ui.lua') require('lib') require('a' .. b) pcall(require, 'c') -- require('d')",
 		"warning missing-module "+lua+":2:12 ... write modules/ui", cet+"modules/ui.lua", cet+"lib/init.lua"),

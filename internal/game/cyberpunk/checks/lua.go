@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"path"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -11,11 +13,19 @@ import (
 
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game/checkup"
+	"github.com/r3build/r3build/internal/text/textfile"
 )
 
 var luaReader = checkup.TextReader("lua", readLua)
 
-const requires = "requires"
+// The kinds of fact about a script.
+const (
+	requires = "requires"
+	// notCode is for a file that cannot be read and has no statement, such as a dump.
+	notCode = "not code"
+)
+
+var statement = regexp.MustCompile(`(?m)^\s*(?:local|function|return|if|for)\b`)
 
 func readLua(data []byte) (facts []checkup.Fact) {
 	text := strings.TrimPrefix(string(data), "\uFEFF")
@@ -33,6 +43,9 @@ func readLua(data []byte) (facts []checkup.Fact) {
 	if mistake != nil {
 		d := diag.Errorf("lua-syntax", "Lua cannot read this file: %s", mistake.problem).WithFix("%s", mistake.fix)
 		facts = append(facts, checkup.Problem(lines.AtOffset(mistake.offset), d))
+		if !statement.MatchString(textfile.Decode(data)) {
+			facts = append(facts, checkup.Mention(facts[0].Place, notCode, ""))
+		}
 	}
 	for i, w := range words {
 		if name, ok := requiredName(words, i); ok && !isOptional(words, i) {
@@ -146,16 +159,20 @@ func checkLua(ctx context.Context, mod *checkup.Mod) {
 		mods.load(mods[cetModOf(f)+"init.lua"], facts, isLoaded)
 	}
 	for _, f := range scripts {
+		isCode := !slices.ContainsFunc(facts[f], func(fact checkup.Fact) bool { return fact.Kind == notCode })
 		for _, fact := range facts[f] {
-			if fact.Kind == requires {
+			switch {
+			case fact.Kind == notCode:
+			case fact.Kind == requires:
 				mods.checkRequire(mod, f, fact)
-				continue
+			case isLoaded[f]:
+				mod.Report(f, fact.Diagnostic())
+			case isCode:
+				// These may be templates or scraps that nothing runs.
+				d := fact.Diagnostic()
+				d.Severity = diag.Warning
+				mod.ReportCause(path.Dir(f.Path), f, d)
 			}
-			d := fact.Diagnostic()
-			if !isLoaded[f] {
-				d.Severity = diag.Warning // it may be a template or a scrap that nothing runs
-			}
-			mod.Report(f, d)
 		}
 	}
 }
