@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -183,7 +184,7 @@ func TestAgreesWithTheLibrary(t *testing.T) {
 // changed returns the lines that the typical text lacks.
 func changed(text string) (lines []string) {
 	for line := range strings.Lines(strings.ReplaceAll(text, "\r", "")) {
-		if !strings.Contains("\n"+typical, "\n"+line) {
+		if !slices.Contains(slices.Collect(strings.Lines(typical)), line) {
 			lines = append(lines, line)
 		}
 	}
