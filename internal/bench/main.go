@@ -38,6 +38,7 @@ type group struct {
 }
 
 var groups = []group{
+	{"games", (*bench).savesToEachGame}, {"variants", (*bench).variants},
 	{"watch", (*bench).smallSaves}, {"texture", (*bench).textureSaves}, {"scale", (*bench).savesInLargerMods},
 	{"noop", (*bench).noOp}, {"edit", (*bench).oneEdit}, {"cold", (*bench).cold}, {"archivers", (*bench).archivers},
 	{"release", (*bench).release}, {"patch", (*bench).patches}, {"reordered", (*bench).reordered},

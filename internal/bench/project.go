@@ -82,7 +82,7 @@ func (p *project) edit() { p.appendLine(p.small[(p.edits+1)*7919%len(p.small)]) 
 func (p *project) appendLine(path string) {
 	p.edits++
 	data, err := os.ReadFile(path)
-	check(errors.Join(err, os.WriteFile(path, fmt.Appendf(data, "edit %d\n", p.edits), 0o666)))
+	check(errors.Join(err, os.WriteFile(path, fmt.Appendf(data, "// edit %d\n", p.edits), 0o666)))
 }
 
 func size(path ...string) int64 {

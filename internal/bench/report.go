@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"strings"
 	"time"
 
 	"github.com/r3build/r3build/internal/text/human"
@@ -43,6 +44,8 @@ type row struct {
 // A report collects the rows of one run.
 type report struct {
 	rows []*row
+	// setUpRows are the lines of the table of saves to each game.
+	setUpRows []string
 	// patchRows are the lines of the table that compares the patchers.
 	patchRows []string
 }
@@ -108,6 +111,10 @@ func (r *row) verdict() string {
 
 // print writes a Markdown table for each question that has rows.
 func (r *report) print(w io.Writer) {
+	if len(r.setUpRows) > 0 {
+		fmt.Fprint(w, "\n## How soon is a save in the game?\n\n| Game | A usual mod, median | Worst | Ten times as large, median | Worst |\n|---|---|---|---|---|\n")
+		fmt.Fprintln(w, strings.Join(r.setUpRows, "\n"))
+	}
 	for _, q := range questions {
 		heading := fmt.Sprintf("\n## %s\n\n| Work | r3build | Compared with | Ratio | Goal |\n|---|---|---|---|---|\n", q)
 		for _, row := range r.rows {

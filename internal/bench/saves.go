@@ -33,8 +33,6 @@ func (b *bench) smallSaves() {
 			row.aimAt(0.06).chart("Packing again after saving a file of up to 16 KiB")
 		}
 	}
-	p.configure("r3pk", "deploy = 'game'")
-	b.time(saveTime, "A small file, to an NX package in the game", p.smallSaves(), tarName, tar)
 }
 
 func (b *bench) textureSaves() {
@@ -59,7 +57,7 @@ func (b *bench) savesInLargerMods() {
 	defer one.remove()
 	defer ten.remove()
 	saves := ten.smallSaves()
-	b.time(saveTime, "A small file, to an NX package ten times as large", saves, "the usual size", one.smallSaves()).aimAt(2)
+	b.time(saveTime, "A small file, to an NX package ten times as large", saves, "the usual size", one.smallSaves()).aimAt(1.3)
 	ten.forget()
 	b.limit(footprint, "Memory for `build` and `watch`, ten times "+ten.name, max(saves.memory, ten.build().memory), devMemory)
 }

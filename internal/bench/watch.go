@@ -25,6 +25,8 @@ type watch struct {
 	*project
 	cmd    *exec.Cmd
 	events *bufio.Reader
+	// deploys is set once something has been deployed.
+	deploys bool
 }
 
 func (p *project) watch() *watch {
@@ -33,26 +35,25 @@ func (p *project) watch() *watch {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGINT}
 	output, err := cmd.StdoutPipe()
 	check(errors.Join(err, cmd.Start()))
-	w := &watch{p, cmd, bufio.NewReader(output)}
+	w := &watch{project: p, cmd: cmd, events: bufio.NewReader(output)}
 	w.await(build.Idle)
 	syscall.Sync()
 	return w
 }
 
+// next returns the next event, and ends the benchmark if that is a failure.
+func (w *watch) next() (e build.Event) {
+	line, err := w.events.ReadBytes('\n')
+	check(errors.Join(err, json.Unmarshal(line, &e)))
+	if e.Kind == build.Failed {
+		check(errors.New(e.Message))
+	}
+	w.deploys = w.deploys || e.Output != nil && e.Output.Deployed != nil
+	return e
+}
+
 func (w *watch) await(kind build.EventKind) {
-	for {
-		var e struct {
-			Event   build.EventKind
-			Message string
-		}
-		line, err := w.events.ReadBytes('\n')
-		check(errors.Join(err, json.Unmarshal(line, &e)))
-		switch e.Event {
-		case build.Failed:
-			check(errors.New(e.Message))
-		case kind:
-			return
-		}
+	for w.next().Kind != kind {
 	}
 }
 
@@ -61,9 +62,7 @@ func (w *watch) await(kind build.EventKind) {
 func (w *watch) timeSave(save func()) sample {
 	time.Sleep(300 * time.Millisecond) // as no one saves faster
 	start := time.Now()
-	save()
-	w.await(build.Built)
-	took := time.Since(start)
+	took := w.timeToGame(save)
 	w.await(build.Idle)
 	return sample{time: took, ready: time.Since(start)}
 }
