@@ -20,12 +20,22 @@ import (
 
 // amend returns a tree's archive and its layout, which is amended from the earlier one if there is one.
 func amend(t *testing.T, format formats.Format, tree testtree.Tree, earlier []formats.Extent) ([]byte, []formats.Extent) {
-	var files []formats.File
+	plan, err := format.Plan(filesOf(tree), smallBlocks)
+	testtree.Check(t, err)
+	return run(t, plan, tree, earlier)
+}
+
+var smallBlocks = formats.Options{BlockSize: 64 << 10, ChunkSize: 128 << 10}
+
+func filesOf(tree testtree.Tree) (files []formats.File) {
 	for _, path := range tree.Paths() {
 		files = append(files, formats.File{Path: path, Size: int64(len(tree[path])), Hash: xxh3.HashString(tree[path])})
 	}
-	plan, err := format.Plan(files, formats.Options{BlockSize: 64 << 10, ChunkSize: 128 << 10})
-	testtree.Check(t, err)
+	return files
+}
+
+func run(t *testing.T, plan *formats.Plan, tree testtree.Tree, earlier []formats.Extent) ([]byte, []formats.Extent) {
+	files := filesOf(tree)
 	blocks := make(map[uint64][]byte)
 	var stored []formats.Stored
 	for _, block := range plan.Blocks {
@@ -64,7 +74,9 @@ func TestAmendingMovesNothingThatDidNotChange(t *testing.T) {
 		{nx.Format(), func(t *testing.T, archive, dir string) {
 			testtree.Oracle(t, "nx", archive, "--against", dir, "--repack")
 		}},
-		{mix.Format(), func(t *testing.T, archive, dir string) { testtree.Oracle(t, "mix", archive, "--lenient", "--against", dir) }},
+		{mix.Format(), func(t *testing.T, archive, dir string) {
+			testtree.Oracle(t, "mix", archive, "--lenient", "--against", dir)
+		}},
 		{rdar.Format(), func(t *testing.T, archive, dir string) {
 			testtree.Run(t, "", "python3", "-c", withoutOrderOfData, testtree.Shared(t, "oracles"), "--strict", "--quiet", "--loose", dir, archive)
 		}},
@@ -104,6 +116,51 @@ func TestAmendingMovesNothingThatDidNotChange(t *testing.T) {
 				t.Errorf("the large file moved %d times, and %d bytes became %d", moves, len(lean), len(data))
 			}
 			test.oracle(t, formattest.Save(t, data), tree.Temp(t))
+		})
+	}
+}
+
+func TestARevisedPlanGivesTheRightFiles(t *testing.T) {
+	for _, format := range []formats.Format{nx.Format(), mix.Format(), rdar.Format()} {
+		t.Run(format.Name, func(t *testing.T) {
+			t.Parallel()
+			random, tree := rand.New(rand.NewPCG(2, 25)), make(testtree.Tree)
+			// Few contents make for duplicates, and some files are empty or need several blocks.
+			content := func() string {
+				return testtree.Noise(random.IntN(12), []int{0, 7, 300, 301, 2000, 2001, 9000, 140_000}[random.IntN(8)])
+			}
+			for i := range 30 {
+				tree[fmt.Sprintf("%d.%s", 100+i, []string{"x.mesh", "x.wem"}[i%2])] = content()
+			}
+			tree = tree.Under("a")
+			opts := smallBlocks
+			opts.Settings = map[string]string{mix.SettingNames: "paths"}
+			plan, err := format.Plan(filesOf(tree), opts)
+			testtree.Check(t, err)
+			revisions, rounds := 0, 80
+			var data []byte
+			for range rounds {
+				changed := random.Perm(len(tree))[:1+random.IntN(2)]
+				for _, i := range changed {
+					tree[tree.Paths()[i]] = content()
+				}
+				if plan = plan.Revise(filesOf(tree), changed); plan == nil {
+					plan, err = format.Plan(filesOf(tree), opts)
+					testtree.Check(t, err)
+					continue
+				}
+				revisions++
+				data, _ = run(t, plan, tree, nil)
+				archive, err := formattest.Open(data, formats.Options{})
+				testtree.Check(t, err)
+				formattest.Expect(t, archive, tree)
+				if format.Solid && revisions%8 == 0 {
+					testtree.Oracle(t, "nx", formattest.Save(t, data), "--repack")
+				}
+			}
+			if revisions < rounds/8 {
+				t.Errorf("only %d of %d plans were revised", revisions, rounds)
+			}
 		})
 	}
 }

@@ -30,6 +30,10 @@ type Plan struct {
 	// they are, as far as it can. The room of a block that is no longer planned may
 	// be given as that block, which is then written as zeros.
 	Amend func(stored []Stored, earlier []Extent) ([]Extent, error)
+	// Revise, if set, plans the same paths again after the content of the numbered files
+	// has changed. It keeps each file in its block, and so is quicker than planning afresh,
+	// and may give another archive. It returns nil if that cannot be done.
+	Revise func(files []File, changed []int) *Plan
 	// Warnings are for the user.
 	Warnings []string
 }

@@ -22,6 +22,15 @@ func (t *table) tablesSize() int64 {
 	return int64(countSize + rowSize*len(t.members) + len(t.names.Data))
 }
 
+// size returns the length of the archive without gaps.
+func (t *table) size() int64 {
+	size := headerSize + t.tablesSize()
+	for i := range t.files {
+		size += paddedSize(t.files[i].Size)
+	}
+	return size
+}
+
 // layout puts the members back to back in the order of their keys, as the game's own maps have them.
 func (t *table) layout(stored []formats.Stored) ([]formats.Extent, error) {
 	return t.amend(stored, nil)

@@ -31,24 +31,37 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 	}
 	t := &table{files: files, members: members, variant: variant(opts)}
 	t.names.U32(uint32(len(members)))
-	end := int64(headerSize)
 	for _, m := range members {
 		t.names.String8("name", m.name+"\x00")
-		end += paddedSize(files[m.file].Size)
 	}
-	if total := end + t.tablesSize(); total > maxSize {
+	if total := t.size(); total > maxSize {
 		return nil, fmt.Errorf("the archive would be %d bytes, and the game reads MIX only below 2 GiB; split the files between targets", total)
 	}
 	if len(members) > maxMembers || len(t.names.Data) > maxNamesSize {
 		return nil, fmt.Errorf("%d members are more than r3build reads from one MIX; split the files between targets", len(members))
 	}
-	p := &formats.Plan{Layout: t.layout, Amend: t.amend}
-	p.Blocks, t.groups = planBlocks(files, members)
+	var blocks []formats.Block
+	blocks, t.groups = planBlocks(files, members)
+	p := t.plan(blocks)
 	if variant(opts) == mix2 {
 		p.Warnings = append(p.Warnings, "MIX2's cipher is not public, so the members are written as they are: "+
 			"the game reads them only if they are encrypted already, and stock Renegade reads only MIX1")
 	}
 	return p, nil
+}
+
+func (t *table) plan(blocks []formats.Block) *formats.Plan {
+	p := &formats.Plan{Blocks: blocks, Layout: t.layout, Amend: t.amend}
+	p.Revise = func(files []formats.File, changed []int) *formats.Plan {
+		revised := split.Revise(p.Blocks, t.files, files, changed, blockSize, padded)
+		next := *t
+		next.files = files
+		if revised == nil || next.size() > maxSize {
+			return nil
+		}
+		return next.plan(revised)
+	}
+	return p
 }
 
 // A group is some members in a row, and the blocks that hold just them.

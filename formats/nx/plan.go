@@ -68,7 +68,7 @@ func NewPlan(files []formats.File, opts formats.Options, rules Rules) (*formats.
 	}
 	t.locations = p.locations
 	t.runStarts = p.runStarts
-	return &formats.Plan{Blocks: p.blocks, Layout: t.layout, Amend: t.amend}, nil
+	return t.plan(p.blocks, rules), nil
 }
 
 func checkFiles(files []formats.File, chunkSize int64) error {

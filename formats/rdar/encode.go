@@ -8,7 +8,6 @@ import (
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/kraken"
-	"github.com/r3build/r3build/formats/internal/split"
 	"github.com/r3build/r3build/formats/internal/wire"
 	"github.com/r3build/r3build/internal/sys/buffers"
 )
@@ -37,7 +36,7 @@ func encodeNote(sum []byte, isResource bool, segments []segment) []byte {
 	return b.Data
 }
 
-// A compressor is a library and a way to use it. The zero compressor stores.
+// A compressor is a library and a way to use it. With no library, it stores.
 type compressor struct {
 	library *kraken.Library
 	level   kraken.Level
@@ -49,13 +48,14 @@ type compressor struct {
 // newCompressor is quick for options that favour rebuilds, as the dev profile's do.
 func newCompressor(library *kraken.Library, opts formats.Options) *compressor {
 	const quickZstd = 2
+	if library == nil {
+		return &compressor{recipe: "rdar 1"}
+	}
 	c := &compressor{library: library, level: kraken.Quick, inParts: opts.Draft}
 	if !opts.Draft && (opts.Smallest || opts.Level > quickZstd) {
 		c.level = kraken.Normal
 	}
-	if library != nil {
-		c.recipe = fmt.Sprintf("rdar 1, kraken %s, level %d", library.ID, c.level)
-	}
+	c.recipe = fmt.Sprintf("rdar 1, kraken %s, level %d", library.ID, c.level)
 	if c.inParts {
 		c.recipe += ", in parts"
 	}
@@ -69,11 +69,15 @@ type fileEncoder struct {
 	size int64
 }
 
-// storedBlock returns a block of uncompressed files. Its note is their notes, joined.
-func storedBlock(files []formats.File, run []int) formats.Block {
-	encode := func(w io.Writer, input io.Reader) (notes []byte, _ error) {
-		for _, i := range run {
-			e := fileEncoder{new(compressor), files[i].Path, files[i].Size}
+// block returns a block of whole files. Its note is their notes, joined.
+func (c *compressor) block(files []formats.File, pieces []formats.Piece) formats.Block {
+	encoders := make([]fileEncoder, len(pieces))
+	for i, piece := range pieces {
+		encoders[i] = fileEncoder{c, files[piece.File].Path, piece.Size}
+	}
+	block := formats.Block{Pieces: pieces, Recipe: c.recipe}
+	block.Encode = func(w io.Writer, input io.Reader) (notes []byte, _ error) {
+		for _, e := range encoders {
 			note, err := e.encode(w, io.LimitReader(input, e.size))
 			if err != nil {
 				return nil, err
@@ -82,16 +86,13 @@ func storedBlock(files []formats.File, run []int) formats.Block {
 		}
 		return notes, nil
 	}
-	return formats.Block{Pieces: split.Whole(files, run), Recipe: "rdar 1", Encode: encode}
-}
-
-func (c *compressor) block(files []formats.File, i int) formats.Block {
-	e := fileEncoder{c, files[i].Path, files[i].Size}
-	recipe := c.recipe
-	if neverCompressed(e.path) {
-		recipe += ", only resources"
+	if c.library != nil {
+		block.Memory = 2 * encoders[0].size
+		if neverCompressed(encoders[0].path) {
+			block.Recipe += ", only resources"
+		}
 	}
-	return formats.Block{Pieces: []formats.Piece{{File: i, Size: e.size}}, Recipe: recipe, Encode: e.encode, Memory: 2 * e.size}
+	return block
 }
 
 func (e fileEncoder) encode(w io.Writer, input io.Reader) ([]byte, error) {

@@ -38,22 +38,38 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 		library = nil
 	}
 	t := &table{members: members, names: nameTable(members)}
-	p := &formats.Plan{Layout: t.layout, Amend: t.amend, Warnings: warnings(files)}
 	compress := newCompressor(library, opts)
+	var blocks []formats.Block
 	planned := 0
 	for _, run := range runs(files, members, library != nil) {
 		t.firsts = append(t.firsts, planned)
 		planned += len(run)
-		switch origin := files[run[0]].Origin; {
-		case origin != nil:
-			p.Blocks = append(p.Blocks, origin.Archive.(*Reader).copyBlock(origin.Entry))
-		case library != nil:
-			p.Blocks = append(p.Blocks, compress.block(files, run[0]))
-		default:
-			p.Blocks = append(p.Blocks, storedBlock(files, run))
+		if origin := files[run[0]].Origin; origin != nil {
+			blocks = append(blocks, origin.Archive.(*Reader).copyBlock(origin.Entry))
+		} else {
+			blocks = append(blocks, compress.block(files, split.Whole(files, run)))
 		}
 	}
+	p := t.plan(files, blocks, compress)
+	p.Warnings = warnings(files)
 	return p, nil
+}
+
+// plan returns the plan of some blocks. The table depends on paths alone, so a revision keeps it.
+func (t *table) plan(files []formats.File, blocks []formats.Block, compress *compressor) *formats.Plan {
+	p := &formats.Plan{Blocks: blocks, Layout: t.layout, Amend: t.amend}
+	p.Revise = func(next []formats.File, changed []int) *formats.Plan {
+		limit := int64(2 * runSize)
+		if compress.library != nil {
+			limit = math.MaxUint32 // each file has a block to itself
+		}
+		remake := func(pieces []formats.Piece) formats.Block { return compress.block(next, pieces) }
+		if revised := split.Revise(p.Blocks, files, next, changed, limit, remake); revised != nil {
+			return t.plan(next, revised, compress)
+		}
+		return nil
+	}
+	return p
 }
 
 // runs returns the files of each block, in the members' order. A member that is

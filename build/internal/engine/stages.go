@@ -74,7 +74,7 @@ func (s *Session) checkInputs(_ context.Context, t *Target, r Result) (Result, e
 	if t.last.files != nil {
 		saved = output.Compare(t.last.files, r.Inputs.Files)
 	}
-	if t.last.files == nil || len(saved) > 0 {
+	if r.Check == mirror.CheckPresent && (t.last.files == nil || len(saved) > 0) {
 		r.Check = mirror.CheckAll
 	}
 	r.Saved, r.isChecked = slices.Concat(r.Saved, saved), true

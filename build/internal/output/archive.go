@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/r3build/r3build/build/internal/catalog"
+	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/output/encode"
 	"github.com/r3build/r3build/build/internal/output/mirror"
@@ -25,7 +26,7 @@ type edition struct {
 func (w *Writer) encodeOnce(ctx context.Context, a *Artifact, known archiveSummary) error {
 	proof, proven := w.folder.mirror.Prove(mirror.Item{Path: a.Inputs.Name.Path, Size: known.Size, Hash: known.ID})
 	if known.ID != 0 && proven {
-		a.Size, a.summary.Archive = known.Size, known
+		a.Size, a.summary = known.Size, known
 		a.archive = &archiveFile{path: a.Path, stamp: proof.Stamp, image: encode.WholeFile(known.ID, known.Size)}
 		return nil
 	}
@@ -42,7 +43,12 @@ func (w *Writer) encodeOnce(ctx context.Context, a *Artifact, known archiveSumma
 // so have all unless the writer may amend.
 func (w *Writer) encodeAgain(ctx context.Context, a *Artifact) error {
 	last := w.edition
-	if last != nil && last.artifact.summary.Inputs == a.summary.Inputs && last.artifact.Path == a.Path {
+	var changed []int
+	isComparable := false
+	if last != nil && last.artifact.Inputs.Recipe == a.Inputs.Recipe && last.artifact.Inputs.Package == a.Inputs.Package {
+		changed, isComparable = changedFiles(last.artifact.Inputs.Files, a.Inputs.Files)
+	}
+	if isComparable && len(changed) == 0 && last.artifact.Path == a.Path {
 		archive := *last.artifact.archive
 		a.Size, a.summary, a.archive = last.artifact.Size, last.artifact.summary, &archive
 		return nil
@@ -50,6 +56,10 @@ func (w *Writer) encodeAgain(ctx context.Context, a *Artifact) error {
 	var job encode.Job
 	if last != nil {
 		job = encode.Job{Earlier: last.blocks, MayDraft: last.amendable}
+	}
+	// A revised plan is not that of a clean build.
+	if isComparable && last.amendable {
+		job.Changed = changed
 	}
 	blocks, err := w.makeBlocks(ctx, a.Inputs, job)
 	if err != nil {
@@ -68,15 +78,32 @@ func (w *Writer) encodeAgain(ctx context.Context, a *Artifact) error {
 		return err
 	}
 	a.setImage(image, blocks)
-	a.summary.Archive.Amended = amended || blocks.Drafted
+	a.summary.Amended = amended || blocks.Drafted || job.Changed != nil
 	a.archive.buffered, a.archive.standsIn = isLarge, isLarge && last != nil
 	w.replaceEdition(next)
 	return nil
 }
 
+// changedFiles numbers the files whose content differs, and reports whether the paths are the same.
+func changedFiles(before, after []*content.File) (changed []int, samePaths bool) {
+	if len(before) != len(after) {
+		return nil, false
+	}
+	for i, f := range after {
+		switch old := before[i]; {
+		case old == f:
+		case old.Path != f.Path:
+			return nil, false
+		case !old.Same(f) || old.Executable != f.Executable:
+			changed = append(changed, i)
+		}
+	}
+	return changed, true
+}
+
 func (a *Artifact) setImage(image encode.Image, blocks *encode.Blocks) {
 	a.Size = image.Size
-	a.summary.Archive = archiveSummary{ID: image.ID, Size: image.Size, Blocks: len(blocks.Keys)}
+	a.summary = archiveSummary{ID: image.ID, Size: image.Size, Blocks: len(blocks.Keys)}
 	a.archive = &archiveFile{path: a.Path, image: image}
 }
 

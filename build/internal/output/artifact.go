@@ -32,7 +32,9 @@ type Artifact struct {
 	Path string
 	Size int64
 
-	summary summary
+	summary archiveSummary
+	// isAsBefore is set if the inputs are those of the last output that was written.
+	isAsBefore bool
 	// archive is nil for loose files, which are read from their sources.
 	archive *archiveFile
 	// inner holds the archives that are among the loose files.

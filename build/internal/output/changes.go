@@ -36,7 +36,7 @@ func compare(before iter.Seq[*content.File], after []*content.File) (changes []C
 			changes = append(changes, Change{old.Path, Removed})
 			continue
 		}
-		if old.Hash != after[0].Hash || old.Executable != after[0].Executable {
+		if old != after[0] && (old.Hash != after[0].Hash || old.Executable != after[0].Executable) {
 			changes = append(changes, Change{after[0].Path, Changed})
 		}
 		after = after[1:]
@@ -49,11 +49,11 @@ func compare(before iter.Seq[*content.File], after []*content.File) (changes []C
 }
 
 // reasons says why an output was written, beyond the files that changed.
-func reasons(last, next summary, changes []Change) []string {
+func reasons(lastRecipe, recipe string, changes []Change) []string {
 	switch {
-	case last.Inputs.Recipe == "":
+	case lastRecipe == "":
 		return []string{"the cache has no record of an earlier build"}
-	case last.Inputs.Recipe != next.Inputs.Recipe:
+	case lastRecipe != recipe:
 		return []string{"the settings changed, or r3build itself did"}
 	case len(changes) == 0:
 		return []string{"the output was missing, renamed or changed"}

@@ -29,6 +29,9 @@ type Deployment struct {
 	saidEdits []string
 	// saidAssumed is set once the user knows that the game is only assumed to run.
 	saidAssumed bool
+	// unchecked lists the files that were written since the others were last looked at. If a
+	// hot-reloader has taken one, that look must not hand it over a second time.
+	unchecked []string
 	// copies holds the deployed archives, by their paths in the mirror.
 	copies map[string]*archiveCopy
 }
@@ -61,7 +64,7 @@ func (d *Deployment) Deliver(ctx context.Context, a *Artifact, check mirror.Chec
 	name := a.Inputs.Name
 	delivery := mirror.Delivery{
 		Target: d.target, Folder: strings.TrimSuffix(d.Prefix, "/"), Check: check, AlsoWantedBy: alsoWantedBy, Jobs: d.task.Jobs,
-		Series: mirror.Series{Prefix: name.BeforeVersion, Suffix: name.AfterVersion},
+		Series: mirror.Series{Prefix: name.BeforeVersion, Suffix: name.AfterVersion}, MayBeTaken: d.unchecked,
 	}
 	earlier := d.copies
 	d.copies = make(map[string]*archiveCopy)
@@ -77,6 +80,10 @@ func (d *Deployment) Deliver(ctx context.Context, a *Artifact, check mirror.Chec
 		}
 	}
 	changes, err := d.destination.Sync(ctx, delivery)
+	d.unchecked = append(d.unchecked, changes.Written...)
+	if check != mirror.CheckNone {
+		d.unchecked = nil
+	}
 	warnOf(d.task, changes)
 	d.warnIfAssumed(changes)
 	if len(changes.Restored) > 0 {

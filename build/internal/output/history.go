@@ -36,14 +36,14 @@ type archiveSummary struct {
 	Amended bool
 }
 
-func summarize(in gather.Inputs) summary {
-	inputs := inputsSummary{Recipe: in.Recipe, Contents: content.Fingerprint(in.Files)}
-	for _, f := range in.Files {
+func summarize(recipe string, files []*content.File) inputsSummary {
+	inputs := inputsSummary{Recipe: recipe, Contents: content.Fingerprint(files)}
+	for _, f := range files {
 		if f.Executable {
 			inputs.Modes = xxh3.HashStringSeed(f.Path, inputs.Modes)
 		}
 	}
-	return summary{Inputs: inputs}
+	return inputs
 }
 
 // A history remembers a target's last build, and keeps it in the cache between runs.
@@ -51,6 +51,7 @@ type history struct {
 	key       string
 	workspace *workspace.Workspace
 
+	// summary lacks the sums of the files once this run has written, since a save has no time for them.
 	summary summary
 	// current is nil until this run has written.
 	current         []*content.File
@@ -65,9 +66,25 @@ func (h *history) last() summary {
 	return h.summary
 }
 
-func (h *history) update(next summary, files []*content.File) {
-	h.unsaved = h.unsaved || next != h.summary
-	h.summary, h.current = next, files
+// matches reports whether some inputs are those of the last build.
+func (h *history) matches(in gather.Inputs) bool {
+	switch last := h.last().Inputs; {
+	case last.Recipe != in.Recipe:
+		return false
+	case h.current == nil:
+		return last == summarize(in.Recipe, in.Files)
+	}
+	changed, samePaths := changedFiles(h.current, in.Files)
+	return samePaths && len(changed) == 0
+}
+
+func (h *history) update(a *Artifact) {
+	h.unsaved = h.unsaved || !a.isAsBefore || a.summary != h.summary.Archive
+	h.summary = summary{inputsSummary{Recipe: a.Inputs.Recipe}, a.summary}
+	h.current = a.Inputs.Files
+	if h.current == nil {
+		h.current = []*content.File{}
+	}
 }
 
 // Each file in the saved list is its hash, a byte for its mode, its path and a zero.
@@ -115,7 +132,7 @@ func (h *history) save() error {
 	if err := h.workspace.Cache().Save("file list "+h.key, list); err != nil {
 		return err
 	}
-	saved := h.summary
+	saved := summary{summarize(h.summary.Inputs.Recipe, h.current), h.summary.Archive}
 	if saved.Archive.Amended {
 		saved.Archive = archiveSummary{} // so that the next build writes the usual bytes
 	}

@@ -81,10 +81,10 @@ func (w *Writer) Encode(ctx context.Context, in gather.Inputs) (*Artifact, error
 	if err := w.folder.open(); err != nil {
 		return nil, err
 	}
-	a := &Artifact{Inputs: in, Path: w.folder.Path(in.Name.Path), summary: summarize(in)}
+	a := &Artifact{Inputs: in, Path: w.folder.Path(in.Name.Path), isAsBefore: w.history.matches(in)}
 	var known archiveSummary
-	if last := w.history.last(); a.summary.Inputs == last.Inputs {
-		known = last.Archive
+	if a.isAsBefore {
+		known = w.history.last().Archive
 	} else if err := w.checkFiles(in); err != nil {
 		return nil, err
 	}
@@ -133,17 +133,16 @@ func (w *Writer) Write(ctx context.Context, a *Artifact) (*Artifact, Report, err
 	if err != nil {
 		return nil, Report{}, err
 	}
-	last, next := w.history.last(), a.summary
 	var changes []Change
-	if next.Inputs != last.Inputs {
+	if !a.isAsBefore {
 		changes = compare(w.history.files(), a.Inputs.Files)
 	}
-	w.history.update(next, a.Inputs.Files)
-	report := Report{Written: synced.Any(), Blocks: next.Archive.Blocks, BlocksReused: max(0, next.Archive.Blocks-w.encoded)}
-	w.encoded = 0
-	if report.Written || next.Inputs != last.Inputs {
-		report.Changes, report.Reasons = changes, reasons(last, next, changes)
+	report := Report{Written: synced.Any(), Blocks: a.summary.Blocks, BlocksReused: max(0, a.summary.Blocks-w.encoded)}
+	if report.Written || !a.isAsBefore {
+		report.Changes, report.Reasons = changes, reasons(w.history.last().Inputs.Recipe, a.Inputs.Recipe, changes)
 	}
+	w.history.update(a)
+	w.encoded = 0
 	return written, report, nil
 }
 

@@ -8,6 +8,8 @@
 package split
 
 import (
+	"slices"
+
 	"github.com/zeebo/xxh3"
 
 	"github.com/r3build/r3build/formats"
@@ -87,4 +89,39 @@ func Whole(files []formats.File, group []int) []formats.Piece {
 		pieces[n] = formats.Piece{File: i, Size: files[i].Size}
 	}
 	return pieces
+}
+
+// Revise returns blocks in which each that holds a changed file is made anew from its
+// files' present sizes. It returns nil if such a file was not whole in one block, or if a
+// block would grow past limit.
+func Revise(blocks []formats.Block, before, files []formats.File, changed []int, limit int64, remake func([]formats.Piece) formats.Block) []formats.Block {
+	revised, found := slices.Clone(blocks), 0
+	for n, block := range blocks {
+		holds := 0
+		for _, piece := range block.Pieces {
+			if !slices.Contains(changed, piece.File) {
+				continue
+			}
+			if piece.Size != before[piece.File].Size {
+				return nil
+			}
+			holds++
+		}
+		if holds == 0 {
+			continue
+		}
+		pieces := make([]formats.Piece, len(block.Pieces))
+		for i, piece := range block.Pieces {
+			pieces[i] = formats.Piece{File: piece.File, Size: files[piece.File].Size}
+		}
+		revised[n] = remake(pieces)
+		if revised[n].Size() > max(limit, block.Size()) {
+			return nil
+		}
+		found += holds
+	}
+	if found != len(changed) {
+		return nil
+	}
+	return revised
 }

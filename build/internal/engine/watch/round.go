@@ -130,7 +130,7 @@ func (r *round) rebuild(ctx, yielding context.Context, t *engine.Target, trigger
 	if !runBefore && !state.prepared {
 		return // its before hook has failed, and waits for the next save
 	}
-	result.Check = r.deployCheck(t, changed)
+	result.Check = r.deployCheck(t, changed, wasWaiting)
 	var err error
 	if runBefore {
 		result, err = r.session.Run(ctx, t, engine.Before, result)
@@ -170,6 +170,10 @@ func (r *round) update(ctx context.Context, t *engine.Target, result engine.Resu
 	if r.cause == notified && r.targets[t].everBuilt {
 		stages = r.session.StagesForGame(t)
 	}
+	check := result.Check
+	if stages&engine.Encode == 0 && check == mirror.CheckPresent {
+		result.Check = mirror.CheckNone // a look at each of the other deployed files can wait too
+	}
 	result, err := r.session.Run(ctx, t, stages, result)
 	switch {
 	case err != nil || result.Artifact != nil:
@@ -177,6 +181,7 @@ func (r *round) update(ctx context.Context, t *engine.Target, result engine.Resu
 		// It is too small to hold anything up, and a target that adds it reads its file.
 		result, err = r.session.Run(ctx, t, engine.Write|engine.Zip, result)
 	case len(result.Saved) == 0 && !wasWaiting:
+		result.Check = check
 		result, err = r.session.Run(ctx, t, engine.Update, result) // there is little to do
 	}
 	// An output that had to be mended is reported, so its deployed files must be whole too.
@@ -204,9 +209,11 @@ func (r *round) announce() {
 
 // deployCheck says how closely to look at a target's deployed files if its output
 // turns out to be unchanged.
-func (r *round) deployCheck(t *engine.Target, changed bool) mirror.Check {
+func (r *round) deployCheck(t *engine.Target, changed, wasWaiting bool) mirror.Check {
 	switch {
 	case !r.targets[t].everBuilt || r.failures[t.Name] != "":
+		return mirror.CheckAll
+	case wasWaiting && r.cause != notified && t.DeploysFiles():
 		return mirror.CheckAll
 	case changed && r.cause != paused:
 		return mirror.CheckPresent

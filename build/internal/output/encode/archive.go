@@ -12,12 +12,9 @@ import (
 // Archive plans an archive of job.Files and makes its blocks. The spool is needed
 // only for files that are still inside other archives.
 func Archive(ctx context.Context, job Job, format formats.Format, opts formats.Options, spool *content.Spool) (*Blocks, error) {
-	plan, err := format.Plan(content.ForPlan(job.Files), opts)
+	plan, planned, err := job.plan(format, opts)
 	if err != nil {
 		return nil, err
-	}
-	for _, warning := range plan.Warnings {
-		job.Warn("format-limit", "%s", warning)
 	}
 	if spool != nil && slices.ContainsFunc(job.Files, func(f *content.File) bool { return f.Origin != nil }) {
 		// What the plan does not copy as it is stored must be decoded after all.
@@ -32,6 +29,7 @@ func Archive(ctx context.Context, job Job, format formats.Format, opts formats.O
 		}
 	}
 	blocks, err := find(ctx, job, plan)
+	blocks.planned = planned
 	if err == nil && job.MayDraft && opts.Compression == formats.Zstd && blocks.missingSize() > minDraft {
 		opts.Level, opts.Draft = draftLevel, true
 		blocks, err = blocks.withDrafts(ctx, format, opts)
@@ -40,6 +38,32 @@ func Archive(ctx context.Context, job Job, format formats.Format, opts formats.O
 		return nil, err
 	}
 	return blocks, blocks.complete(ctx)
+}
+
+// maxRevised is how many changed files make planning afresh as quick as revising.
+const maxRevised = 32
+
+// plan revises the earlier plan where it can. It also returns the files as the format saw them.
+func (job *Job) plan(format formats.Format, opts formats.Options) (*formats.Plan, []formats.File, error) {
+	if e := job.Earlier; e != nil && job.Changed != nil && len(job.Changed) <= maxRevised && e.Plan.Revise != nil {
+		planned := slices.Clone(e.planned)
+		for _, i := range job.Changed {
+			planned[i] = content.ForPlan(job.Files[i : i+1])[0]
+		}
+		if plan := e.Plan.Revise(planned, job.Changed); plan != nil {
+			return plan, planned, nil
+		}
+	}
+	job.Changed = nil
+	planned := content.ForPlan(job.Files)
+	plan, err := format.Plan(planned, opts)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, warning := range plan.Warnings {
+		job.Warn("format-limit", "%s", warning)
+	}
+	return plan, planned, nil
 }
 
 const (
@@ -51,10 +75,11 @@ const (
 // withDrafts replaces the missing blocks with those that quicker options give. A draft
 // has a recipe of its own, so the cache never gives it to a clean build.
 func (b *Blocks) withDrafts(ctx context.Context, format formats.Format, quick formats.Options) (*Blocks, error) {
-	draft, err := format.Plan(content.ForPlan(b.job.Files), quick)
+	draft, err := format.Plan(b.planned, quick)
 	if err != nil {
 		return nil, err
 	}
+	b.job.Changed = nil
 	samePieces := func(x, y formats.Block) bool { return slices.Equal(x.Pieces, y.Pieces) }
 	if !slices.EqualFunc(b.Plan.Blocks, draft.Blocks, samePieces) {
 		return b, nil
@@ -69,7 +94,7 @@ func (b *Blocks) withDrafts(ctx context.Context, format formats.Format, quick fo
 		}
 	}
 	drafted, err := find(ctx, b.job, draft)
-	drafted.Drafted = true
+	drafted.planned, drafted.Drafted = b.planned, true
 	return drafted, err
 }
 

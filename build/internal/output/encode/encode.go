@@ -39,6 +39,9 @@ type Job struct {
 	work.Task
 	// Earlier, if set, are the blocks of the archive's last edition, which need not be looked up.
 	Earlier *Blocks
+	// Changed, if set, numbers the files that differ from Earlier's, whose paths and options
+	// are the same. Only their blocks are then planned again.
+	Changed []int
 	// MayDraft lets many missing blocks be made quickly, and so larger than usual.
 	MayDraft bool
 }
@@ -55,7 +58,8 @@ type Blocks struct {
 	// CacheErr is why some could not be kept there. They are made again to be written.
 	CacheErr error
 
-	job Job
+	job     Job
+	planned []formats.File
 	// first holds the first block with each key, as equal blocks are made once.
 	first map[cache.Key]int
 	bySum map[uint64]int
@@ -71,7 +75,12 @@ func find(ctx context.Context, job Job, plan *formats.Plan) (*Blocks, error) {
 	var unknown []int
 	var scratch []byte
 	for i := range blocks {
-		b.Keys[i], scratch = key(&blocks[i], job.Files, scratch)
+		isChanged := func(piece formats.Piece) bool { return slices.Contains(job.Changed, piece.File) }
+		if job.Changed == nil || slices.ContainsFunc(blocks[i].Pieces, isChanged) {
+			b.Keys[i], scratch = key(&blocks[i], job.Files, scratch)
+		} else {
+			b.Keys[i] = job.Earlier.Keys[i]
+		}
 		if _, repeated := first[b.Keys[i]]; repeated {
 			continue
 		}

@@ -146,6 +146,8 @@ type Delivery struct {
 	// root. Temporary files are written there.
 	Folder string
 	Check  Check
+	// MayBeTaken lists files, by the system's paths, that are checked as by CheckPresent.
+	MayBeTaken []string
 	// Series tells the other versions of an archive whose name holds its version.
 	// The backup of one is an old copy of the mod, and so stays aside while the
 	// new one is there.

@@ -105,7 +105,7 @@ func (p *pass) checkStamps(folder []recordedItem) (touched, taken []*Item) {
 	}
 	for i, stamp := range filestat.StatAll(p.Disk(path.Dir(folder[0].claim.Path)), names) {
 		switch {
-		case p.Check == CheckPresent && stamp == filestat.Stamp{}:
+		case stamp == filestat.Stamp{} && (p.Check == CheckPresent || slices.Contains(p.MayBeTaken, p.Disk(folder[i].claim.Path))):
 			taken = append(taken, folder[i].item)
 		case stamp.Sum() != folder[i].claim.Stamp:
 			touched = append(touched, folder[i].item)
