@@ -189,3 +189,21 @@ func TestProblemsComeFromChecksLogsAndOtherMods(t *testing.T) {
 	u.click("#examine")
 	u.seeNo("main", "Boots")
 }
+
+func TestSetUpAsksWhichModAndWhereAFileGoes(t *testing.T) {
+	u := newUser(t)
+	game := u.installCyberpunk()
+	dir := tree{"Boots/r6/scripts/Boots/boots.reds": "", "Hat/r6/scripts/Hat/hat.reds": "", "Hat/hat.dll": "a plug-in"}.Write(t, u.Path("Mods"))
+	u.doubleClick(dir)
+	u.see("#view-setup", "2 separate mods")
+	u.picture("several")
+	u.click(".links button", "Hat")
+	u.see("select", "Put it in bin/x64/plugins")
+	u.eval(`document.querySelector("select").focus()`)
+	u.press(kb.End)
+	u.see(".part", "hat.dll")
+	u.picture("unplaced")
+	u.click("#set-up")
+	u.see("h1", inTheGame)
+	u.expectFile(filepath.Join(game, "bin/x64/plugins/hat.dll"), "a plug-in")
+}

@@ -107,7 +107,8 @@ export function walk(root, visit) {
 }
 
 /**
- * Returns the folders to open at first: as many from the top down as fit on a screen.
+ * Returns the folders to open at first: as many from the top down as fit on a screen. An archive
+ * that came ready-made stays closed, since nothing in it can be changed.
  * @param {Item} root
  */
 export function firstOpen(root) {
@@ -115,7 +116,7 @@ export function firstOpen(root) {
   const queue = [root];
   let room = 28;
   for (const item of queue) {
-    if (item.children && item.children.length <= room) {
+    if (item.children?.[0]?.target && item.children.length <= room) {
       room -= item.children.length;
       open.add(item.id);
       queue.push(...item.children);

@@ -123,7 +123,7 @@ export function downloadView(mod) {
         "aside",
         { "aria-label": "Details" },
         view.filter !== "left" && sizes(packed.root, selected),
-        details(selected),
+        (selected || rows.length > 0) && details(selected),
         mod.edit && lastEdit(mod.edit),
       ),
     ),
