@@ -2,9 +2,9 @@
 // build, watch and release it. [Pack], [Inspect], [Extract], [Verify], [Diff],
 // [Apply] and [Update] work on archives and need no project.
 //
-// Data runs one way: scan, hash, plan, encode, publish, deploy. An output is
-// whole or absent, and the same files give the same bytes whatever the cache
-// holds. A mistake in a configuration or a request is a [*manifest.Error].
+// Each target goes through the same stages: Before (its hooks), Gather, Encode,
+// Deploy, Write, Zip and After. An output is whole or absent, and the same files
+// give the same bytes whatever the cache holds. A mistake in a configuration or a request is a [*manifest.Error].
 //
 // Structs here may gain fields, so name the fields in their literals.
 package build
