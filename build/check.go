@@ -2,11 +2,13 @@ package build
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	checks "github.com/r3build/r3build/build/internal/check"
 	"github.com/r3build/r3build/build/internal/engine"
 	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/manifest"
 )
 
 // CheckOptions steer [Project.Check].
@@ -46,6 +48,25 @@ func (p *Project) Check(ctx context.Context, opts CheckOptions) ([]diag.Diagnost
 		return nil, err
 	}
 	return checks.Sort(slices.Concat(found, gathered, unbuilt)), nil
+}
+
+// CheckUnloaded takes an error of [Load]. If the project failed to load only because the
+// mod's own metadata gives no version, it checks the project all the same, since the checks
+// can say just where that file is wrong. Otherwise it returns the error.
+func CheckUnloaded(ctx context.Context, loadErr error, opts CheckOptions) ([]diag.Diagnostic, error) {
+	mistake, ok := errors.AsType[*manifest.Error](loadErr)
+	if !ok || mistake.Unversioned() == nil {
+		return nil, loadErr
+	}
+	config := *mistake.Unversioned()
+	config.Package.Version = "0.0.0"
+	config.Check.Off = slices.Concat(config.Check.Off, []string{"version-lower"})
+	found, err := (&Project{&config}).Check(ctx, opts)
+	isExplained := slices.ContainsFunc(found, func(d diag.Diagnostic) bool { return d.Severity == diag.Error && d.File == config.VersionFrom })
+	if err != nil || !isExplained {
+		return nil, loadErr
+	}
+	return found, nil
 }
 
 // checkBuilt checks what a build has made. Nothing that it finds fails the build.

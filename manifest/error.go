@@ -14,7 +14,13 @@ type Error struct {
 	Source  string // the text of that line
 	Message string
 	Hint    string // what to do
+
+	unversioned *Config
 }
+
+// Unversioned returns the configuration with no version, if all that is wrong with it is the
+// file that version_from names. Otherwise it returns nil.
+func (e *Error) Unversioned() *Config { return e.unversioned }
 
 // Diagnostic returns the mistake with the code "configuration" or, if no file is at
 // fault, "usage".

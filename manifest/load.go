@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/text/version"
 )
@@ -59,7 +60,6 @@ func Load(path string, formats []Format) (*Config, error) {
 	}
 	c.readTargets(root.table("target"), formats)
 	c.readChoices(root)
-	c.readVersion(root.table("package"))
 	c.readCheck(root.table("check").allow(checkKeys...))
 	c.readPublish(root.table("publish").allow(publishKeys...))
 	if doc.err != nil {
@@ -67,6 +67,14 @@ func Load(path string, formats []Format) (*Config, error) {
 	}
 	if err := c.readVars(); err != nil {
 		return nil, err
+	}
+	c.readVersion(root.table("package"))
+	if doc.err != nil {
+		if mistake, ok := errors.AsType[*Error](doc.err); ok && filestat.Exists(c.VersionFrom) {
+			c.Package.Version = ""
+			mistake.unversioned = c
+		}
+		return nil, doc.err
 	}
 	return c, nil
 }

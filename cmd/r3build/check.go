@@ -31,12 +31,14 @@ func (a *app) checkCommand() *cobra.Command {
 			project, err := a.project()
 			if err == nil {
 				found, err = project.Check(command.Context(), opts)
+			} else {
+				found, err = build.CheckUnloaded(command.Context(), err, opts)
 			}
 			if err != nil {
 				a.diagnostics = append(a.diagnostics, build.Diagnose(err))
 				return err
 			}
-			if against != "" {
+			if against != "" && project != nil {
 				differences, err := project.CheckAgainst(command.Context(), against, opts)
 				if err != nil {
 					return err

@@ -260,3 +260,18 @@ func archiveOf(t *testing.T, paths ...string) string {
 	testtree.Check(t, rdar.Write(&archive, files.FS(), formats.Options{}))
 	return archive.String()
 }
+
+func TestMetadataThatKeepsTheProjectFromLoading(t *testing.T) {
+	gametest.NewMachine(t)
+	p := newProject(t, strings.Replace(reloaded2, "version = '1.5'", "version_from = '"+modConfig+"'", 1), nil)
+	check := func(text string) ([]diag.Diagnostic, error) {
+		tree{modConfig: text}.Write(t, p.dir)
+		_, err := build.Load(p.dir)
+		return build.CheckUnloaded(t.Context(), err, build.CheckOptions{})
+	}
+	found, err := check(modJSON(`"ModVersion": "1.0" "Tags": []`))
+	testtree.Check(t, err)
+	p.compare(found, "error json-syntax "+modConfig+":3:21")
+	_, err = check(modJSON(`"Tags": []`))
+	testtree.Refused(t, err, "has no version")
+}
