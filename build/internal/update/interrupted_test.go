@@ -39,7 +39,7 @@ func TestAnInterruptedUpdateIsUndoneOrFinished(t *testing.T) {
 	after := cyberpunk.With(small("1.1")).With(tree{stock + ".r3build-backup": "stock", "r6/config/lamp.ini": "mine"})
 	stride := int64(1)
 	if testing.Short() {
-		stride = 5
+		stride = 11
 	}
 	for name, fails := range map[string]func(string) bool{
 		"kill":      func(string) bool { return true },
