@@ -64,6 +64,22 @@ func TestTheRecordFollowsAGameThatIsMoved(t *testing.T) {
 	}
 }
 
+func TestOneScriptIsFollowedWithoutItsTime(t *testing.T) {
+	t.Parallel()
+	stock := tree{"bin/x64/Cyberpunk2077.exe": "game"}
+	first := stock.Temp(t)
+	p := newProject(t, "", tree{"r6/scripts/old.reds": "1"})
+	p.deployTo("game = 'cyberpunk2077'", first)
+	p.deploy()
+	second := testtree.ReadDir(t, first).Temp(t)
+	testtree.Age(t, second)
+	check(t, os.RemoveAll(first))
+	p.rename("mod/r6/scripts/old.reds", "mod/r6/scripts/new.reds")
+	p.deployTo("game = 'cyberpunk2077'", second)
+	p.deploy()
+	stock.With(tree{"r6/scripts/new.reds": "1"}).Expect(t, testtree.ReadDir(t, second))
+}
+
 func TestAnotherGamesOwnFileIsNotTakenForAMovedOne(t *testing.T) {
 	t.Parallel()
 	stock := tree{"keys.xml": "same"}

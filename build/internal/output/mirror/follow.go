@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/r3build/r3build/internal/fs/filestat"
@@ -34,8 +35,9 @@ func (m *Mirror) Follow(ctx context.Context, from Elsewhere) (found int, _ error
 	}
 	e := m.weigh(ctx, other)
 	taken := e.proven
+	hasLeft := sync.OnceValue(func() bool { return from.Root != "" && !other.hasFileIn(ctx, from.Root) })
 	// With no record of its own, the mirror is all of the other deployment, or none of it.
-	isSameDeployment := len(m.record.claims) == 0 && (len(e.proven) > 0 || e.hasBackup || e.isWhole())
+	isSameDeployment := len(m.record.claims) == 0 && (len(e.proven) > 0 || e.hasBackup || e.isWhole() || e.isLikely() && hasLeft())
 	if isSameDeployment {
 		taken = slices.AppendSeq(other.standing(), maps.Values(other.loans))
 	}
@@ -50,7 +52,7 @@ func (m *Mirror) Follow(ctx context.Context, from Elsewhere) (found int, _ error
 		return 0, err
 	}
 	gone := e.identical
-	if isSameDeployment && (len(e.identical) == e.same || from.Root != "" && !other.hasFileIn(ctx, from.Root)) {
+	if isSameDeployment && (len(e.identical) == e.same || hasLeft()) {
 		gone = taken
 	}
 	var withdrawals []*claim
@@ -71,12 +73,17 @@ type evidence struct {
 	proven, identical []*claim
 	// same counts the files with the right content, and different the rest that could be checked.
 	same, different int
-	hasBackup       bool
+	// hasBackup is set if one of those has its backup beside it, and hasModsOnly if one
+	// is where the game has no files.
+	hasBackup, hasModsOnly bool
 }
 
 // isWhole reports whether there is too much of the mod here to be chance, although the
 // files have lost their times. One file may be the game's own, which the mod repeats.
 func (e evidence) isWhole() bool { return e.same > 1 && e.different == 0 }
+
+// isLikely is enough if the files have also gone from their old place.
+func (e evidence) isLikely() bool { return e.hasModsOnly || e.same > max(1, e.different) }
 
 func (m *Mirror) weigh(ctx context.Context, other *record) (e evidence) {
 	for _, c := range other.standing() {
@@ -95,6 +102,7 @@ func (m *Mirror) weigh(ctx context.Context, other *record) (e evidence) {
 			continue
 		}
 		e.same++
+		e.hasModsOnly = e.hasModsOnly || m.HasNoStock != nil && m.HasNoStock(disk)
 		e.hasBackup = e.hasBackup || c.Backup != "" && filestat.Exists(filepath.Join(filepath.Dir(disk), c.Backup))
 		if isRounded(stamp.Modified, c.Modified) {
 			e.proven = append(e.proven, c)
