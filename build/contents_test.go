@@ -260,3 +260,18 @@ source = "hat"
 		t.Errorf("%+v\n%s", contents, diff)
 	}
 }
+
+func TestAReadyMadeArchiveIsListedToo(t *testing.T) {
+	p := newProject(t, "[package]\nid = 'a'\nversion = '1.0'\n[target.mod]\nformat = 'zip'\nsource = 'mod'\n", tree{"broken.zip": "no archive"})
+	pack := func(files tree) {
+		_, err := Pack(t.Context(), []string{files.Temp(t)}, p.path("mod/old.MIX"), PackOptions{})
+		check(t, err)
+	}
+	pack(tree{"a.dds": "a", "b.dds": "b"})
+	p.release("")
+	pack(tree{"a.dds": "a", "c.dds": "c"})
+	want := []string{"broken.zip", "old.MIX changed", "> a.dds", "> b.dds removed", "> c.dds added"}
+	if diff := cmp.Diff(want, p.outline()); diff != "" {
+		t.Error(diff)
+	}
+}

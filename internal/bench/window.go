@@ -104,8 +104,12 @@ func showList(tab *chromium.Tab, address string) {
 	evaluate[bool](tab, nextFrame+".then(() => true)")
 }
 
+// awaitDoctor keeps the checks that follow a start out of the other figures.
 func awaitDoctor(tab *chromium.Tab) {
-	check(errors.Join(tab.Click("#to-problems", ""), tab.Await("summary", "In order")))
+	check(tab.Click("#to-problems", ""))
+	for !evaluate[bool](tab, `document.querySelector("summary")?.textContent.includes("In order") ?? false`) {
+		time.Sleep(time.Second)
+	}
 }
 
 // scrollFrame returns the mean time of a frame, each of which shows other rows.

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/r3build/r3build/build/internal/archive/inspect"
 	"github.com/r3build/r3build/build/internal/content"
@@ -117,20 +118,33 @@ func (p *Preview) Downloads(ctx context.Context) (downloads []File) {
 func (p *Preview) archive(ctx context.Context, target, path string) File {
 	inputs := p.plans[target].Inputs
 	archive := File{Path: path, Target: target, Files: make([]File, 0, len(inputs.Files)), key: keyOf(inputs.Format, inputs.Options)}
-	converted := p.convertedBy(target)
+	converted, extensions := p.convertedBy(target), archiveExtensions()
 	for _, f := range inputs.Files {
 		file := File{Path: f.Path, Size: f.Size, Hash: f.Hash, From: p.relative(f.Disk)}
 		if inner := p.maker(f); inner != "" {
 			file = p.archive(ctx, inner, f.Path)
 		} else if len(converted) > 0 && converted.Selects(filepath.ToSlash(file.From)) {
 			file.Hash = 0 // only the tool knows what it would write
-		} else if format, isArchive := formats.ForFile(f.Path); isArchive && f.Disk != "" {
-			file.Files, file.key = p.members(ctx, f.Disk), keyOf(format, formats.Options{})
+		} else if format, isArchive := extensions[strings.ToLower(filepath.Ext(f.Path))]; isArchive && f.Disk != "" {
+			file.Files, file.key = p.members(ctx, f.Disk), keyOf(*format, formats.Options{})
 		}
 		archive.Size += file.Size
 		archive.Files = append(archive.Files, file)
 	}
 	return archive
+}
+
+// archiveExtensions spares asking the registry about each of a great many files.
+func archiveExtensions() map[string]*formats.Format {
+	known := make(map[string]*formats.Format)
+	for _, format := range formats.All() {
+		for _, extension := range format.Extensions {
+			if usual, ok := formats.ForFile("a" + extension); ok {
+				known[extension] = &usual
+			}
+		}
+	}
+	return known
 }
 
 func keyOf(format formats.Format, opts formats.Options) func(string) string {
