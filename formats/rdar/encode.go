@@ -71,13 +71,15 @@ type fileEncoder struct {
 
 // block returns a block of whole files. Its note is their notes, joined.
 func (c *compressor) block(files []formats.File, pieces []formats.Piece) formats.Block {
-	encoders := make([]fileEncoder, len(pieces))
+	// The block must not keep all the files in memory, since a revised plan has others.
+	paths := make([]string, len(pieces))
 	for i, piece := range pieces {
-		encoders[i] = fileEncoder{c, files[piece.File].Path, piece.Size}
+		paths[i] = files[piece.File].Path
 	}
 	block := formats.Block{Pieces: pieces, Recipe: c.recipe}
 	block.Encode = func(w io.Writer, input io.Reader) (notes []byte, _ error) {
-		for _, e := range encoders {
+		for i, piece := range pieces {
+			e := fileEncoder{c, paths[i], piece.Size}
 			note, err := e.encode(w, io.LimitReader(input, e.size))
 			if err != nil {
 				return nil, err
@@ -87,8 +89,8 @@ func (c *compressor) block(files []formats.File, pieces []formats.Piece) formats
 		return notes, nil
 	}
 	if c.library != nil {
-		block.Memory = 2 * encoders[0].size
-		if neverCompressed(encoders[0].path) {
+		block.Memory = 2 * pieces[0].Size
+		if neverCompressed(paths[0]) {
 			block.Recipe += ", only resources"
 		}
 	}

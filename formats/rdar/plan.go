@@ -38,6 +38,9 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 		library = nil
 	}
 	t := &table{members: members, names: nameTable(members)}
+	for i := range members {
+		members[i].name = "" // the table has it, and many names take much memory
+	}
 	compress := newCompressor(library, opts)
 	var blocks []formats.Block
 	planned := 0

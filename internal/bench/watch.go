@@ -53,7 +53,8 @@ func (w *watch) next() (e build.Event) {
 }
 
 func (w *watch) await(kind build.EventKind) {
-	for w.next().Kind != kind {
+	for e := w.next(); e.Kind != kind; {
+		e = w.next()
 	}
 }
 

@@ -95,7 +95,9 @@ func (c *Checker) isHeld(t *manifest.Target, inputs Inputs) bool {
 }
 
 func (c *Checker) newDownload(t *manifest.Target, inputs Inputs) download {
-	d := download{Mod: &checkup.Mod{Name: writtenName(t), Format: t.Format, IsReleased: !t.SkipRelease}, target: t, inputs: inputs[t.Name]}
+	format := inputs[t.Name].Format
+	isLoose := catalog.IsLoose(format)
+	d := download{Mod: &checkup.Mod{Name: writtenName(t), IsZip: format.Unpacked && !isLoose, IsReleased: !t.SkipRelease}, target: t, inputs: inputs[t.Name]}
 	for _, chosen := range c.config.Chosen {
 		d.Name += " " + chosen.Name
 	}
@@ -108,7 +110,7 @@ func (c *Checker) newDownload(t *manifest.Target, inputs Inputs) download {
 		d.addOn = t.Choice.Name
 	}
 	isGamesArchive := c.game != nil && t.Format == c.game.ArchiveFormat
-	if c.game != nil && (isGamesArchive || t.DeployFiles || t.Format == catalog.Dir) {
+	if c.game != nil && (isGamesArchive || t.DeployFiles || isLoose) {
 		if prefix, ok := output.PathInGame(c.game, t.Deploy); ok {
 			d.Prefix = prefix
 		}

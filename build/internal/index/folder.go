@@ -82,10 +82,14 @@ func (r *Release) FolderFiles(target string) (files []File) {
 }
 
 // isFolder reports whether the download is of a target that a player unpacks.
-func (f *File) isFolder() bool { return f.Format == "zip" || f.Format == "dir" }
+func (f *File) isFolder() bool { return f.Format == "zip" || f.isOfFolder() }
+
+// isOfFolder reports whether the file is from a target of loose files. A format's name is
+// all that a stored index says of it.
+func (f *File) isOfFolder() bool { return f.Format == "dir" }
 
 // IsLoose reports whether the download is one file of a dir target, as it is.
-func (f *File) IsLoose() bool { return f.Format == "dir" && !f.Zipped }
+func (f *File) IsLoose() bool { return f.isOfFolder() && !f.Zipped }
 
 // PlaceLoose gives a version's loose files their members, if their target had no delta
 // table. Their URLs start with the output's folder, perhaps after the version.
@@ -128,7 +132,7 @@ func (l FolderLoader) Load(ctx context.Context, name string, listed []File) (*op
 	if name == "" && len(archive.Files) > 0 {
 		name, _, _ = strings.Cut(archive.Files[0].Path, "/")
 	}
-	if listed[0].Format == "dir" {
+	if listed[0].isOfFolder() {
 		return archive.Subfolder(ctx, name)
 	}
 	return l.Member(ctx, archive, name)

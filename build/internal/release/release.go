@@ -132,7 +132,7 @@ func (r *run) build(ctx context.Context) (all []built, _ error) {
 		if err != nil || !t.SkipRelease {
 			return result, err
 		}
-		return r.Session.Run(ctx, t, engine.After, result)
+		return r.Run(ctx, t, engine.After, result)
 	})
 	r.Save()
 	if err != nil {

@@ -33,8 +33,8 @@ func (f Func) Check(ctx context.Context, mod *Mod) { f(ctx, mod) }
 type Mod struct {
 	// Name tells it from the project's other downloads, and from those with other choices.
 	Name string
-	// Format is the download's own format, such as "zip".
-	Format string
+	// IsZip is set for a download that a player or a mod manager unpacks.
+	IsZip bool
 	// IsReleased is false for a target that players never get.
 	IsReleased bool
 	// Files have their paths in the game's folder, which begin with Prefix. What follows

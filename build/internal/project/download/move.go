@@ -96,7 +96,7 @@ func (p *Preview) LeaveOut(ctx context.Context, name, inside string) (*edit.Diff
 func (p *Preview) oneByOne(outer *manifest.Target, files []*content.File) edit.Change {
 	return func(e *tomltext.Editor) (err error) {
 		for _, t := range p.within(outer) {
-			if t != outer && t.Format != catalog.Dir {
+			if t != outer && !catalog.IsLoose(p.plans[t.Name].Inputs.Format) {
 				continue
 			}
 			rules := make(map[string]bool)

@@ -63,7 +63,7 @@ func checkForVortex(ctx context.Context, mod *checkup.Mod) {
 
 // newVortexDownload returns nothing for a download that other rules of Vortex's apply to.
 func newVortexDownload(mod *checkup.Mod) vortexDownload {
-	if mod.Format != "zip" || !mod.IsReleased || len(mod.Own) == 0 {
+	if !mod.IsZip || !mod.IsReleased || len(mod.Own) == 0 {
 		return nil
 	}
 	wrapper, _, _ := strings.Cut(mod.Own[0].Path[len(mod.Prefix):], "/")
