@@ -3,6 +3,7 @@ package checkup
 import (
 	"context"
 	"encoding/binary"
+	"fmt"
 	"maps"
 	"unsafe"
 
@@ -25,6 +26,16 @@ type Reader struct {
 	Read func(*File) ([]Fact, error)
 
 	isTolerant bool
+}
+
+// readSafely turns a reader's own fault into an error, so that no file can end a watch.
+func (r Reader) readSafely(f *File) (facts []Fact, err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			err = fmt.Errorf("r3build has a fault that shows when it reads %s: %v", f.Source(), fault)
+		}
+	}()
+	return r.Read(f)
 }
 
 // TextReader returns a reader that takes a whole file, unless that is too large to be
@@ -91,7 +102,7 @@ func (m *Memory) Learn(ctx context.Context, reader Reader, files []*File) [][]Fa
 	isRead := make([]bool, len(files))
 	err := parallel.Do(ctx, m.Jobs, len(unknown), func(n int) (err error) {
 		i := unknown[n]
-		facts[i], err = reader.Read(files[i])
+		facts[i], err = reader.readSafely(files[i])
 		isRead[i] = err == nil
 		if reader.isTolerant {
 			return nil

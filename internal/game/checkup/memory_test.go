@@ -45,3 +45,11 @@ func TestContentIsReadOnceUntilItIsForgotten(t *testing.T) {
 	}
 	run(1, 5)
 }
+
+func TestAReadersPanicIsAnError(t *testing.T) {
+	m := &Memory{Store: make(mapStore)}
+	m.Learn(t.Context(), Reader{Read: func(*File) ([]Fact, error) { panic("out of range") }}, []*File{{Content: diskFile("a.yaml")}})
+	if m.Unread == nil || !strings.Contains(m.Unread.Error(), "a.yaml: out of range") {
+		t.Errorf("got %v", m.Unread)
+	}
+}

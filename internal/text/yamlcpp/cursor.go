@@ -25,7 +25,7 @@ func (c *cursor) rest() string { return c.text[c.offset:] }
 func (c *cursor) indent() int { return c.offset - c.lineStart }
 
 func (c *cursor) here() Position {
-	if c.counted <= c.lineStart {
+	if c.counted <= c.lineStart || c.counted > c.offset {
 		c.counted, c.characters = c.lineStart, 0
 	}
 	c.characters += utf8.RuneCountInString(c.text[c.counted:c.offset])

@@ -42,7 +42,7 @@ func readTweak(data []byte) []checkup.Fact {
 		}
 		t.checkWords(n)
 	})
-	t.findPaths(root, nil, 0)
+	t.findPaths(root, nil, nil)
 	return t.facts
 }
 
@@ -59,22 +59,24 @@ func (t *tweak) checkWords(n *yamlcpp.Node) {
 	}
 }
 
-// findPaths looks through a node, with the instances of the template that it is in.
-func (t *tweak) findPaths(n *yamlcpp.Node, instances []*yamlcpp.Node, depth int) {
-	const deepest, mostVisits = 32, 2 << 20
+// findPaths looks through a node, with the instances of the template that it is in. Outer
+// has the nodes around it, to one of which an alias may lead back.
+func (t *tweak) findPaths(n *yamlcpp.Node, instances, outer []*yamlcpp.Node) {
+	const deepest, mostVisits = 32, 1 << 20
 	t.visits++
-	if depth > deepest || t.visits > mostVisits {
+	if len(outer) > deepest || t.visits > mostVisits || slices.Contains(outer, n) {
 		return
 	}
+	outer = append(outer, n)
 	if own := n.Get("$instances"); own.Is(yamlcpp.List) {
 		instances = own.Items
 	}
 	for _, item := range n.Items {
-		t.findPaths(item, instances, depth+1)
+		t.findPaths(item, instances, outer)
 	}
 	for _, pair := range n.Pairs {
 		if pair.Key.Text != "$instances" {
-			t.findPaths(pair.Value, instances, depth+1)
+			t.findPaths(pair.Value, instances, outer)
 		}
 	}
 	if !strings.Contains(n.Text, "$") {
