@@ -161,9 +161,12 @@ func (s *Session) runOnce(ctx context.Context, t *Target, stages Stages, r Resul
 // StagesForGame returns the stages that the game waits for. The rest can be run later.
 func (s *Session) StagesForGame(t *Target) Stages {
 	isDeployed := func(t *Target) bool { return t.deployment != nil }
+	readsIt := func(outer *Target) bool { return slices.Contains(outer.Inner, t) && s.StagesForGame(outer)&Encode != 0 }
 	switch {
 	case len(t.After) > 0 || !slices.ContainsFunc(s.Targets, isDeployed):
 		return Update // the output itself, or a hook, must be how the game gets it
+	case slices.ContainsFunc(s.Targets, readsIt):
+		return Update
 	case s.isHeldForGame(t) || isDeployed(t) && !t.DeploysFiles():
 		return Gather | Encode | Deploy
 	}

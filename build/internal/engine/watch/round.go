@@ -1,6 +1,7 @@
 package watch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
@@ -89,7 +90,12 @@ func (r *round) run(ctx, yielding context.Context) {
 		triggered := triggers != state.triggers && len(t.Before) > 0
 		changed := triggered || t.Outdated() || slices.ContainsFunc(t.Inner, func(inner *engine.Target) bool { return r.rebuilt[inner] })
 		isDue := changed || state.retry || state.waiting != nil && r.cause != notified
-		if !isDue || yielding.Err() != nil {
+		if !isDue {
+			continue
+		}
+		if yielding.Err() != nil {
+			// Only this round knows that an inner target was rebuilt.
+			state.waiting = cmp.Or(state.waiting, &engine.Result{})
 			continue
 		}
 		if slices.ContainsFunc(t.Inner, func(inner *engine.Target) bool { return !r.targets[inner].good }) {
@@ -101,11 +107,22 @@ func (r *round) run(ctx, yielding context.Context) {
 		}
 		if err := r.lock(ctx); err != nil {
 			r.fail(t.Name, err, r.cause)
-			r.ranHooks, state.waiting, state.retry = false, nil, true
+			r.ranHooks, state.retry = false, true
+			r.retryWaiting()
 			return
 		}
 		state.triggers = triggers
 		r.rebuild(ctx, yielding, t, triggered, changed)
+	}
+}
+
+// retryWaiting has the outputs that wait for a pause tried again later instead, like any
+// failure. While one waits, the watch does not come to rest.
+func (w *watcher) retryWaiting() {
+	for _, state := range w.targets {
+		if state.waiting != nil {
+			state.waiting, state.retry = nil, true
+		}
 	}
 }
 
@@ -231,10 +248,11 @@ func (r *round) report(t *engine.Target, result engine.Result, err error) {
 	}
 	state.recovered = state.recovered || r.failures[t.Name] != "" && err == nil
 	deployed := result.Deployed != nil && result.Deployed.Any()
+	wasAnnounced := state.announced.Target != ""
 	switch {
 	case isWaiting:
 		state.waiting = &result
-	case state.good && (!state.everBuilt || state.recovered || result.Written || deployed || state.announced.Deployed != nil):
+	case state.good && (!state.everBuilt || state.recovered || result.Written || deployed || wasAnnounced):
 		r.Reporter.Built(state.withAnnounced(result))
 		state.recovered = false
 	}
