@@ -250,3 +250,42 @@ func TestMistakesInChoicesAreRefused(t *testing.T) {
 		refused(t, err, want)
 	}
 }
+
+func TestAChoicesNameGoesBetweenWholeWords(t *testing.T) {
+	for output, want := range map[string]string{
+		"Coat-{version}.zip":   "Coat-red-1.0.0.zip",
+		"Coat v{version}.zip":  "Coat-red v1.0.0.zip",
+		"Coat_V.{version}.zip": "Coat-red_V.1.0.0.zip",
+		"Improv-{version}.zip": "Improv-red-1.0.0.zip",
+		"Nav v{version}.zip":   "Nav-red v1.0.0.zip",
+		"v{version}-Coat.zip":  "v1.0.0-Coat-red.zip",
+		"Coat.zip":             "Coat-red.zip",
+	} {
+		p := newProject(t, "target.mod = {format = 'zip', source = 'mod', output = '"+output+"'}\n[variant.red]", tree{"a": "a"})
+		if got := filepath.Base(p.release("1.0.0").Upload[0]); got != want {
+			t.Errorf("%s gives %s, want %s", output, got, want)
+		}
+	}
+}
+
+func TestAVariantWhoseFolderGivesNothingIsWarnedOf(t *testing.T) {
+	const config = "target.mod = {format = 'zip', source = 'mod', exclude = ['*.psd']}\n[variant.grey]\n[variant.red]\nsource = 'red'"
+	for name, warnings := range map[string]int{"red/coat.psd": 1, "red/coat.dds": 0} {
+		p := newProject(t, config, tree{"coat.dds": "grey"})
+		p.write(tree{name: "red"})
+		p.release("1.0.0")
+		if got := p.count(Warning, "gets no files from"); got != warnings {
+			t.Errorf("%s gives %d warnings", name, got)
+		}
+	}
+}
+
+func TestAnAddOnsArchiveSortsBeforeAMainOneThatHasAVersion(t *testing.T) {
+	p := newProject(t, `
+target.archive = {format = 'mix', source = 'mod', output = 'Coat-{version}.mix', release = false}
+target.mod = {format = 'zip', add = [{target = 'archive'}]}
+addon.hat = {source = 'mod/hat', into = 'archive'}`, tree{"a": "coat", "hat/a": "hat"})
+	uploads := p.release("1.0.0").Upload
+	tree{"Coat-1.0.0.mix/a": "coat"}.Expect(t, opened(t, contents(t, uploads[0])))
+	tree{"Coat-1.0.0-hat.mix/a": "hat"}.Expect(t, opened(t, contents(t, uploads[1])))
+}

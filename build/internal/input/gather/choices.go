@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -91,22 +92,25 @@ func patternBelow(folder, disk string) (string, bool) {
 	return "/" + relpath.Escape(filepath.ToSlash(rest)), true
 }
 
+// versionInName matches the version with what leads up to it, such as " v{version}".
+var versionInName = regexp.MustCompile(`((^|[-_ .]+)[vV])?[-_ .]*\{version}`)
+
 // nameForChoice gives the output of a variant, an add-on or an installer a path of its own.
 func (t *Gatherer) nameForChoice(template string) string {
 	if t.Choice == nil {
 		return template
 	}
 	// Inside a download, an output must keep the name that the game knows it by. An
-	// add-on's archive cannot, since it lies beside the main one. With a dash it sorts
-	// first, and so wins in a game that loads archives by name.
+	// add-on's archive cannot, since it lies beside the main one. With a dash in place of
+	// the extension's dot it sorts first, and so wins in a game that loads archives by name.
 	keepsName := t.Choice.Kind == manifest.Variant || t.IsLoose()
 	if keepsName && t.isHeld() {
 		return t.Choice.Name + "/" + template
 	}
 	folder, name := path.Split(template)
 	end := len(name)
-	if at := strings.Index(name, "{version}"); at > 0 {
-		end = len(strings.TrimRight(name[:at], "-_ .v"))
+	if at := versionInName.FindStringIndex(name); at != nil && at[0] > 0 && !t.isHeld() {
+		end = at[0]
 	} else if !t.IsLoose() {
 		end -= len(path.Ext(name))
 	}

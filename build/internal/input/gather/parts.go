@@ -1,6 +1,7 @@
 package gather
 
 import (
+	"cmp"
 	"errors"
 	"path"
 	"path/filepath"
@@ -61,6 +62,10 @@ func (g *gathering) warnOfUnmatched(p part, found []*content.File) {
 	if p.Pattern != "" && len(found) == 0 {
 		g.Task.Report(diag.Warningf("pattern-unmatched", "target %s adds %s, which matches nothing", g.Name, filepath.Join(p.From, p.Pattern)).
 			WithFix("if that is as it should be, give the add optional = true"))
+	}
+	if p.Replaces && len(found) == 0 && p.Pattern == "" && len(p.Include) == 0 {
+		g.Task.Report(diag.Warningf("no-files", "a variant or add-on of target %s gets no files from %s", cmp.Or(g.Base, g.Name), p.From).
+			WithFix("put its files in that folder, and see that no exclude leaves them out"))
 	}
 	for _, pattern := range p.view.Unmatched(found) {
 		if pattern != metadataPattern || !g.Format.IsPackage {
