@@ -5,6 +5,7 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/r3build/r3build/diag"
@@ -19,13 +20,35 @@ func (c *Checker) checkAnyGame(ctx context.Context, d download) {
 			WithFix("put the mod's files in the folders that this file names; r3build build --dry-run says what is left out, and why").
 			In(c.config.Path))
 	}
-	c.checkNames(d.Mod, d.Own)
+	// Most saves change no name, and a large mod has many.
+	last, isKnown := c.named[d.Name]
+	if !isKnown || !sameNames(last.files, d.Own) {
+		before := len(d.Findings)
+		c.checkNames(d.Mod, d.Own)
+		last.findings = slices.Clone(d.Findings[before:])
+	} else {
+		d.Findings = append(d.Findings, last.findings...)
+	}
+	c.named[d.Name] = namesChecked{d.Own, last.findings}
 	checkInstaller(ctx, d.Mod)
 	if d.IsReleased {
 		for _, lower := range c.CheckVersion(ctx, d.inputs.Package.Version) {
 			d.Report(nil, lower)
 		}
 	}
+}
+
+// namesChecked is what checkNames last found among a download's files.
+type namesChecked struct {
+	files    []*checkup.File
+	findings []checkup.Finding
+}
+
+func sameNames(a, b []*checkup.File) bool {
+	return slices.EqualFunc(a, b, func(a, b *checkup.File) bool {
+		isSameSource := a.Content == b.Content || a.Source() == b.Source()
+		return a.Path == b.Path && isSameSource && sameNames(a.Inside, b.Inside)
+	})
 }
 
 func hasContent(files []*checkup.File) bool {

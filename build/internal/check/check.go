@@ -41,6 +41,7 @@ type Checker struct {
 	game       *game.Game
 	gameFolder func() string
 	checkers   map[*game.Game]checkup.Checker
+	named      map[string]namesChecked
 	// helpers holds those of each library that a target compresses with.
 	helpers map[string]*isolate.Pool
 }
@@ -50,6 +51,7 @@ func New(config *manifest.Config, jobs int) *Checker {
 	c := &Checker{
 		config: config, game: games.Named(config.Game), memory: &checkup.Memory{Store: newStore(config), Jobs: jobs},
 		checkers: make(map[*game.Game]checkup.Checker), helpers: make(map[string]*isolate.Pool),
+		named: make(map[string]namesChecked),
 	}
 	c.gameFolder = sync.OnceValue(c.findGame)
 	return c

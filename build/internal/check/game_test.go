@@ -168,6 +168,14 @@ func TestWatchTellsWhatIsNewAndWhatIsGone(t *testing.T) {
 	e = next()
 	p.compare(e.Gone, tab)
 
+	// A name is checked again only when names have changed, and its finding stands meanwhile.
+	save(cet+"a.bak", "")
+	p.compare(next().New, "warning litter")
+	save(lua, "\nend")
+	p.compare(next().Diagnostics, script, "warning litter")
+	testtree.Check(t, os.Remove(p.path(cet+"a.bak")))
+	p.compare(next().Gone, "warning litter")
+
 	save("r3build.toml", cyberpunk+"[check]\noff = 'lua-syntax'")
 	e = next()
 	p.compare(e.Gone, script)

@@ -24,7 +24,8 @@ var namingAttributes = map[string]string{"file": "source", "folder": "source", "
 
 func checkInstaller(ctx context.Context, mod *checkup.Mod) {
 	scripts := checkup.Select(mod.Own, func(f *checkup.File) bool {
-		return f.Is(".xml") && strings.HasSuffix("/"+strings.ToLower(f.Path), "/"+installerScript)
+		at := len(f.Path) - len(installerScript)
+		return at >= 0 && strings.EqualFold(f.Path[at:], installerScript) && (at == 0 || f.Path[at-1] == '/')
 	})
 	for i, facts := range mod.Learn(ctx, checkup.TextReader("installer", readInstaller), scripts) {
 		script := scripts[i]

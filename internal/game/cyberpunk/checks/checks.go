@@ -26,6 +26,7 @@ type Checker struct {
 
 	// histories holds, for each download, the resources that it had before.
 	histories map[string]*history
+	hashed    []hashedPath
 }
 
 // Check implements [checkup.Checker].

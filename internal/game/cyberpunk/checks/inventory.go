@@ -24,11 +24,24 @@ type inventory struct {
 	byContent map[uint64]string
 }
 
-func newInventory(resources []*checkup.File) *inventory {
+// A hashedPath has the hash 0 if the game would have no use for the path.
+type hashedPath struct {
+	path string
+	hash uint64
+}
+
+// newInventory hashes only the paths that are not where they were in the last list.
+func (c *Checker) newInventory(resources []*checkup.File) *inventory {
 	inv := &inventory{files: make(map[uint64]*checkup.File, len(resources)), aliases: make(map[uint64]string)}
-	for _, f := range resources {
-		if hash, err := rdar.Hash(f.Path); err == nil {
-			inv.files[hash] = f
+	c.hashed = append(c.hashed, make([]hashedPath, max(0, len(resources)-len(c.hashed)))...)
+	for i, f := range resources {
+		known := &c.hashed[i]
+		if known.path != f.Path {
+			known.path = f.Path
+			known.hash, _ = rdar.Hash(f.Path)
+		}
+		if known.hash != 0 {
+			inv.files[known.hash] = f
 		}
 	}
 	return inv
@@ -162,19 +175,19 @@ func (c *Checker) history(mod *checkup.Mod) *history {
 
 // update replaces the history with the present files and the missed ones.
 func (h *history) update(mod *checkup.Mod, inv *inventory, missed map[uint64]bool) {
-	entries := make(map[uint64]pastFile, len(inv.files))
+	count := len(h.entries)
+	maps.DeleteFunc(h.entries, func(hash uint64, _ pastFile) bool { return inv.files[hash] == nil && !missed[hash] })
+	isChanged := len(h.entries) != count
 	for hash, f := range inv.files {
-		entries[hash] = pastFile{f.Path, f.Hash}
+		if now := (pastFile{f.Path, f.Hash}); h.entries[hash] != now {
+			h.entries[hash], isChanged = now, true
+		}
 	}
-	for hash := range missed {
-		entries[hash] = h.entries[hash]
-	}
-	if maps.Equal(entries, h.entries) {
+	if !isChanged {
 		return
 	}
-	h.entries = entries
-	facts := make([]checkup.Fact, 0, len(entries))
-	for _, e := range entries {
+	facts := make([]checkup.Fact, 0, len(h.entries))
+	for _, e := range h.entries {
 		facts = append(facts, checkup.Fact{Text: e.path, Number: e.content})
 	}
 	mod.Remember("resources of "+mod.Name, facts)

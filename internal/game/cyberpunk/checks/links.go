@@ -43,7 +43,7 @@ type linker struct {
 func (c *Checker) checkLinks(ctx context.Context, mod *checkup.Mod, files []*checkup.File, facts [][]checkup.Fact) {
 	l := &linker{Mod: mod, past: c.history(mod), lacks: make(map[uint64]*lack), missed: make(map[uint64]bool)}
 	l.stock = sync.OnceValue(func() []provider { return gameProviders(ctx, mod) })
-	l.own = newInventory(resourcesOf(slices.Concat(mod.Beside, mod.Files)))
+	l.own = c.newInventory(resourcesOf(slices.Concat(mod.Beside, mod.Files)))
 	packed := providers(ctx, mod, "the mod", slices.Concat(mod.Files, mod.Beside))
 	for _, p := range packed {
 		for _, f := range p.aliases {
