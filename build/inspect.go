@@ -5,13 +5,13 @@ import (
 	"context"
 	"fmt"
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/r3build/r3build/build/internal/archive/inspect"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/formats/r3patch"
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 // Info is what an archive's tables say.
@@ -76,7 +76,7 @@ func Inspect(ctx context.Context, location string, opts Common) (*Info, error) {
 		info.Delta = describePatch(r, info.Size)
 		info.Entries = patchEntries(r)
 	}
-	slices.SortStableFunc(info.Entries, func(a, b Entry) int { return strings.Compare(a.Path, b.Path) })
+	sorting.Stable(info.Entries, func(a, b Entry) int { return strings.Compare(a.Path, b.Path) })
 	return info, nil
 }
 
@@ -103,7 +103,7 @@ func tallyEntries(entries []Entry) (all Tally, byType []TypeTally) {
 	for extension, tally := range types {
 		byType = append(byType, TypeTally{extension, tally})
 	}
-	slices.SortFunc(byType, func(a, b TypeTally) int {
+	sorting.Stable(byType, func(a, b TypeTally) int {
 		return cmp.Or(cmp.Compare(b.Bytes, a.Bytes), strings.Compare(a.Extension, b.Extension))
 	})
 	return all, byType

@@ -13,10 +13,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 // The cache's folder may be one of the user's own, so all that r3build keeps,
@@ -101,7 +101,7 @@ func (c *Cache) Trim(limit int64) error {
 	if total <= limit {
 		return nil
 	}
-	slices.SortFunc(items, func(a, b item) int { return cmp.Or(a.rank-b.rank, cmp.Compare(a.Modified, b.Modified)) })
+	sorting.Stable(items, func(a, b item) int { return cmp.Or(a.rank-b.rank, cmp.Compare(a.Modified, b.Modified)) })
 	for _, it := range items {
 		if total <= limit || it.rank == noteRank && total <= minNotes {
 			break

@@ -6,9 +6,9 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/zeebo/xxh3"
 )
 
@@ -85,7 +85,7 @@ func listFiles(fsys fs.FS) ([]File, error) {
 		files = append(files, File{Path: path, Size: size, Hash: sum.Sum64(), Executable: info.Mode()&0o100 != 0})
 		return err
 	})
-	slices.SortFunc(files, func(a, b File) int { return strings.Compare(a.Path, b.Path) })
+	sorting.Stable(files, func(a, b File) int { return strings.Compare(a.Path, b.Path) })
 	return files, err
 }
 

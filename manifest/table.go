@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/internal/text/tomltext"
 )
@@ -36,7 +37,7 @@ func (t table) line(key string) int {
 
 // keys returns the table's keys in the file's order.
 func (t table) keys() []string {
-	return slices.SortedFunc(maps.Keys(t.values), func(a, b string) int {
+	return sorting.Collect(maps.Keys(t.values), func(a, b string) int {
 		return cmp.Or(t.line(a)-t.line(b), strings.Compare(a, b))
 	})
 }

@@ -13,7 +13,7 @@ var methodWords = map[string]string{"delta": "by delta", "ranges": "by ranges"}
 func (a *app) updateCommand() *cobra.Command {
 	var opts build.UpdateOptions
 	command := &cobra.Command{
-		Use:   "update OLD [SOURCE] -o NEW",
+		Use:   "update OLD [SOURCE] (--replace | -o NEW)",
 		Short: "Update an installed mod, downloading as little as possible",
 		Long: "Get the newest version of the mod that is installed in the folder OLD. r3build\n" +
 			"downloads a patch or delta if one fits, and otherwise the files that OLD lacks.\n\n" +

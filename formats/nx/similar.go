@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"math/bits"
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/split"
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 // A candidate is a small file, with the traits by which similar files are found.
@@ -99,7 +99,7 @@ func sortBySimilarity(files []formats.File, small []int) []candidate {
 	for n := range candidates {
 		candidates[n].sizeClass = classOfName[candidates[n].name]
 	}
-	slices.SortStableFunc(candidates, func(a, b candidate) int {
+	sorting.Stable(candidates, func(a, b candidate) int {
 		return cmp.Or(strings.Compare(a.extension, b.extension), a.sizeClass-b.sizeClass, strings.Compare(a.name, b.name))
 	})
 	return candidates

@@ -8,6 +8,7 @@ import (
 	"sort"
 
 	"github.com/r3build/r3build/formats/r3patch/internal/window"
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 const (
@@ -236,7 +237,7 @@ func bridges(spans []span, file span) (gaps []span) {
 			gaps = append(gaps, span{spans[i-1].end, spans[i].start})
 		}
 	}
-	slices.SortStableFunc(gaps, func(a, b span) int { return cmp.Compare(a.size(), b.size()) })
+	sorting.Stable(gaps, func(a, b span) int { return cmp.Compare(a.size(), b.size()) })
 	return gaps
 }
 

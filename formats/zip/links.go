@@ -11,6 +11,7 @@ import (
 	"github.com/klauspost/compress/zip"
 
 	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
@@ -72,7 +73,7 @@ func resolveLinks(items []item, decoder *nameDecoder) ([]item, []string, error) 
 	if len(links) == 0 {
 		return items, nil, nil
 	}
-	r.sorted = slices.SortedStableFunc(slices.Values(items), func(a, b item) int { return strings.Compare(a.path, b.path) })
+	r.sorted = sorting.Collect(slices.Values(items), func(a, b item) int { return strings.Compare(a.path, b.path) })
 	var followed []string
 	for _, link := range links {
 		before := len(r.copies)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 // LogCodes lists what is reported from logs, which a configuration may turn off. Each has a
@@ -122,7 +123,7 @@ func (j *Journal) Findings() (found []Finding, hasMore bool) {
 	for _, f := range j.findings {
 		all = append(all, f)
 	}
-	slices.SortFunc(all, func(a, b *Finding) int { return cmp.Compare(a.Serial, b.Serial) })
+	sorting.Stable(all, func(a, b *Finding) int { return cmp.Compare(a.Serial, b.Serial) })
 	hasCause := slices.ContainsFunc(all, func(f *Finding) bool { return f.Severity == diag.Error && !f.isFallback })
 	for _, f := range all {
 		if !f.isFallback || !hasCause {

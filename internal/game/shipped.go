@@ -12,6 +12,7 @@ import (
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game/relpath"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/internal/text/version"
 )
@@ -43,7 +44,7 @@ func (p *Listing) EarlierZip(isDownload func(files []string) bool) (zip string, 
 		kind := p.AsideKind(path.Dir(file))
 		return relpath.Depth(file) > deepest || relpath.Depth(file) > 0 && (kind == nil || kind.Why != EarlierOutput)
 	})
-	slices.SortStableFunc(zips, func(a, b string) int {
+	sorting.Stable(zips, func(a, b string) int {
 		return version.Compare(versionInName.FindString(path.Base(b)), versionInName.FindString(path.Base(a)))
 	})
 	for _, zip := range zips[:min(len(zips), maxZips)] {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game/relpath"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/version"
 )
 
@@ -50,7 +51,7 @@ func (p *Listing) findEarlierVersions() map[string]string {
 			folders = append(folders, parsed)
 		}
 	}
-	slices.SortStableFunc(folders, func(a, b versionFolder) int { return version.Compare(b.version, a.version) })
+	sorting.Stable(folders, func(a, b versionFolder) int { return version.Compare(b.version, a.version) })
 	newest := make(map[string]string)
 	for i, older := range folders {
 		at := slices.IndexFunc(folders[:i], func(newer versionFolder) bool { return p.holdSameMod(older, newer) })

@@ -10,6 +10,7 @@ import (
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/pattern"
 	"github.com/r3build/r3build/internal/game/checkup"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
 )
@@ -25,7 +26,7 @@ type finding struct {
 func (c *Checker) settle(findings []finding) []diag.Diagnostic {
 	isOff := Switches(c.config)
 	findings = slices.DeleteFunc(findings, func(f finding) bool { return isOff(f.Diagnostic) })
-	slices.SortStableFunc(findings, func(a, b finding) int { return compare(a.Diagnostic, b.Diagnostic) })
+	sorting.Stable(findings, func(a, b finding) int { return compare(a.Diagnostic, b.Diagnostic) })
 	var causes []string
 	groups := make(map[string][]finding)
 	for _, f := range findings {
@@ -71,7 +72,7 @@ func (c *Checker) choicesWith(group []finding) (words string) {
 
 // Sort puts the most serious first, and returns the list.
 func Sort(all []diag.Diagnostic) []diag.Diagnostic {
-	slices.SortStableFunc(all, compare)
+	sorting.Stable(all, compare)
 	return all
 }
 

@@ -19,6 +19,7 @@ import (
 
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -94,7 +95,7 @@ func New(places Places) (*Guard, error) {
 	}
 	// Outer destinations go first, as one that is accepted shelters those inside it.
 	destinations := slices.Clone(places.Destinations)
-	slices.SortStableFunc(destinations, func(a, b Destination) int { return len(key(a.Path)) - len(key(b.Path)) })
+	sorting.Stable(destinations, func(a, b Destination) int { return len(key(a.Path)) - len(key(b.Path)) })
 	for _, d := range destinations {
 		if err := g.admit(d, project); err != nil {
 			return nil, err

@@ -16,6 +16,7 @@ import (
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/version"
 	"github.com/r3build/r3build/manifest"
 )
@@ -245,7 +246,7 @@ func URLFor(path string) string {
 }
 
 func (x *Index) sort() {
-	slices.SortFunc(x.Releases, func(a, b *Release) int { return version.Compare(a.Version, b.Version) })
+	sorting.Stable(x.Releases, func(a, b *Release) int { return version.Compare(a.Version, b.Version) })
 }
 
 // Find returns a version's release, or nil.
@@ -295,12 +296,12 @@ func (x *Index) Marshal() []byte {
 	out := Index{Format: format, Releases: []*Release{}}
 	for _, r := range x.Releases {
 		sorted := r.Clone()
-		slices.SortFunc(sorted.Files, func(a, b File) int { return strings.Compare(a.URL, b.URL) })
-		slices.SortFunc(sorted.Deltas, func(a, b Delta) int { return cmp.Or(strings.Compare(a.ID, b.ID), version.Compare(a.From, b.From)) })
-		slices.SortFunc(sorted.Patches, func(a, b Patch) int {
+		sorting.Stable(sorted.Files, func(a, b File) int { return strings.Compare(a.URL, b.URL) })
+		sorting.Stable(sorted.Deltas, func(a, b Delta) int { return cmp.Or(strings.Compare(a.ID, b.ID), version.Compare(a.From, b.From)) })
+		sorting.Stable(sorted.Patches, func(a, b Patch) int {
 			return cmp.Or(strings.Compare(a.ID, b.ID), strings.Compare(a.Target, b.Target), version.Compare(a.From, b.From))
 		})
-		slices.SortFunc(sorted.Folders, func(a, b Folder) int { return strings.Compare(a.Target, b.Target) })
+		sorting.Stable(sorted.Folders, func(a, b Folder) int { return strings.Compare(a.Target, b.Target) })
 		if len(r.Files) > 0 {
 			out.Releases = append(out.Releases, sorted)
 		}

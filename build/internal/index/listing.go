@@ -13,6 +13,7 @@ import (
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 const (
@@ -92,7 +93,7 @@ func (r *Release) List(target string, archive formats.Archive) {
 		}
 		listing.Members = append(listing.Members, Member{Path: entry.Path, Size: entry.Size, CRC32: uint32(entry.Hash)})
 	}
-	slices.SortFunc(listing.Members, byPath)
+	sorting.Stable(listing.Members, byPath)
 	r.Listings = append(r.Listings, listing)
 }
 
@@ -120,7 +121,7 @@ func (x *Index) shortenListings() {
 	}
 	last := make(map[string]versioned)
 	for _, r := range x.Releases {
-		slices.SortFunc(r.Listings, func(a, b Listing) int { return strings.Compare(a.Target, b.Target) })
+		sorting.Stable(r.Listings, func(a, b Listing) int { return strings.Compare(a.Target, b.Target) })
 		for i, whole := range r.Listings {
 			if earlier, found := last[whole.Target]; found {
 				r.Listings[i] = whole.since(earlier.version, &earlier.listing)
@@ -158,7 +159,7 @@ func (l Listing) applyTo(earlier []Member) []Member {
 	}
 	// Of two members with one path, the first is kept.
 	members := append(append([]Member{}, l.Members...), earlier...)
-	slices.SortStableFunc(members, byPath)
+	sorting.Stable(members, byPath)
 	members = slices.CompactFunc(members, func(a, b Member) bool { return a.Path == b.Path })
 	return slices.DeleteFunc(members, func(m Member) bool { return removed[m.Path] })
 }

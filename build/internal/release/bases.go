@@ -18,6 +18,7 @@ import (
 	"github.com/r3build/r3build/build/internal/publish/github"
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/version"
 )
 
@@ -75,7 +76,7 @@ func (folder *Folder) findBases(ctx context.Context, out *Output, all []*Output)
 			bases = append(bases, found...)
 		}
 	}
-	slices.SortStableFunc(bases, func(a, b base) int { return version.Compare(b.version, a.version) })
+	sorting.Stable(bases, func(a, b base) int { return version.Compare(b.version, a.version) })
 	return slices.CompactFunc(bases, func(a, b base) bool { return a.version == b.version }), nil
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/update/installed"
 	"github.com/r3build/r3build/formats"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/version"
 )
 
@@ -57,7 +58,7 @@ func editionsOf(site *index.Site, target string) (editions []edition) {
 			}
 		}
 	}
-	slices.SortFunc(editions, func(a, b edition) int { return version.Compare(b.version, a.version) })
+	sorting.Stable(editions, func(a, b edition) int { return version.Compare(b.version, a.version) })
 	return editions
 }
 
@@ -118,7 +119,7 @@ func (u *updater) compareAll(ctx context.Context, site *index.Site, editions []e
 			return nil, nil, err
 		}
 	}
-	slices.SortFunc(fits, func(a, b *installed.Fit) int { return version.Compare(b.Version, a.Version) })
+	sorting.Stable(fits, func(a, b *installed.Fit) int { return version.Compare(b.Version, a.Version) })
 	return fits, unread, ctx.Err()
 }
 

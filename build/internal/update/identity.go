@@ -14,6 +14,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/formats/r3pk"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/internal/text/version"
 	"github.com/r3build/r3build/manifest"
@@ -122,7 +123,7 @@ func (u *updater) chooseWrapped(archive *open.Release, packages []*open.Release)
 	if err != nil {
 		return nil, err
 	}
-	slices.SortStableFunc(packages, func(a, b *open.Release) int { return version.Compare(b.Package.Version, a.Package.Version) })
+	sorting.Stable(packages, func(a, b *open.Release) int { return version.Compare(b.Package.Version, a.Package.Version) })
 	var versions []string
 	for _, p := range packages {
 		if p.Package.ID != id {

@@ -11,11 +11,11 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 // Expand replaces each pattern with the paths that it matches, in order of name. A
@@ -82,6 +82,6 @@ func matchesIn(folder, pattern string) (matches []string) {
 			matches = append(matches, entry.Name())
 		}
 	}
-	slices.SortStableFunc(matches, func(a, b string) int { return strings.Compare(names.Fold(a), names.Fold(b)) })
+	sorting.Stable(matches, func(a, b string) int { return strings.Compare(names.Fold(a), names.Fold(b)) })
 	return matches
 }

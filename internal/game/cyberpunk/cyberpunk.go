@@ -13,6 +13,7 @@ import (
 	"github.com/r3build/r3build/internal/game/cyberpunk/logs"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/game/store"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/internal/text/textfile"
 )
@@ -186,6 +187,6 @@ func listedFirst(names, listed []string) (ordered, unlisted []string) {
 			unlisted = append(unlisted, name)
 		}
 	}
-	slices.SortStableFunc(ordered, func(a, b string) int { return rank[strings.ToLower(a)] - rank[strings.ToLower(b)] })
+	sorting.Stable(ordered, func(a, b string) int { return rank[strings.ToLower(a)] - rank[strings.ToLower(b)] })
 	return append(ordered, unlisted...), unlisted
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 // declarations returns a key for each thing that a file gives the game.
@@ -130,6 +131,6 @@ func connected(count int, areLinked func(a, b int) bool) [][]int {
 		slices.Sort(group)
 		groups = append(groups, group)
 	}
-	slices.SortFunc(groups, func(a, b []int) int { return a[0] - b[0] })
+	sorting.Stable(groups, func(a, b []int) int { return a[0] - b[0] })
 	return groups
 }

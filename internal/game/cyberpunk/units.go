@@ -12,6 +12,7 @@ import (
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
@@ -105,7 +106,7 @@ func homeOf(file string) string {
 
 // outermost sorts units, and drops each that is in another, unless that is around them all.
 func outermost(units []unit) []unit {
-	slices.SortFunc(units, func(a, b unit) int {
+	sorting.Stable(units, func(a, b unit) int {
 		return cmp.Or(cmp.Compare(relpath.Level(a.folder), relpath.Level(b.folder)), cmp.Compare(strings.ToLower(a.folder), strings.ToLower(b.folder)))
 	})
 	around := 0

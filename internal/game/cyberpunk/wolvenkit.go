@@ -11,6 +11,7 @@ import (
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/game/resourcetype"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/textfile"
 )
 
@@ -63,7 +64,7 @@ func findWolvenKits(p *game.Listing) []wolvenKit {
 			kits = append(kits, wolvenKit{folder: folder, nameOnDisk: earlierArchiveName(p, folder)})
 		}
 	}
-	slices.SortStableFunc(kits, func(a, b wolvenKit) int { return cmp.Compare(relpath.Level(a.folder), relpath.Level(b.folder)) })
+	sorting.Stable(kits, func(a, b wolvenKit) int { return cmp.Compare(relpath.Level(a.folder), relpath.Level(b.folder)) })
 	return kits
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/game/store"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/textfile"
 )
 
@@ -145,7 +146,7 @@ func mainModFirst(project *game.Listing, files []string) []string {
 		}
 		return 2
 	}
-	return slices.SortedStableFunc(slices.Values(files), func(a, b string) int { return cmp.Compare(rank(a), rank(b)) })
+	return sorting.Collect(slices.Values(files), func(a, b string) int { return cmp.Compare(rank(a), rank(b)) })
 }
 
 // trialMod matches a folder whose name has a word such as test in it.

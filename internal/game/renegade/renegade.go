@@ -11,6 +11,7 @@ import (
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/game/store"
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 // Game is the entry for the list of games.
@@ -78,7 +79,7 @@ func mixOrder(folder string) game.LoadOrder {
 	}
 	// The game takes maps as Windows lists them, and NTFS sorts names in capitals.
 	maps := game.FilesIn(folder, ".mix")
-	slices.SortStableFunc(maps, func(a, b string) int { return strings.Compare(strings.ToUpper(a), strings.ToUpper(b)) })
+	sorting.Stable(maps, func(a, b string) int { return strings.Compare(strings.ToUpper(a), strings.ToUpper(b)) })
 	order.AddArchives(folder, maps)
 	return order
 }

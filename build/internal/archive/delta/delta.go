@@ -19,6 +19,7 @@ import (
 	"github.com/r3build/r3build/formats/r3dt"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 // A Maker makes the delta from one release to another.
@@ -114,7 +115,7 @@ func (m *Maker) entries(d *r3dt.Delta, changes []*change) (files []*content.File
 		d.Sizes.Patched += content.TotalSize(c.files)
 	}
 	// The paths compress best when they are sorted.
-	slices.SortFunc(d.Patches, func(a, b r3dt.Patch) int { return cmp.Compare(a.Targets[0], b.Targets[0]) })
+	sorting.Stable(d.Patches, func(a, b r3dt.Patch) int { return cmp.Compare(a.Targets[0], b.Targets[0]) })
 	return files
 }
 

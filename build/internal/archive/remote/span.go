@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 const (
@@ -45,7 +46,7 @@ func (f *File) Prefetch(ranges []Range) {
 		added = append(added, f.uncovered(r)...)
 	}
 	f.spans = append(f.spans, added...)
-	slices.SortFunc(f.spans, func(a, b *span) int { return cmp.Compare(a.Start, b.Start) })
+	sorting.Stable(f.spans, func(a, b *span) int { return cmp.Compare(a.Start, b.Start) })
 
 	queue := make(chan *span, len(added))
 	for _, s := range added {
@@ -71,7 +72,7 @@ func (f *File) prefetch(queue <-chan *span) {
 // merge sorts ranges, and joins those that are at most gap apart.
 func merge(ranges []Range, gap int64) (merged []Range) {
 	byStart := func(a, b Range) int { return cmp.Compare(a.Start, b.Start) }
-	for _, r := range slices.SortedFunc(slices.Values(ranges), byStart) {
+	for _, r := range sorting.Collect(slices.Values(ranges), byStart) {
 		last := len(merged) - 1
 		switch {
 		case r.End <= r.Start:

@@ -3,6 +3,8 @@ package download
 import (
 	"slices"
 	"strings"
+
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 // The ways in which a file can differ from the last release's.
@@ -57,7 +59,7 @@ func (f *File) compare(old File) {
 		f.Change = Changed
 	}
 	if len(unmatched) > 0 {
-		slices.SortFunc(f.Files, func(a, b File) int { return strings.Compare(a.Path, b.Path) })
+		sorting.Stable(f.Files, func(a, b File) int { return strings.Compare(a.Path, b.Path) })
 	}
 }
 

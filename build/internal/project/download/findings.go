@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
 )
@@ -84,7 +85,7 @@ func (f *findings) isCloserThan(other *findings) bool {
 
 // diagnostics gives a warning for each difference that a player could notice, and ends with a summary.
 func (f *findings) diagnostics() (all []diag.Diagnostic) {
-	groups := slices.SortedFunc(maps.Keys(f.paths), func(a, b group) int {
+	groups := sorting.Collect(maps.Keys(f.paths), func(a, b group) int {
 		return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.inside, b.inside), cmp.Compare(a.from, b.from), cmp.Compare(a.to, b.to))
 	})
 	for _, g := range groups {

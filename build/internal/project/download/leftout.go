@@ -9,6 +9,7 @@ import (
 	"github.com/r3build/r3build/build/internal/input/scan"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game/games"
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 // LeftOut is a file or folder of the project that no download has anything of.
@@ -52,7 +53,7 @@ func (p *Preview) LeftOut() []LeftOut {
 		}
 	}
 	c.walk(p.config.Dir())
-	slices.SortFunc(c.leftOut, func(a, b LeftOut) int { return strings.Compare(names.Fold(a.Path), names.Fold(b.Path)) })
+	sorting.Stable(c.leftOut, func(a, b LeftOut) int { return strings.Compare(names.Fold(a.Path), names.Fold(b.Path)) })
 	return c.leftOut
 }
 

@@ -150,7 +150,7 @@ func (p *Plan) writePackage(d *document) {
 	d.list("exclude", p.packageExclude())
 	if p.Deploy != "" {
 		d.text("deploy", p.Deploy)
-		d.comment("It is published inside the zip below.")
+		d.comment("Players get it inside the zip below.")
 		d.raw("release", "false")
 		writeDownload(d, "What players download.", packing.Target, "")
 		return

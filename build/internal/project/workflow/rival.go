@@ -6,9 +6,8 @@ import (
 	"regexp"
 	"slices"
 
-	"go.yaml.in/yaml/v3"
-
 	"github.com/r3build/r3build/internal/text/textfile"
+	"github.com/r3build/r3build/internal/text/yamlcpp"
 )
 
 // These match the actions and the commands that make a release, or add to one.
@@ -26,52 +25,40 @@ func findRival(dir string) string {
 			continue
 		}
 		// GitHub does not run one that cannot be read.
-		text, err := textfile.Read(path)
-		var other existing
-		if err == nil && yaml.Unmarshal([]byte(text), &other) == nil && other.runsOnTags() && other.releases() {
+		text, _ := textfile.Read(path)
+		other, err := yamlcpp.Parse(text)
+		if err == nil && runsOnTags(other.Root.Get("on")) && releases(other.Root.Get("jobs")) {
 			return path
 		}
 	}
 	return ""
 }
 
-// existing is a workflow that the repository has.
-type existing struct {
-	// On is a name, a list of names, or a table of their filters.
-	On   any
-	Jobs map[string]struct {
-		Uses  string
-		Steps []struct{ Uses, Run string }
+// runsOnTags takes a name, a list of names, or a table of their filters.
+func runsOnTags(on *yamlcpp.Node) bool {
+	if !on.Is(yamlcpp.Map) {
+		isPush := func(event *yamlcpp.Node) bool { return textOf(event) == "push" || textOf(event) == "create" }
+		return isPush(on) || slices.ContainsFunc(on.Elements(), isPush)
 	}
+	// A filter for branches alone leaves tags out.
+	push := on.Get("push")
+	forTags := push.Get("tags") != nil || push.Get("tags-ignore") != nil
+	forBranches := push.Get("branches") != nil || push.Get("branches-ignore") != nil
+	return on.Get("create") != nil || push != nil && (forTags || !forBranches)
 }
 
-func (w *existing) runsOnTags() bool {
-	isPush := func(event any) bool { return event == "push" || event == "create" }
-	switch on := w.On.(type) {
-	case []any:
-		return slices.ContainsFunc(on, isPush)
-	case map[string]any:
-		push, onPush := on["push"]
-		_, onCreate := on["create"]
-		filters, _ := push.(map[string]any)
-		// A filter for branches alone leaves tags out.
-		forTags := filters["tags"] != nil || filters["tags-ignore"] != nil
-		forBranches := filters["branches"] != nil || filters["branches-ignore"] != nil
-		return onCreate || onPush && (forTags || !forBranches)
+func releases(jobs *yamlcpp.Node) bool {
+	isReleasing := func(step *yamlcpp.Node) bool {
+		return releasingAction.MatchString(textOf(step.Get("uses"))) || releasingCommand.MatchString(textOf(step.Get("run")))
 	}
-	return isPush(w.On)
+	return slices.ContainsFunc(jobs.Entries(), func(job yamlcpp.Pair) bool {
+		return isReleasing(job.Value) || slices.ContainsFunc(job.Value.Get("steps").Elements(), isReleasing)
+	})
 }
 
-func (w *existing) releases() bool {
-	for _, job := range w.Jobs {
-		if releasingAction.MatchString(job.Uses) {
-			return true
-		}
-		for _, step := range job.Steps {
-			if releasingAction.MatchString(step.Uses) || releasingCommand.MatchString(step.Run) {
-				return true
-			}
-		}
+func textOf(n *yamlcpp.Node) string {
+	if n == nil {
+		return ""
 	}
-	return false
+	return n.Text
 }

@@ -24,6 +24,7 @@ import (
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
@@ -205,7 +206,7 @@ func (l *layout) checkLimits() error {
 // sums returns the text that sha256sum -c checks the assets by.
 func (l *layout) sums() []byte {
 	var text []byte
-	for _, a := range slices.SortedFunc(slices.Values(l.assets), func(a, b *asset) int { return strings.Compare(a.name, b.name) }) {
+	for _, a := range sorting.Collect(slices.Values(l.assets), func(a, b *asset) int { return strings.Compare(a.name, b.name) }) {
 		text = fmt.Appendf(text, "%s  %s\n", a.SHA256, a.name)
 	}
 	return text

@@ -3,18 +3,20 @@
 package launcher
 
 import (
-	"archive/zip"
 	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/klauspost/compress/zip"
+
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -45,7 +47,7 @@ func Find(task work.Task, g *game.Game, dir string, r *index.Release) (mods []Mo
 		}
 		return 1
 	}
-	for _, f := range slices.SortedStableFunc(slices.Values(r.Files), func(a, b index.File) int { return rank(a) - rank(b) }) {
+	for _, f := range sorting.Collect(slices.Values(r.Files), func(a, b index.File) int { return rank(a) - rank(b) }) {
 		path, isLocal := f.Path()
 		if !isLocal || !f.IsZip() || f.Choice != nil && f.Choice.Kind != manifest.Variant {
 			continue

@@ -14,6 +14,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/internal/text/version"
 )
 
@@ -42,7 +43,7 @@ func (p *Publisher) readChain(ctx context.Context, file *modFile, name string) (
 	}
 	versions, err := p.api.listVersions(ctx, file.ID)
 	versions = slices.DeleteFunc(versions, func(v fileVersion) bool { return v.Category == categoryRemoved })
-	slices.SortStableFunc(versions, func(a, b fileVersion) int {
+	sorting.Stable(versions, func(a, b fileVersion) int {
 		x, _ := strconv.ParseFloat(a.Position, 64) // without positions, the time decides
 		y, _ := strconv.ParseFloat(b.Position, 64)
 		return cmp.Or(cmp.Compare(x, y), strings.Compare(a.UploadedAt, b.UploadedAt))

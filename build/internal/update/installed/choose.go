@@ -3,6 +3,8 @@ package installed
 import (
 	"cmp"
 	"slices"
+
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 // An Installation is the version of one download that the folder is taken to hold.
@@ -35,7 +37,7 @@ func better(a, b *Fit) int {
 // version once shipped may be another mod's by now.
 func Likeliest(versions []*Fit) *Installation {
 	candidates := slices.Clone(versions)
-	slices.SortStableFunc(candidates, better)
+	sorting.Stable(candidates, better)
 	if at := slices.IndexFunc(candidates, (*Fit).IsExact); at >= 0 && !candidates[0].same.contains(candidates[at].same) {
 		candidates = slices.DeleteFunc(candidates, func(fit *Fit) bool { return !fit.IsExact() })
 	}

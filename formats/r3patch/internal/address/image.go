@@ -6,6 +6,8 @@ import (
 	"debug/pe"
 	"io"
 	"slices"
+
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 // maxSections is the most sections that a program is believed to have.
@@ -31,7 +33,7 @@ const lowest = 256
 func ReadImage(file io.ReaderAt, size int64) *Image {
 	image := readProgram(file)
 	image.Sections = slices.DeleteFunc(image.Sections, func(s Section) bool { return s.Size == 0 })
-	slices.SortStableFunc(image.Sections, func(a, b Section) int { return cmp.Compare(a.Offset, b.Offset) })
+	sorting.Stable(image.Sections, func(a, b Section) int { return cmp.Compare(a.Offset, b.Offset) })
 	if !image.fits(size) {
 		whole := Layout{Sections: []Section{{Size: size}}}
 		return &Image{Layout: whole, Low: lowest, High: uint32(max(lowest, min(size, 1<<30)))}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/r3build/r3build/formats/r3patch/internal/align"
+	"github.com/r3build/r3build/internal/sys/sorting"
 )
 
 // Place returns the old and new addresses at which a run begins. It reports
@@ -40,7 +41,7 @@ func (m *Moves) Reset(p *Program, runs []align.Run) {
 			m.steps = append(m.steps, step{address: int64(before), distance: after - before, size: uint32(run.Size)})
 		}
 	}
-	slices.SortStableFunc(m.steps, func(a, b step) int { return cmp.Compare(a.address, b.address) })
+	sorting.Stable(m.steps, func(a, b step) int { return cmp.Compare(a.address, b.address) })
 	m.settle()
 	m.indexPages()
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/sys/sorting"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -94,7 +95,7 @@ func List(typed string) (*Listing, error) {
 		isHidden := strings.HasPrefix(e.Name(), ".") || strings.HasPrefix(e.Name(), "$")
 		return isHidden || e.Type().IsRegular() || !e.IsDir() && !isFolder(filepath.Join(dir, e.Name()))
 	})
-	slices.SortFunc(entries, func(a, b os.DirEntry) int { return strings.Compare(names.Fold(a.Name()), names.Fold(b.Name())) })
+	sorting.Stable(entries, func(a, b os.DirEntry) int { return strings.Compare(names.Fold(a.Name()), names.Fold(b.Name())) })
 	listing.More = max(0, len(entries)-mostShown)
 	for _, entry := range entries[:len(entries)-listing.More] {
 		path := filepath.Join(dir, entry.Name())
