@@ -7,7 +7,6 @@ package github
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -17,8 +16,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	gh "github.com/google/go-github/v93/github"
 
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/archive/retry"
@@ -80,7 +77,7 @@ type api struct {
 	Settings
 	repo   Repository
 	policy retry.Policy
-	client *gh.Client
+	client *http.Client
 }
 
 func newAPI(settings Settings, repo Repository, policy retry.Policy) (*api, error) {
@@ -91,7 +88,7 @@ func newAPI(settings Settings, repo Repository, policy retry.Policy) (*api, erro
 }
 
 // newClient returns a client for the API, or for uploads, at an address.
-func (a *api) newClient(address string) (*gh.Client, error) {
+func (a *api) newClient(address string) (*http.Client, error) {
 	origin, err := url.Parse(address)
 	if err != nil || !remote.IsURL(address) {
 		return nil, fmt.Errorf("%q is not an address for GitHub's API; correct GITHUB_API_URL", remote.Show(address))
@@ -100,18 +97,15 @@ func (a *api) newClient(address string) (*gh.Client, error) {
 	if a.Token != "" {
 		credentials.Set("Authorization", "Bearer "+a.Token)
 	}
-	return gh.NewClient(
-		gh.WithHTTPClient(host.NewHTTPClient(a.policy, origin, credentials)),
-		gh.WithURLs(&address, &address),
-		gh.WithUserAgent("r3build"),
-		gh.WithDisableRateLimitCheck(), // classify waits instead
-	)
+	return host.NewHTTPClient(a.policy, origin, credentials), nil
 }
 
 // An apiError is GitHub's refusal of a call.
 type apiError struct {
 	status  int
 	message string
+	// codes say what was wrong with each field, such as "already_exists".
+	codes []string
 }
 
 func (e *apiError) Error() string {
@@ -121,42 +115,6 @@ func (e *apiError) Error() string {
 func hasStatus(err error, status int) bool {
 	refusal, ok := errors.AsType[*apiError](err)
 	return ok && refusal.status == status
-}
-
-// classify turns the outcome of a call into an error that is safe to show.
-func (a *api) classify(response *gh.Response, err error) error {
-	if err == nil {
-		return nil
-	}
-	if response == nil || response.StatusCode < 400 {
-		return retry.NoReply(err)
-	}
-	refusal := &apiError{status: response.StatusCode, message: host.Scrub(messageOf(err), a.Token)}
-	if wait, limited := a.rateLimitWait(refusal, response.Header); limited {
-		return &retry.Temporary{Err: refusal, After: wait}
-	}
-	if retry.IsTemporary(refusal.status) {
-		return &retry.Temporary{Err: refusal, After: retry.After(response.Header)}
-	}
-	return refusal
-}
-
-func messageOf(err error) string {
-	if e, ok := errors.AsType[*gh.RateLimitError](err); ok {
-		return e.Message
-	}
-	if e, ok := errors.AsType[*gh.AbuseRateLimitError](err); ok {
-		return e.Message
-	}
-	e, ok := errors.AsType[*gh.ErrorResponse](err)
-	if !ok {
-		return ""
-	}
-	message := e.Message
-	for _, detail := range e.Errors {
-		message += ", " + cmp.Or(detail.Message, detail.Field+" "+detail.Code)
-	}
-	return message
 }
 
 // rateLimitWait follows GitHub's advice: wait as the reply says, or else a minute.
@@ -175,44 +133,20 @@ func (a *api) rateLimitWait(refusal *apiError, header http.Header) (wait time.Du
 	return 3 * a.policy.Timeout(), limited
 }
 
-// allPages collects a list, page by page.
-func allPages[T any](a *api, list func(*gh.ListOptions) ([]T, *gh.Response, error)) ([]T, error) {
-	var all []T
-	options := &gh.ListOptions{PerPage: pageSize}
-	for {
-		items, response, err := list(options)
-		if err != nil {
-			return nil, a.classify(response, err)
-		}
-		all = append(all, items...)
-		if response.NextPage <= options.Page || len(items) == 0 {
-			return all, nil
-		}
-		options.Page = response.NextPage
-	}
-}
-
-// listReleases includes the drafts, if the token may write to the repository.
-func (a *api) listReleases(ctx context.Context) ([]*gh.RepositoryRelease, error) {
-	return allPages(a, func(options *gh.ListOptions) ([]*gh.RepositoryRelease, *gh.Response, error) {
-		return a.client.Repositories.ListReleases(ctx, a.repo.Owner, a.repo.Name, options)
-	})
-}
-
 // releasesURL returns the address of a page below the repository's releases.
 func (a *api) releasesURL(rest string) string {
 	return a.Server + "/" + a.repo.String() + "/releases/" + rest
 }
 
-func (a *api) assetURL(asset *gh.ReleaseAsset) string {
-	return fmt.Sprintf("%s/repos/%s/releases/assets/%d", a.API, a.repo, asset.GetID())
+func (a *api) assetURL(asset *hostedAsset) string {
+	return a.repoURL(fmt.Sprint("releases/assets/", asset.ID))
 }
 
 // allowPrivate lets a client fall back on the API for an asset, since a private
 // repository's ordinary links open only in a browser.
-func (a *api) allowPrivate(client *remote.Client, publicURL string, asset *gh.ReleaseAsset) {
+func (a *api) allowPrivate(client *remote.Client, publicURL string, asset *hostedAsset) {
 	if a.Token != "" {
-		header := http.Header{"Authorization": {"Bearer " + a.Token}, "Accept": {"application/octet-stream"}}
+		header := http.Header{"Authorization": {"Bearer " + a.Token}, "Accept": {octetStream}}
 		client.AddPrivate(publicURL, a.assetURL(asset), header)
 	}
 }

@@ -9,9 +9,8 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
-
-	gh "github.com/google/go-github/v93/github"
 
 	"github.com/r3build/r3build/build/internal/archive/retry"
 	"github.com/r3build/r3build/build/internal/index"
@@ -20,56 +19,45 @@ import (
 )
 
 // isStub reports whether an asset is what a failed upload has left.
-func isStub(there *gh.ReleaseAsset) bool { return there.GetState() != "uploaded" }
+func isStub(there *hostedAsset) bool { return there.State != "uploaded" }
 
 // mayHold reports whether all that GitHub says of an asset fits a download.
-func mayHold(there *gh.ReleaseAsset, d *index.Download) bool {
-	if there == nil || isStub(there) || int64(there.GetSize()) != d.Size {
+func mayHold(there *hostedAsset, d *index.Download) bool {
+	if there == nil || isStub(there) || there.Size != d.Size {
 		return false
 	}
-	sum, given := strings.CutPrefix(there.GetDigest(), "sha256:")
+	sum, given := strings.CutPrefix(there.Digest, "sha256:")
 	return !given || strings.EqualFold(sum, d.SHA256)
 }
 
 // holds is mayHold for certain. It reads an asset that GitHub gives no digest of,
 // and records the digest in it.
-func (a *api) holds(ctx context.Context, there *gh.ReleaseAsset, d *index.Download) (bool, error) {
+func (a *api) holds(ctx context.Context, there *hostedAsset, d *index.Download) (bool, error) {
 	if !mayHold(there, d) {
 		return false, nil
 	}
-	if strings.HasPrefix(there.GetDigest(), "sha256:") {
+	if strings.HasPrefix(there.Digest, "sha256:") {
 		return true, nil
 	}
-	anonymous := host.NewHTTPClient(a.policy, nil, nil)
-	body, _, err := a.client.Repositories.DownloadReleaseAsset(ctx, a.repo.Owner, a.repo.Name, there.GetID(), anonymous)
+	body, err := a.callAsset(ctx, http.MethodGet, there)
 	if err != nil {
-		return false, a.classify(responseOf(err), err)
+		return false, err
 	}
 	defer body.Close()
 	sum := sha256.New()
 	if _, err := io.Copy(sum, io.LimitReader(body, d.Size+1)); err != nil {
 		return false, retry.NoReply(err)
 	}
-	there.Digest = new("sha256:" + hex.EncodeToString(sum.Sum(nil)))
+	there.Digest = "sha256:" + hex.EncodeToString(sum.Sum(nil))
 	return mayHold(there, d), nil
 }
 
-func responseOf(err error) *gh.Response {
-	if refusal, ok := errors.AsType[*gh.ErrorResponse](err); ok {
-		return &gh.Response{Response: refusal.Response}
-	}
-	return nil
-}
-
-func (a *api) listAssets(ctx context.Context, release *gh.RepositoryRelease) ([]*gh.ReleaseAsset, error) {
-	return allPages(a, func(options *gh.ListOptions) ([]*gh.ReleaseAsset, *gh.Response, error) {
-		return a.client.Repositories.ListReleaseAssets(ctx, a.repo.Owner, a.repo.Name, release.ID, options)
-	})
-}
-
-func (a *api) deleteAsset(ctx context.Context, there *gh.ReleaseAsset) error {
-	err := a.classify(a.client.Repositories.DeleteReleaseAsset(ctx, a.repo.Owner, a.repo.Name, there.GetID()))
-	if hasStatus(err, http.StatusNotFound) {
+func (a *api) deleteAsset(ctx context.Context, there *hostedAsset) error {
+	body, err := a.callAsset(ctx, http.MethodDelete, there)
+	switch {
+	case err == nil:
+		body.Close()
+	case hasStatus(err, http.StatusNotFound):
 		return nil
 	}
 	return err
@@ -80,8 +68,8 @@ var errRenamed = errors.New("GitHub changed its name")
 
 // upload sends a file to a release that has none of that name, and takes it off
 // again unless it has arrived as it is.
-func (a *api) upload(ctx context.Context, release *gh.RepositoryRelease, file *asset, meter *host.Meter) (*gh.ReleaseAsset, error) {
-	client, err := a.uploadClient(release)
+func (a *api) upload(ctx context.Context, release *hostedRelease, file *asset, meter *host.Meter) (*hostedAsset, error) {
+	client, address, err := a.uploadClient(release)
 	if err != nil {
 		return nil, err
 	}
@@ -90,17 +78,27 @@ func (a *api) upload(ctx context.Context, release *gh.RepositoryRelease, file *a
 		return nil, err
 	}
 	defer disk.Close()
-	options := &gh.UploadOptions{Name: file.name, Label: file.label, MediaType: "application/octet-stream"}
-	there, response, err := client.Repositories.UploadReleaseAssetFromRelease(ctx, release, options, meter.Section(disk, 0, file.Size), file.Size)
-	err = a.classify(response, err)
-	if hasStatus(err, http.StatusUnprocessableEntity) && strings.Contains(err.Error(), "already_exists") {
+	query := url.Values{"name": {file.name}}
+	if file.label != "" {
+		query.Set("label", file.label)
+	}
+	request, err := newRequest(ctx, http.MethodPost, address+"?"+query.Encode(), meter.Section(disk, 0, file.Size))
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("Content-Type", octetStream)
+	if request.ContentLength = file.Size; file.Size == 0 {
+		request.Body = http.NoBody // or its length would count as unknown
+	}
+	there, _, err := receive[hostedAsset](a, client, request)
+	if refusal, ok := errors.AsType[*apiError](err); ok && slices.Contains(refusal.codes, "already_exists") {
 		return nil, &retry.Temporary{Err: err} // an attempt that seemed to fail got there after all
 	}
 	if err != nil {
 		return nil, err
 	}
-	if there.GetName() != file.name {
-		return nil, a.withdraw(ctx, there, fmt.Errorf("%w to %s", errRenamed, there.GetName()))
+	if there.Name != file.name {
+		return nil, a.withdraw(ctx, there, fmt.Errorf("%w to %s", errRenamed, there.Name))
 	}
 	intact, err := a.holds(ctx, there, &file.Download)
 	if err == nil && !intact {
@@ -110,7 +108,7 @@ func (a *api) upload(ctx context.Context, release *gh.RepositoryRelease, file *a
 }
 
 // withdraw deletes an upload, and returns the reason for that unless it fails.
-func (a *api) withdraw(ctx context.Context, there *gh.ReleaseAsset, reason error) error {
+func (a *api) withdraw(ctx context.Context, there *hostedAsset, reason error) error {
 	if err := a.policy.Do(ctx, "GitHub", func() error { return a.deleteAsset(ctx, there) }); err != nil {
 		return err
 	}
@@ -118,12 +116,13 @@ func (a *api) withdraw(ctx context.Context, there *gh.ReleaseAsset, reason error
 }
 
 // uploadClient returns a client whose token goes to the server that the API names
-// for a release's uploads.
-func (a *api) uploadClient(release *gh.RepositoryRelease) (*gh.Client, error) {
+// for a release's uploads, and their address there.
+func (a *api) uploadClient(release *hostedRelease) (*http.Client, string, error) {
 	address, _, _ := strings.Cut(release.UploadURL, "{")
 	u, err := url.Parse(address)
 	if err != nil || u.Host == "" || u.Scheme != "https" && !strings.HasPrefix(a.API, u.Scheme+"://") {
-		return nil, errors.New("GitHub named no safe address to upload to")
+		return nil, "", errors.New("GitHub named no safe address to upload to")
 	}
-	return a.newClient(u.Scheme + "://" + u.Host)
+	client, err := a.newClient(u.Scheme + "://" + u.Host)
+	return client, address, err
 }

@@ -13,8 +13,6 @@ import (
 	"slices"
 	"strings"
 
-	gh "github.com/google/go-github/v93/github"
-
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/index/sign"
@@ -23,11 +21,11 @@ import (
 )
 
 // versionOf returns the version that a release's tag stands for.
-func versionOf(r *gh.RepositoryRelease) string { return version.FromTag(r.TagName) }
+func versionOf(r *hostedRelease) string { return version.FromTag(r.TagName) }
 
 // findRelease returns a version's release, or nil. It prefers a published one, and
 // then the oldest draft, so that two runs choose alike.
-func findRelease(releases []*gh.RepositoryRelease, v string) (found *gh.RepositoryRelease) {
+func findRelease(releases []*hostedRelease, v string) (found *hostedRelease) {
 	for _, r := range releases {
 		switch {
 		case versionOf(r) != v:
@@ -42,7 +40,7 @@ func findRelease(releases []*gh.RepositoryRelease, v string) (found *gh.Reposito
 
 // assetAt returns the published asset that a URL leads to, or nil. It also reports
 // whether the URL is one of this repository's downloads at all.
-func (a *api) assetAt(releases []*gh.RepositoryRelease, address string) (_ *gh.ReleaseAsset, isOurs bool) {
+func (a *api) assetAt(releases []*hostedRelease, address string) (_ *hostedAsset, isOurs bool) {
 	prefix := a.releasesURL("download/")
 	if len(address) < len(prefix) || !strings.EqualFold(address[:len(prefix)], prefix) {
 		return nil, false
@@ -64,7 +62,7 @@ func (p *Publisher) downloader() *remote.Client {
 // history returns an index of the other versions that players can download.
 func (p *Publisher) history(ctx context.Context) (*index.Index, error) {
 	x := &index.Index{}
-	unread := slices.DeleteFunc(slices.Clone(p.releases), func(r *gh.RepositoryRelease) bool { return versionOf(r) == p.Release.Version })
+	unread := slices.DeleteFunc(slices.Clone(p.releases), func(r *hostedRelease) bool { return versionOf(r) == p.Release.Version })
 	if last := lastWithIndex(unread); last != nil {
 		if err := p.checkStaysSigned(last); err != nil {
 			return nil, err
@@ -80,13 +78,13 @@ func (p *Publisher) history(ctx context.Context) (*index.Index, error) {
 		if err := p.addIndexOf(ctx, x, from); err != nil {
 			return nil, err
 		}
-		unread = slices.DeleteFunc(unread, func(r *gh.RepositoryRelease) bool { return r == from || x.Find(versionOf(r)) != nil })
+		unread = slices.DeleteFunc(unread, func(r *hostedRelease) bool { return r == from || x.Find(versionOf(r)) != nil })
 	}
 	p.addFromFolder(x)
 	return x, nil
 }
 
-func (p *Publisher) checkStaysSigned(last *gh.RepositoryRelease) error {
+func (p *Publisher) checkStaysSigned(last *hostedRelease) error {
 	if p.Key != nil || p.Unsigned || findAsset(last.Assets, index.SignatureName) == nil {
 		return nil
 	}
@@ -95,7 +93,7 @@ func (p *Publisher) checkStaysSigned(last *gh.RepositoryRelease) error {
 }
 
 // addIndexOf adds what a release's index lists, and x lacks.
-func (p *Publisher) addIndexOf(ctx context.Context, x *index.Index, from *gh.RepositoryRelease) error {
+func (p *Publisher) addIndexOf(ctx context.Context, x *index.Index, from *hostedRelease) error {
 	site, err := p.api.openIndex(ctx, p.downloader(), p.releases, from)
 	if err != nil {
 		return err
@@ -122,7 +120,7 @@ func (p *Publisher) addIndexOf(ctx context.Context, x *index.Index, from *gh.Rep
 
 // checkSignature keeps what someone else has put in an index from being signed
 // along with the new release.
-func (p *Publisher) checkSignature(ctx context.Context, site *index.Site, from *gh.RepositoryRelease) error {
+func (p *Publisher) checkSignature(ctx context.Context, site *index.Site, from *hostedRelease) error {
 	if p.Key == nil || p.NewKey {
 		return nil
 	}
@@ -175,8 +173,8 @@ func (p *Publisher) findUploaded(v string, d *index.Download) string {
 		return ""
 	}
 	for _, there := range r.Assets {
-		if mayHold(there, d) && (there.GetDigest() != "" || d.EndsIn(index.URLFor(there.GetName()))) {
-			return p.api.downloadURL(r.TagName, there.GetName())
+		if mayHold(there, d) && (there.Digest != "" || d.EndsIn(index.URLFor(there.Name))) {
+			return p.api.downloadURL(r.TagName, there.Name)
 		}
 	}
 	return ""

@@ -8,8 +8,6 @@ import (
 	"fmt"
 	"slices"
 
-	gh "github.com/google/go-github/v93/github"
-
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/publish/launcher"
@@ -57,7 +55,7 @@ func (p *Publisher) warnOfOtherTags(mod *launcher.Mod) {
 // warnOfRenamedAnnouncement looks at the release before, since a launcher goes by the
 // settings of the version that a player already has.
 func (p *Publisher) warnOfRenamedAnnouncement(mod *launcher.Mod) {
-	at := slices.IndexFunc(p.releases, func(r *gh.RepositoryRelease) bool { return !r.Draft && versionOf(r) != p.Release.Version })
+	at := slices.IndexFunc(p.releases, func(r *hostedRelease) bool { return !r.Draft && versionOf(r) != p.Release.Version })
 	if at < 0 {
 		return
 	}
@@ -66,9 +64,9 @@ func (p *Publisher) warnOfRenamedAnnouncement(mod *launcher.Mod) {
 		return
 	}
 	for _, asset := range before {
-		isOurs := func(other launcher.Mod) bool { return other.AnnouncementName() == asset.GetName() }
-		if mod.IsAnnouncement(asset.GetName()) && !slices.ContainsFunc(p.Release.Mods, isOurs) {
-			p.Release.Report(diag.Warningf("announcement-renamed", "the release %s has %s where this one has %s, so its players may not find this update", p.releases[at].TagName, asset.GetName(), name).
+		isOurs := func(other launcher.Mod) bool { return other.AnnouncementName() == asset.Name }
+		if mod.IsAnnouncement(asset.Name) && !slices.ContainsFunc(p.Release.Mods, isOurs) {
+			p.Release.Report(diag.Warningf("announcement-renamed", "the release %s has %s where this one has %s, so its players may not find this update", p.releases[at].TagName, asset.Name, name).
 				WithFix("keep the earlier name in %s", mod.SettingsFile))
 			return
 		}

@@ -32,10 +32,9 @@ func (s Settings) identify(ctx context.Context, policy retry.Policy, token strin
 	if err != nil {
 		return "", err
 	}
-	user, response, err := a.client.Users.Get(ctx, "")
-	err = a.classify(response, err)
+	user, err := a.findUser(ctx)
 	if hasStatus(err, http.StatusUnauthorized) {
 		return "", host.ErrWrongKey
 	}
-	return user.GetLogin(), err
+	return user, err
 }

@@ -12,8 +12,6 @@ import (
 	"slices"
 	"strings"
 
-	gh "github.com/google/go-github/v93/github"
-
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/build/internal/publish/host"
@@ -38,9 +36,9 @@ type Publisher struct {
 	tag, commit string
 	api         *api
 	layout      *layout
-	releases    []*gh.RepositoryRelease
+	releases    []*hostedRelease
 	// own is this version's release, or nil. Its Assets are kept up to date.
-	own *gh.RepositoryRelease
+	own *hostedRelease
 	// finished is set if own was published before this run. Then lacking holds the
 	// assets that have been deleted from it since.
 	finished bool
@@ -113,7 +111,7 @@ func (p *Publisher) needed(ctx context.Context) ([]*asset, error) {
 	if p.isPublic() && p.Draft {
 		return nil, fmt.Errorf("the release %s is public already, so it cannot be a draft; leave out --draft", p.tag)
 	}
-	if p.isPublic() && p.own.GetImmutable() {
+	if p.isPublic() && p.own.orNone().Immutable {
 		return nil, fmt.Errorf("the release %s was published without these files, and is immutable; raise the version, and let r3build make the release", p.tag)
 	}
 	lists, err := p.makeLists(ctx)
@@ -122,7 +120,7 @@ func (p *Publisher) needed(ctx context.Context) ([]*asset, error) {
 	}
 	var needed []*asset
 	for _, file := range slices.Concat(p.layout.assets, lists) {
-		there := findAsset(p.own.GetAssets(), file.name)
+		there := findAsset(p.own.orNone().Assets, file.name)
 		var same bool
 		err := p.do(ctx, "checking "+file.name, func(ctx context.Context) (err error) {
 			same, err = p.api.holds(ctx, there, &file.Download)
@@ -169,7 +167,7 @@ func (p *Publisher) compareWithPublished(ctx context.Context) error {
 		}
 	}
 	for _, a := range p.layout.announcements {
-		if there := findAsset(p.own.Assets, a.name); (there == nil || isStub(there)) && !p.own.GetImmutable() {
+		if there := findAsset(p.own.Assets, a.name); (there == nil || isStub(there)) && !p.own.orNone().Immutable {
 			p.lacking = append(p.lacking, a)
 		}
 	}
@@ -186,7 +184,7 @@ func (p *Publisher) checkStillThere(address string, d *index.Download) error {
 		return nil
 	}
 	if there != nil && !isStub(there) {
-		return p.errOtherBytes(there.GetName())
+		return p.errOtherBytes(there.Name)
 	}
 	for _, file := range p.layout.assets {
 		if file.Same(d) && address == p.api.downloadURL(p.tag, file.name) {
@@ -203,11 +201,11 @@ func (p *Publisher) errOtherBytes(name string) error {
 }
 
 // checkReplaceable refuses to replace what players may have downloaded.
-func (p *Publisher) checkReplaceable(there *gh.ReleaseAsset) error {
-	if there == nil || isStub(there) || !p.isPublic() || isList(there.GetName()) {
+func (p *Publisher) checkReplaceable(there *hostedAsset) error {
+	if there == nil || isStub(there) || !p.isPublic() || isList(there.Name) {
 		return nil
 	}
-	return p.errOtherBytes(there.GetName())
+	return p.errOtherBytes(there.Name)
 }
 
 func isList(name string) bool {
@@ -333,7 +331,7 @@ func (p *Publisher) outcome(uploads []host.Upload) *host.Outcome {
 		outcome.URL = p.api.Server + "/" + p.Repository.String() + "/releases"
 	}
 	// A draft's page has a temporary address, which publishing ends.
-	if p.own.GetHTMLURL() != "" && p.own.Draft == (outcome.State == host.Draft) {
+	if p.own.orNone().HTMLURL != "" && p.own.Draft == (outcome.State == host.Draft) {
 		outcome.URL = p.own.HTMLURL
 	}
 	return outcome

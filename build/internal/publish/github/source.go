@@ -9,8 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	gh "github.com/google/go-github/v93/github"
-
 	"github.com/r3build/r3build/build/internal/archive/remote"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/internal/text/version"
@@ -75,7 +73,7 @@ func OpenIndex(ctx context.Context, client *remote.Client, settings Settings, lo
 }
 
 // highestWithIndex returns the stable release with an index and the highest version, or nil.
-func highestWithIndex(releases []*gh.RepositoryRelease) (highest *gh.RepositoryRelease) {
+func highestWithIndex(releases []*hostedRelease) (highest *hostedRelease) {
 	for _, r := range releases {
 		if !r.Draft && !r.Prerelease && hasIndex(r) && (highest == nil || version.Compare(versionOf(r), versionOf(highest)) > 0) {
 			highest = r
@@ -85,10 +83,10 @@ func highestWithIndex(releases []*gh.RepositoryRelease) (highest *gh.RepositoryR
 }
 
 // openIndex reads the index of one of the repository's published releases.
-func (a *api) openIndex(ctx context.Context, client *remote.Client, releases []*gh.RepositoryRelease, from *gh.RepositoryRelease) (*index.Site, error) {
+func (a *api) openIndex(ctx context.Context, client *remote.Client, releases []*hostedRelease, from *hostedRelease) (*index.Site, error) {
 	for _, r := range releases {
 		for _, asset := range r.Assets {
-			a.allowPrivate(client, a.downloadURL(r.TagName, asset.GetName()), asset)
+			a.allowPrivate(client, a.downloadURL(r.TagName, asset.Name), asset)
 		}
 	}
 	site, err := index.Open(ctx, client, a.downloadURL(from.TagName, index.FileName))
@@ -111,31 +109,31 @@ func (a *api) downloadURL(tag, name string) string {
 	return a.releasesURL("download/" + index.URLFor(tag+"/"+name))
 }
 
-func findAsset(assets []*gh.ReleaseAsset, name string) *gh.ReleaseAsset {
+func findAsset(assets []*hostedAsset, name string) *hostedAsset {
 	for _, asset := range assets {
-		if asset.GetName() == name {
+		if asset.Name == name {
 			return asset
 		}
 	}
 	return nil
 }
 
-func hasIndex(r *gh.RepositoryRelease) bool {
+func hasIndex(r *hostedRelease) bool {
 	asset := findAsset(r.Assets, index.FileName)
 	return asset != nil && !isStub(asset)
 }
 
 // lastWithIndex returns the release with an index that was published last, or nil.
-func lastWithIndex(releases []*gh.RepositoryRelease) *gh.RepositoryRelease {
-	indexed := slices.DeleteFunc(slices.Clone(releases), func(r *gh.RepositoryRelease) bool {
+func lastWithIndex(releases []*hostedRelease) *hostedRelease {
+	indexed := slices.DeleteFunc(slices.Clone(releases), func(r *hostedRelease) bool {
 		return r.Draft || !hasIndex(r)
 	})
 	if len(indexed) == 0 {
 		return nil
 	}
-	return slices.MaxFunc(indexed, func(a, b *gh.RepositoryRelease) int {
+	return slices.MaxFunc(indexed, func(a, b *hostedRelease) int {
 		// Times are in whole seconds. Within one, the later index has the higher ID.
-		byIndex := cmp.Compare(findAsset(a.Assets, index.FileName).GetID(), findAsset(b.Assets, index.FileName).GetID())
-		return cmp.Or(a.GetPublishedAt().Compare(b.GetPublishedAt().Time), byIndex)
+		byIndex := cmp.Compare(findAsset(a.Assets, index.FileName).ID, findAsset(b.Assets, index.FileName).ID)
+		return cmp.Or(a.PublishedAt.Compare(b.PublishedAt), byIndex)
 	})
 }

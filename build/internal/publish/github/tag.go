@@ -50,11 +50,10 @@ func (p *Publisher) checkTagIsPushed(ctx context.Context) error {
 		return nil
 	}
 	var there string
-	err := p.do(ctx, "looking for the tag", func(ctx context.Context) error {
-		found, response, err := p.api.client.Git.GetRef(ctx, p.Repository.Owner, p.Repository.Name, ref)
-		there = found.GetObject().GetSHA()
+	err := p.do(ctx, "looking for the tag", func(ctx context.Context) (err error) {
+		there, err = p.api.findRef(ctx, ref)
 		// The second is the answer of a repository with no commit.
-		if err = p.api.classify(response, err); hasStatus(err, http.StatusNotFound) || hasStatus(err, http.StatusConflict) {
+		if hasStatus(err, http.StatusNotFound) || hasStatus(err, http.StatusConflict) {
 			return nil
 		}
 		return err
@@ -62,7 +61,7 @@ func (p *Publisher) checkTagIsPushed(ctx context.Context) error {
 	switch {
 	case err != nil:
 		return err
-	case there == "" && commit != p.commit && commit != p.own.GetTargetCommitish():
+	case there == "" && commit != p.commit && commit != p.own.orNone().TargetCommitish:
 		return work.Misuse(fmt.Sprintf("run git push %s %s, and publish again", remote, p.tag),
 			"the tag %s is on this computer and not on GitHub, which would put it on another commit", p.tag)
 	case there != "" && there != commit && there != git(ctx, p.Checkout, "rev-parse", ref):

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	gh "github.com/google/go-github/v93/github"
-
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/internal/text/human"
@@ -29,7 +27,7 @@ func (p *Publisher) putFiles(ctx context.Context) error {
 func (p *Publisher) putAll(ctx context.Context, files []*asset) error {
 	files = slices.DeleteFunc(slices.Clone(files), func(file *asset) bool {
 		there := findAsset(p.own.Assets, file.name)
-		return mayHold(there, &file.Download) && there.GetDigest() != ""
+		return mayHold(there, &file.Download) && there.Digest != ""
 	})
 	var total int64
 	for _, file := range files {
@@ -75,20 +73,20 @@ func (p *Publisher) put(ctx context.Context, file *asset, meter *host.Meter) err
 }
 
 // remove deletes an asset that is in the way, which may be nil.
-func (p *Publisher) remove(ctx context.Context, there *gh.ReleaseAsset) error {
+func (p *Publisher) remove(ctx context.Context, there *hostedAsset) error {
 	if there == nil {
 		return nil
 	}
 	if err := p.checkReplaceable(there); err != nil {
 		return err
 	}
-	if !isStub(there) && !isList(there.GetName()) {
-		p.Release.Warn("upload-replaced", "the draft had another %s, which is replaced", there.GetName())
+	if !isStub(there) && !isList(there.Name) {
+		p.Release.Warn("upload-replaced", "the draft had another %s, which is replaced", there.Name)
 	}
 	if err := p.api.deleteAsset(ctx, there); err != nil {
 		return err
 	}
-	p.own.Assets = slices.DeleteFunc(p.own.Assets, func(other *gh.ReleaseAsset) bool { return other.GetID() == there.GetID() })
+	p.own.Assets = slices.DeleteFunc(p.own.Assets, func(other *hostedAsset) bool { return other.ID == there.ID })
 	return nil
 }
 
@@ -121,8 +119,8 @@ func (p *Publisher) checkComplete(ctx context.Context, files []*asset) error {
 			if err := p.do(ctx, "removing a failed upload", func(ctx context.Context) error { return p.remove(ctx, there) }); err != nil {
 				return err
 			}
-		case !slices.ContainsFunc(files, func(file *asset) bool { return file.name == there.GetName() }):
-			others = append(others, there.GetName())
+		case !slices.ContainsFunc(files, func(file *asset) bool { return file.name == there.Name }):
+			others = append(others, there.Name)
 		}
 	}
 	if len(others) > 0 {
