@@ -11,6 +11,7 @@ import (
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/checkup"
+	"github.com/r3build/r3build/internal/text/version"
 )
 
 // checkAnyGame makes the checks that hold for every game, and for none.
@@ -31,7 +32,8 @@ func (c *Checker) checkAnyGame(ctx context.Context, d download) {
 	}
 	c.named[d.Name] = namesChecked{d.Own, last.findings}
 	checkInstaller(ctx, d.Mod)
-	if d.IsReleased {
+	// A project that still has the version which init made up is released with --version.
+	if d.IsReleased && d.inputs.Package.Version != version.First {
 		for _, lower := range c.CheckVersion(ctx, d.inputs.Package.Version) {
 			d.Report(nil, lower)
 		}

@@ -204,6 +204,9 @@ func TestALowerVersion(t *testing.T) {
 	release("1.45")
 	p.expect("warning version-lower : version 1.5 sorts below 1.45")
 
+	tree{"r3build.toml": strings.Replace(anyGame, "1.5", "0.1.0", 1)}.Write(t, p.path(""))
+	p.expect() // that is the version which init makes up
+
 	// A pipeline starts with no release folder.
 	var told []diag.Diagnostic
 	opts := build.ReleaseOptions{From: []string{p.path("releases/releases.json")}, Version: "1.6"}

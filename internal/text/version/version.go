@@ -120,3 +120,6 @@ func compareNumbers(a, b []string) int {
 func comparePrereleases(a, b string) int {
 	return semver.New(0, 0, 0, a, "").Compare(semver.New(0, 0, 0, b, ""))
 }
+
+// First is the version that init gives a mod whose own files have none.
+const First = "0.1.0"

@@ -12,6 +12,7 @@ import (
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/internal/text/human"
+	"github.com/r3build/r3build/internal/text/version"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -77,7 +78,7 @@ func unpackedWarning(unpacked []game.ExpectedFile) diag.Diagnostic {
 // MadeUpVersion returns a note if a project still has the version that init makes up. The
 // plan, which may be nil, can tell where the mod's own is.
 func MadeUpVersion(config *manifest.Config, p *Plan) (diag.Diagnostic, bool) {
-	if config.Package.Version != firstVersion {
+	if config.Package.Version != version.First {
 		return diag.Diagnostic{}, false
 	}
 	if config.VersionFrom != "" {
@@ -85,13 +86,13 @@ func MadeUpVersion(config *manifest.Config, p *Plan) (diag.Diagnostic, bool) {
 			return diag.Diagnostic{}, false
 		}
 	}
-	d := diag.Notef("version-made-up", "the version %s is made up, since r3build found none in the mod's own files", firstVersion).
+	d := diag.Notef("version-made-up", "the version %s is made up, since r3build found none in the mod's own files", version.First).
 		WithFix("set version in %s, or run r3build release --version 1.0.0", manifest.FileName)
 	if p != nil {
 		if own, _ := p.ownVersion(); own != "" { // one that cannot be read is no better
-			d.Message = fmt.Sprintf("the version %s is made up, and %s gives %s", firstVersion, p.VersionFrom, own)
+			d.Message = fmt.Sprintf("the version %s is made up, and %s gives %s", version.First, p.VersionFrom, own)
 			d.Fix = fmt.Sprintf("to follow that file, put version_from = %q under [package] in %s", p.VersionFrom, manifest.FileName)
-			return d, own != firstVersion
+			return d, own != version.First
 		}
 	}
 	return d, true

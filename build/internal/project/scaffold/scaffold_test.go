@@ -11,6 +11,7 @@ import (
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/test/gametest"
 	"github.com/r3build/r3build/internal/test/testtree"
+	"github.com/r3build/r3build/internal/text/version"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -92,8 +93,8 @@ func TestVersionIsKeptInOnePlace(t *testing.T) {
 		warns         bool
 	}{
 		"2.5":    {version: "2.5", from: "ModConfig.json"},
-		"":       {version: firstVersion, from: "ModConfig.json"},
-		"../bad": {version: firstVersion, warns: true},
+		"":       {version: version.First, from: "ModConfig.json"},
+		"../bad": {version: version.First, warns: true},
 	} {
 		dir := tree{"ModConfig.json": `{"ModId": "a", "ModVersion": "` + version + `"}`}.Temp(t)
 		p, config := start(t, dir, Options{})

@@ -7,9 +7,6 @@ import (
 	"github.com/r3build/r3build/manifest"
 )
 
-// firstVersion is for a mod whose own files give none.
-const firstVersion = "0.1.0"
-
 // settleVersion reads the mod's version, or makes one up. It drops a file whose version
 // would keep the configuration from loading.
 func (p *Plan) settleVersion() {
@@ -17,7 +14,7 @@ func (p *Plan) settleVersion() {
 		return
 	}
 	if _, isNew := p.Starter[p.VersionFrom]; isNew {
-		p.Version = firstVersion
+		p.Version = version.First
 		return
 	}
 	own, err := p.ownVersion()
@@ -27,7 +24,7 @@ func (p *Plan) settleVersion() {
 	}
 	p.Version = own
 	if own == "" {
-		p.Version = firstVersion
+		p.Version = version.First
 		p.IsVersionMadeUp = true
 	}
 }

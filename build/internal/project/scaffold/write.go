@@ -11,6 +11,7 @@ import (
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/safefile"
 	"github.com/r3build/r3build/internal/text/textfile"
+	"github.com/r3build/r3build/internal/text/version"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -59,7 +60,7 @@ func (p *Plan) addStarterFiles() {
 	}
 	if packing.NeedsMetadata {
 		p.Package.HasMetadata = true
-		metadata := manifest.Package{ID: p.ID, Version: firstVersion, Summary: "What the mod does, in a sentence or two."}.Metadata()
+		metadata := manifest.Package{ID: p.ID, Version: version.First, Summary: "What the mod does, in a sentence or two."}.Metadata()
 		p.Starter[source+"package.toml"] = string(metadata)
 	}
 }
