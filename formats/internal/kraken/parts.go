@@ -52,6 +52,8 @@ func afterFirstBlock(stream []byte) []byte {
 		headerSize, quantumSize = 2, 3
 		// sizeMask selects the stored size less one. With all its bits set, the block is special.
 		sizeMask = 0x3FFFF
+		// oneByte marks a block that repeats the byte which follows.
+		oneByte = 0x7FFFF
 	)
 	isBlock := func(b []byte) bool {
 		return len(b) >= headerSize+quantumSize && b[0]&^(startsAnew|isStored) == magic && b[1] == codec
@@ -62,10 +64,14 @@ func afterFirstBlock(stream []byte) []byte {
 	end := headerSize + blockSize
 	if stream[0]&isStored == 0 {
 		quantum := int(stream[2])<<16 | int(stream[3])<<8 | int(stream[4])
-		if quantum&sizeMask == sizeMask {
+		switch {
+		case quantum == oneByte:
+			end = headerSize + quantumSize + 1
+		case quantum&sizeMask == sizeMask:
 			return nil
+		default:
+			end = headerSize + quantumSize + quantum&sizeMask + 1
 		}
-		end = headerSize + quantumSize + quantum&sizeMask + 1
 	}
 	if end > len(stream) || !isBlock(stream[end:]) {
 		return nil

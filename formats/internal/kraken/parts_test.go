@@ -15,7 +15,8 @@ func TestOnlyAnOrdinaryFirstBlockIsDropped(t *testing.T) {
 	for name, test := range map[string]struct{ first, want []byte }{
 		"compressed":    {[]byte{0x8C, 0x06, 0, 0, 2, 'a', 'b', 'c'}, rest},
 		"stored":        {append([]byte{0xCC, 0x06}, make([]byte, blockSize)...), rest},
-		"one byte":      {[]byte{0x8C, 0x06, 0x07, 0xFF, 0xFF, 'a'}, nil},
+		"one byte":      {[]byte{0x8C, 0x06, 0x07, 0xFF, 0xFF, 'a'}, rest},
+		"special":       {[]byte{0x8C, 0x06, 0x03, 0xFF, 0xFF, 'a'}, nil},
 		"with checksum": {[]byte{0x8C, 0x86, 0, 0, 0, 1, 2, 3, 'a'}, nil},
 		"wrong size":    {[]byte{0x8C, 0x06, 0, 0, 1, 'a', 'b', 'c'}, nil},
 		"too long":      {[]byte{0x8C, 0x06, 0, 1, 0, 'a'}, nil},
