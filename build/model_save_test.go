@@ -94,7 +94,8 @@ func (m *saveModel) fault(op, path string) error {
 		m.isHasty, m.expectsFewWrites = false, false
 		m.save()
 	}
-	if m.isHeld && op == "rename" && slices.Contains(archivesInGame, path) {
+	// On Windows the reader holds a file for real.
+	if m.isHeld && runtime.GOOS != "windows" && op == "rename" && slices.Contains(archivesInGame, path) {
 		return syscall.EBUSY
 	}
 	return nil

@@ -199,6 +199,7 @@ func (p *Preview) relative(disk string) string {
 
 // below returns the rest of a path that is inside a folder, with slashes.
 func below(folder, disk string) (rest string, ok bool) {
+	disk = filepath.FromSlash(disk) // a scan joins a path's names with slashes on every system
 	if len(disk) > len(folder) && disk[:len(folder)] == folder && disk[len(folder)] == filepath.Separator {
 		return filepath.ToSlash(disk[len(folder)+1:]), true
 	}

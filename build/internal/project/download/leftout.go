@@ -39,7 +39,7 @@ func (p *Preview) LeftOut() []LeftOut {
 	targets := p.within(p.downloads()...)
 	for _, t := range targets {
 		for _, f := range p.plans[t.Name].Inputs.Files {
-			c.settle(f.Disk)
+			c.settle(filepath.FromSlash(f.Disk))
 		}
 	}
 	// A rule that was written to leave something out explains more than one that passed it over.

@@ -110,7 +110,7 @@ func (p *Preview) oneByOne(outer *manifest.Target, files []*content.File) edit.C
 			}
 			for i, add := range slices.Backward(p.asWritten(t.Name).Add) {
 				isAdded := func(f *content.File) bool {
-					return add.From != "" && f.Disk == add.From || p.maker(f) != "" && p.asWritten(p.maker(f)).Name == add.Target
+					return add.From != "" && filepath.FromSlash(f.Disk) == add.From || p.maker(f) != "" && p.asWritten(p.maker(f)).Name == add.Target
 				}
 				if slices.ContainsFunc(files, isAdded) {
 					err = errors.Join(err, e.SwitchOff(append(tableOf(t), "add"), i))
@@ -228,7 +228,7 @@ func (p *Preview) sourcesOf(files []*content.File) map[string]bool {
 		if inner := p.maker(f); inner != "" {
 			maps.Copy(disks, p.sourcesOf(p.plans[inner].Inputs.Files))
 		} else if f.Disk != "" {
-			disks[f.Disk] = true
+			disks[filepath.FromSlash(f.Disk)] = true
 		}
 	}
 	return disks
