@@ -24,7 +24,16 @@ const (
 )
 
 // Compare returns how a sorted list of files differs from an earlier one.
-func Compare(before, after []*content.File) []Change { return compare(slices.Values(before), after) }
+func Compare(before, after []*content.File) []Change {
+	// After a save, nearly all are the very same files.
+	for len(before) > 0 && len(after) > 0 && before[0] == after[0] {
+		before, after = before[1:], after[1:]
+	}
+	for len(before) > 0 && len(after) > 0 && before[len(before)-1] == after[len(after)-1] {
+		before, after = before[:len(before)-1], after[:len(after)-1]
+	}
+	return compare(slices.Values(before), after)
+}
 
 func compare(before iter.Seq[*content.File], after []*content.File) (changes []Change) {
 	for old := range before {

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"iter"
-	"slices"
 
 	"github.com/zeebo/xxh3"
 
@@ -90,12 +89,17 @@ func (h *history) update(a *Artifact) {
 // Each file in the saved list is its hash, a byte for its mode, its path and a zero.
 const listPrefixSize = 9
 
-// files returns the paths and hashes of the last build, as far as they are known.
-// A file is valid only until the next is yielded.
-func (h *history) files() iter.Seq[*content.File] {
+// changesTo compares the last build with some files.
+func (h *history) changesTo(files []*content.File) []Change {
 	if h.current != nil {
-		return slices.Values(h.current)
+		return Compare(h.current, files)
 	}
+	return compare(h.savedFiles(), files)
+}
+
+// savedFiles returns the paths and hashes of an earlier run's build, as far as they are known.
+// A file is valid only until the next is yielded.
+func (h *history) savedFiles() iter.Seq[*content.File] {
 	return func(yield func(*content.File) bool) {
 		var f content.File
 		for data := h.workspace.Cache().Load("file list " + h.key); len(data) > listPrefixSize; {

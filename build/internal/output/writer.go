@@ -135,7 +135,7 @@ func (w *Writer) Write(ctx context.Context, a *Artifact) (*Artifact, Report, err
 	}
 	var changes []Change
 	if !a.isAsBefore {
-		changes = compare(w.history.files(), a.Inputs.Files)
+		changes = w.history.changesTo(a.Inputs.Files)
 	}
 	report := Report{Written: synced.Any(), Blocks: a.summary.Blocks, BlocksReused: max(0, a.summary.Blocks-w.encoded)}
 	if report.Written || !a.isAsBefore {

@@ -38,6 +38,8 @@ type Tree struct {
 	hasNewHashes bool
 	// index is nil until a hint needs it, and again when folders or links change.
 	index *index
+	// counts holds how many files each view had last.
+	counts map[viewSet]int
 }
 
 // A node is a name in a folder. It has a file or a dir only if a view takes it.

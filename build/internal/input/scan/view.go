@@ -26,15 +26,20 @@ func (v View) Files(ctx context.Context, task work.Task) ([]*content.File, error
 		return nil, err
 	}
 	// The spare place is for a package.toml that gathering may add.
-	found := collection{files: make([]*content.File, 0, v.countFiles()+1)}
+	found := collection{files: make([]*content.File, 0, v.expectedFiles()+1)}
 	if err := v.collect(&v.top, &found); err != nil {
 		return nil, err
 	}
+	v.counts[v.bit] = len(found.files)
 	return found.files, v.hash(ctx, task, found.unhashed)
 }
 
-// countFiles returns at least as many as the view has.
-func (v View) countFiles() (count int) {
+// expectedFiles returns about as many as the view has. To count them again would add
+// a tenth to a save in a large mod.
+func (v View) expectedFiles() (count int) {
+	if last, isKnown := v.counts[v.bit]; isKnown {
+		return last + 16
+	}
 	v.top.dir.each(func(d *dir) {
 		if v.in(d.takenBy) {
 			count += len(d.nodes)
