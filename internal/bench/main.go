@@ -1,7 +1,7 @@
 //go:build linux
 
 // Command bench times r3build and its peers in turn, on the same trees, and
-// prints medians and ratios as Markdown tables. docs/performance.md explains it.
+// prints medians and ratios as Markdown tables. docs/internals/benchmark.md explains it.
 package main
 
 import (
