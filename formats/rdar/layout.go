@@ -72,7 +72,6 @@ func (t *table) amend(stored []formats.Stored, earlier []formats.Extent) ([]form
 	return t.finish(extents, stored, offsets, end+padding.Size())
 }
 
-
 // startsOnPage reports whether a block is a sound or a video, which the game streams.
 func (t *table) startsOnPage(i int, block formats.Stored) bool {
 	isResource := block.Note[sha1.Size] == 1
