@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -46,12 +47,16 @@ func failEach(t *testing.T, prepare func() *project, run func(*project) error, f
 	after, total, failures := state(p), int(operations.Load()), 0
 	for _, n := range rand.New(rand.NewPCG(1, 1)).Perm(2 * total)[:testtree.Rounds(2*total)] {
 		p, count := prepare(), new(atomic.Int64)
+		// The collector would close a forgotten file, and so hide it.
+		pace := debug.SetGCPercent(-1)
 		err := withFault(func(string, string) error {
 			if i := int(count.Add(1)) - 1; i == n/2 || i > n/2 && n%2 == 1 {
 				return syscall.ENOSPC
 			}
 			return nil
 		}, func() error { return run(p) })
+		testtree.NothingOpen(t, p.dir)
+		debug.SetGCPercent(pace)
 		got := state(p)
 		if err == nil {
 			after.Expect(t, got)

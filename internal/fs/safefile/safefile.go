@@ -121,14 +121,14 @@ func (f *File) Truncate(size int64) error {
 // Sync waits until the content is on the disk.
 func (f *File) Sync() error { return attempt("sync", f.dest, f.file.Sync) }
 
-// Close ends the writing. It may be called again.
+// Close ends the writing. It may be called again. The file is released even when
+// Close fails, as the system does it, so the real call comes before any Fault.
 func (f *File) Close() error {
-	return attempt("close", f.dest, func() error {
-		if err := f.file.Close(); !errors.Is(err, os.ErrClosed) {
-			return err
-		}
-		return nil
-	})
+	err := f.file.Close()
+	if errors.Is(err, os.ErrClosed) {
+		err = nil
+	}
+	return attempt("close", f.dest, func() error { return err })
 }
 
 // Commit closes the file and puts it in place, waiting out a short hold by

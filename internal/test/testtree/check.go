@@ -66,6 +66,20 @@ func NoLitter(t testing.TB, dir string) {
 	}))
 }
 
+// NothingOpen fails the test if this process has a file in dir open, even a removed
+// one. Windows could not have removed it. Only Linux can tell, so elsewhere it passes.
+func NothingOpen(t testing.TB, dir string) {
+	t.Helper()
+	const descriptors = "/proc/self/fd"
+	entries, _ := os.ReadDir(descriptors)
+	for _, entry := range entries {
+		path, err := os.Readlink(filepath.Join(descriptors, entry.Name()))
+		if err == nil && strings.HasPrefix(path, dir+"/") {
+			t.Errorf("still open: %s", path)
+		}
+	}
+}
+
 // Symlink makes a symbolic link, or skips the test where that takes a privilege.
 func Symlink(t testing.TB, target, link string) {
 	t.Helper()
