@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"path/filepath"
+	"slices"
 
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/release"
@@ -40,6 +41,9 @@ type Release struct {
 	Patches   []ReleasePatch `json:"patches"`
 	// Upload lists the files that players need.
 	Upload []string `json:"upload"`
+	// ForUpdate lists those of them that a mod site has no use for: the patches of a zip
+	// or dir target, with the index that leads [Update] to them.
+	ForUpdate []string `json:"for_update,omitempty"`
 }
 
 // A ReleaseDelta leads to a release from an earlier one.
@@ -102,31 +106,40 @@ func (p *Project) Release(ctx context.Context, opts ReleaseOptions) (*Release, e
 			result.Patches = append(result.Patches, patch)
 		}
 	}
-	result.Upload = append(result.uploads(), released.ForLauncher...)
+	downloads, updates := result.uploads()
+	result.Upload = slices.Concat(downloads, updates, released.ForLauncher)
+	if len(result.Patches) > 0 && len(result.Deltas) == 0 {
+		result.ForUpdate = updates
+	}
 	return result, err
 }
 
-func (r *Release) uploads() (paths []string) {
+// uploads returns the paths of the whole downloads, and of what updates need besides.
+func (r *Release) uploads() (downloads, updates []string) {
 	for _, out := range r.Outputs {
-		paths = append(paths, out.Path)
+		downloads = append(downloads, out.Path)
 		if out.Zip != "" {
-			paths = append(paths, out.Zip)
+			downloads = append(downloads, out.Zip)
 		}
 	}
-	outputs := len(paths)
 	for _, d := range r.Deltas {
 		if d.Path != "" {
-			paths = append(paths, d.Path)
+			updates = append(updates, d.Path)
 		}
 	}
 	for _, patch := range r.Patches {
-		paths = append(paths, patch.Path)
+		updates = append(updates, patch.Path)
 	}
 	if r.Signature != "" {
-		return append(paths, r.Index, r.Signature)
+		return downloads, append(updates, r.Index, r.Signature)
 	}
-	if len(paths) > outputs {
-		paths = append(paths, r.Index) // without it, nobody finds the deltas
+	if len(updates) > 0 {
+		updates = append(updates, r.Index) // without it, nobody finds the deltas
 	}
-	return paths
+	return downloads, updates
+}
+
+// Downloads returns the files of Upload that every site needs.
+func (r *Release) Downloads() []string {
+	return slices.DeleteFunc(slices.Clone(r.Upload), func(path string) bool { return slices.Contains(r.ForUpdate, path) })
 }

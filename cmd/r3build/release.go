@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -72,17 +73,21 @@ func (a *app) sayReleased(release *build.Release) {
 		a.say("patch from %s: %s, %s", patch.From, patch.Path, share(patch.Size, patch.Full))
 	}
 	a.say("version %s %s: %s", release.Version, state, release.Index)
-	if len(release.Upload) == 1 {
-		a.say("the file to upload is %s", release.Upload[0])
+	if len(release.ForUpdate) > 0 {
+		a.say("to offer the patches, publish on GitHub, or copy the folder %s to a web server", filepath.Dir(release.Index))
+	}
+	if downloads := release.Downloads(); len(downloads) == 1 {
+		a.say("the file to upload is %s", downloads[0])
 	} else {
-		a.say("the files to upload are %s", strings.Join(release.Upload, ", "))
+		a.say("the files to upload are %s", strings.Join(downloads, ", "))
 	}
 	keep(a.terminal, release)
 }
 
-// share gives a size against that of the full package, if that is known.
+// share gives a size against that of the full package, if it is less. With the index
+// counted in, the update of a tiny mod can be more.
 func share(size, full int64) string {
-	if full == 0 {
+	if size >= full {
 		return human.Bytes(size)
 	}
 	return fmt.Sprintf("%s, %.1f%% of the full package's %s", human.Bytes(size), 100*float64(size)/float64(full), human.Bytes(full))

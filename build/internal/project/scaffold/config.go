@@ -59,6 +59,9 @@ func (p *Plan) writeParts(d *document) {
 	for _, part := range p.Parts {
 		writeAdd(d, "target.mod", part, "")
 	}
+	if p.Installer == nil {
+		writeDelta(d, "target.mod")
+	}
 	p.writeInstaller(d)
 	for i, choice := range p.Choices {
 		isFirstVariant := choice.Kind == game.Variant && !slices.ContainsFunc(p.Choices[:i], func(c *game.Choice) bool { return c.Kind == game.Variant })
@@ -172,6 +175,12 @@ func writeDownload(d *document, comment, target, to string) {
 	d.table("[[target.download.add]]")
 	d.text("target", target)
 	d.text("to", to)
+	writeDelta(d, "target.download")
+}
+
+// writeDelta turns on small updates for the zip that players unpack.
+func writeDelta(d *document, table string) {
+	d.table("["+table+".delta]", `With this line, a release also has small updates for players who use "r3build update".`)
 }
 
 // packageOutput returns the name of a mod that is one archive, or "" where the format's

@@ -63,7 +63,7 @@ func (m *mod) release(request releaseRequest) error {
 
 func describeRelease(release *build.Release) *released {
 	shown := &released{Version: release.Version}
-	for _, path := range release.Upload {
+	for _, path := range release.Downloads() {
 		file := releasedFile{Path: path}
 		if info, err := os.Stat(path); err == nil && !info.IsDir() {
 			file.Size = info.Size()
