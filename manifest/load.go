@@ -19,7 +19,7 @@ var (
 	packageKeys = []string{"id", "version", "version_from", "name", "author", "summary"}
 	buildKeys   = []string{"out", "releases", "cache", "cache_size"}
 	profileKeys = []string{"inherits", "compression", "level", "block_size", "chunk_size", "padding"}
-	targetKeys  = []string{"format", "source", "output", "include", "exclude", "add", "convert", "optional", "deploy", "deploy_files", "before", "after", "watch", "zip", "release", "delta", "fomod"}
+	targetKeys  = []string{"format", "source", "output", "include", "exclude", "add", "convert", "optional", "deploy", "deploy_files", "before", "after", "watch", "zip", "release", "patches", "delta", "fomod"}
 	addKeys     = []string{"from", "target", "to", "include", "exclude", "flatten", "optional"}
 	convertKeys = []string{"match", "extension", "run", "inputs"}
 	deltaKeys   = []string{"from", "last"}

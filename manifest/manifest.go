@@ -101,7 +101,7 @@ type Target struct {
 	Watch         []string
 
 	Delta Delta
-	// Patched is set for a zip or dir target that has a delta table.
+	// Patched is set for a zip or dir target that gets compact patches.
 	Patched bool
 	// Settings holds the keys that belong to the format, as written.
 	Settings map[string]string

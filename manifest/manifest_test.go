@@ -86,6 +86,7 @@ func TestMistakesShowTheLineAndTheCure(t *testing.T) {
 		{least + "[[target.mod.add]]\ntarget = 'mdo'", 5, []string{`no target "mdo"`}},
 		{least + "[[target.mod.add]]\ntarget = 'b'\n[target.b]\nformat = 'zip'\n[[target.b.add]]\ntarget = 'mod'", 9, []string{"mod -> b -> mod"}},
 		{least + "[[target.mod.convert]]\nmatch = '*.png'\nrun = ['tool', '{in}']", 6, []string{"{out}"}},
+		{least + "patches = true", 4, []string{"only for zip and dir"}},
 		{least + "[target.mod.delta]\nlast = 1", 4, []string{"only r3pk"}},
 		{least + "[profile.dev]\nlevel = 23", 5, []string{"22"}},
 		{least + "[profile.dev]\nchunk_size = '3MiB'", 5, []string{"power of two"}},

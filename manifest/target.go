@@ -56,8 +56,11 @@ func (c *Config) readTarget(name string, t table, formats []Format) *Target {
 	for _, convert := range t.tables("convert") {
 		target.Convert = append(target.Convert, c.readConvert(convert.allow(convertKeys...)))
 	}
-	target.Patched = t.has("delta") && can.unpacked
-	if t.has("delta") && !can.isPackage && !target.Patched {
+	target.Patched = can.unpacked && t.flag("patches", t.has("delta"))
+	if t.has("patches") && !can.unpacked {
+		t.fail("patches", "remove it, or move it to a zip or dir target that adds this one", "patches is only for zip and dir targets")
+	}
+	if t.has("delta") && !can.isPackage && !can.unpacked {
 		t.fail("delta", "move it to a zip or dir target that adds this one", "only r3pk, zip and dir targets have deltas")
 	}
 	delta := t.table("delta").allow(deltaKeys...)

@@ -1,6 +1,6 @@
 package release
 
-// A zip or dir target with a delta table gets compact patches of its content. It has no
+// A zip or dir target may get compact patches of its content. It has no
 // ID, so its releases are matched by the target's name.
 
 import (

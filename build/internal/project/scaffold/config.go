@@ -42,6 +42,7 @@ func (p *Plan) writeParts(d *document) {
 		d.table("[target.mod]", "The whole mod. Players get it as a zip, and your game gets the same files.")
 		d.text("format", downloadFormat)
 		d.text("output", downloadName)
+		writePatches(d)
 	} else {
 		d.table("[target.mod]", "What your game gets. Players get the installer, which is further down.")
 		d.text("format", downloadFormat)
@@ -58,9 +59,6 @@ func (p *Plan) writeParts(d *document) {
 	}
 	for _, part := range p.Parts {
 		writeAdd(d, "target.mod", part, "")
-	}
-	if p.Installer == nil {
-		writeDelta(d, "target.mod")
 	}
 	p.writeInstaller(d)
 	for i, choice := range p.Choices {
@@ -172,15 +170,16 @@ func writeDownload(d *document, comment, target, to string) {
 	d.table("[target.download]", comment)
 	d.text("format", downloadFormat)
 	d.text("output", downloadName)
+	writePatches(d)
 	d.table("[[target.download.add]]")
 	d.text("target", target)
 	d.text("to", to)
-	writeDelta(d, "target.download")
 }
 
-// writeDelta turns on small updates for the zip that players unpack.
-func writeDelta(d *document, table string) {
-	d.table("["+table+".delta]", `With this line, a release also has small updates for players who use "r3build update".`)
+// writePatches turns on small updates for the zip that players unpack. It is a key, so
+// that the author can still add a delta table at the end of the file.
+func writePatches(d *document) {
+	d.raw("patches", `true # small updates, for players who use "r3build update"`)
 }
 
 // packageOutput returns the name of a mod that is one archive, or "" where the format's
