@@ -33,7 +33,7 @@ func (u *updater) install(ctx context.Context, release *checked) (*Result, error
 		Method: release.method, Patches: release.patches, Fetched: u.Client.Fetched(), Full: release.fullSize, Left: u.left,
 	}
 	if release.folder == nil {
-		u.sayLeftovers()
+		u.sayLeftovers(u.owned.Leftovers(nil))
 		return result, nil
 	}
 	result.Path = u.dest.named
@@ -70,7 +70,7 @@ func (u *updater) replace(ctx context.Context, release *checked, result *Result)
 		return err
 	}
 	u.sayLeft(content.Paths(plan.Left))
-	u.sayLeftovers()
+	u.sayLeftovers(u.owned.Leftovers(release.files))
 	result.Left = u.left
 	if plan.IsEmpty() {
 		result.Path = ""
@@ -102,11 +102,15 @@ func (u *updater) replace(ctx context.Context, release *checked, result *Result)
 			result.Kept, err = release.folder.Replace(u.dest.path)
 			return err
 		})
+		if err == nil && declaredName(ctx, release.files) != "" {
+			u.Note("old-copy-beside", "if the game loads every folder in %s, move %s out of it", filepath.Dir(result.Kept), filepath.Base(result.Kept))
+		}
 	} else {
 		err = u.changeFiles(ctx, plan, result)
 	}
 	if err == nil {
 		u.sayKept(plan, result)
+		u.sayUncompared(result)
 	}
 	return err
 }
@@ -137,7 +141,7 @@ func measure(ctx context.Context, jobs int, files []*content.File) error {
 }
 
 func (u *updater) changeFiles(ctx context.Context, plan *installed.Plan, result *Result) error {
-	kept, backups, err := u.dest.place(u.Task).Apply(ctx, inplace.Change{
+	kept, changes, err := u.dest.place(u.Task).Apply(ctx, inplace.Change{
 		Coming: slices.Concat(plan.Added, plan.Replacing),
 		Going:  slices.Concat(plan.Replaced, plan.Removed),
 		Keep:   func() (string, error) { return u.dest.keptFolder(u.keptName()) },
@@ -147,9 +151,12 @@ func (u *updater) changeFiles(ctx context.Context, plan *installed.Plan, result 
 	}
 	result.Kept = kept
 	result.InPlace = true
-	for _, backup := range backups {
+	for _, backup := range changes.Backups {
 		result.Backups = append(result.Backups, backup.To)
 		u.Warn("backed-up", "%s was in the way and is not this mod's, so it is kept as %s", backup.From, filepath.Base(backup.To))
+	}
+	if len(changes.Restored) > 0 {
+		u.Note("put-back", "no longer in the mod, so the file that was there before is back: %s", human.Some(changes.Restored, few))
 	}
 	if kept == "" {
 		return nil
@@ -189,8 +196,8 @@ func (u *updater) sayLeft(paths []string) {
 	u.Report(d)
 }
 
-func (u *updater) sayLeftovers() {
-	if paths := u.owned.Leftovers(); len(paths) > 0 {
+func (u *updater) sayLeftovers(paths []string) {
+	if len(paths) > 0 {
 		d := diag.Warningf("other-version-left", "%s also has files of another version of this mod: %s", u.Old, human.Some(paths, few)).
 			WithFix("remove them, unless the game or another mod needs them")
 		d.Paths = paths
@@ -217,5 +224,17 @@ func (u *updater) sayKept(plan *installed.Plan, result *Result) {
 	d := diag.Warningf("backed-up", "changed on this computer, and now replaced or removed: %s", human.Some(plan.Overwritten, few)).
 		WithFix("your own versions are kept in %s", result.Kept)
 	d.Paths = backups
+	u.Report(d)
+}
+
+// sayUncompared names the files that were taken for the mod's with no list to hold them to.
+func (u *updater) sayUncompared(result *Result) {
+	paths := slices.Concat(result.Removed, result.Replaced)
+	if !u.isUnlisted || len(paths) == 0 {
+		return
+	}
+	d := diag.Notef("backed-up", "now replaced or removed, and the download does not tell whether you had changed them: %s", human.Some(paths, few)).
+		WithFix("your copies are kept in %s", result.Kept)
+	d.Paths = paths
 	u.Report(d)
 }

@@ -5,6 +5,7 @@ package update
 
 import (
 	"context"
+	"regexp"
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/archive/open"
@@ -106,15 +107,21 @@ func (u *updater) own(ctx context.Context, members []installed.Member) error {
 	return err
 }
 
+// savedSettings matches the files in which mods keep what the player has chosen.
+var savedSettings = regexp.MustCompile(`(?i)\.(json|ini|sqlite3)$`)
+
 // ownUnlisted is for a source that does not say what the old release held. A folder
-// that names one mod is all that mod's. In any other, only the files that the new
-// release replaces can be.
+// that names one mod is all that mod's, apart from settings that it has saved. In any
+// other, only the files that the new release replaces can be.
 func (u *updater) ownUnlisted(ctx context.Context, latest []*content.File) error {
-	if u.dest.mayBeOneMod() && (hasMetadata(u.old.Files) || u.oldName(ctx) != "") {
+	u.isUnlisted = !hasMetadata(u.old.Files)
+	if u.dest.mayBeOneMod() && (!u.isUnlisted || u.oldName(ctx) != "") {
 		if err := u.widenToAll(ctx); err != nil {
 			return err
 		}
-		return u.own(ctx, installed.MembersOf(u.old.Files))
+		return u.own(ctx, slices.DeleteFunc(installed.MembersOf(u.old.Files), func(m installed.Member) bool {
+			return u.isUnlisted && savedSettings.MatchString(m.Path) && !slices.ContainsFunc(latest, func(f *content.File) bool { return names.Fold(f.Path) == names.Fold(m.Path) })
+		}))
 	}
 	replaced, err := u.folder.Read(ctx, content.Paths(latest))
 	if err != nil {

@@ -1,6 +1,7 @@
 package update
 
 import (
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -161,6 +162,7 @@ func TestAFileInTheWayComesBack(t *testing.T) {
 	p.expectGame(game.With(lamp("1.1")).With(tree{stock + ".r3build-backup": "stock"}))
 	p.expectMethod(Request{}, s.dir, ByDelta)
 	p.expectGame(game.With(lamp("1.2")))
+	p.log.Expect(t, "there before is back")
 }
 
 func TestALibraryThatAnOldVersionShippedStays(t *testing.T) {
@@ -346,4 +348,70 @@ func TestAModIsNotInstalledForOneFileThatAnotherHasToo(t *testing.T) {
 	_, err = p.update(Request{Repair: true}, s.dir)
 	check(t, err)
 	p.expectGame(game.With(lamp("1.1")))
+}
+
+func TestAModThatIsInstalledAsLinksIsUpdated(t *testing.T) {
+	t.Parallel()
+	p := newPlayer(t, cyberpunk)
+	lamp("1.0").Write(t, p.path("staging"))
+	for path := range lamp("1.0") {
+		check(t, os.MkdirAll(filepath.Dir(p.path("old/"+path)), 0o777))
+		testtree.Symlink(t, p.path("staging/"+path), p.path("old/"+path))
+	}
+	got := p.expectMethod(Request{}, newShelf(t).addEach(lamp, "1.0", "1.1").dir, ByDelta)
+	p.expectGame(cyberpunk.With(lamp("1.1")))
+	p.expect("staging", lamp("1.0"))
+	lamp("1.0").Expect(t, testtree.ReadDir(t, got.Kept))
+}
+
+func TestAFileOfAVersionUnpackedOverAnotherNeverComesBack(t *testing.T) {
+	t.Parallel()
+	const added = "r6/scripts/Lamp/new.reds"
+	first := lamp("1.0").With(tree{"r6/scripts/Lamp/x.reds": "x", "r6/scripts/Lamp/y.reds": "y", "r6/scripts/Lamp/z.reds": "z"})
+	second := lamp("1.0").With(tree{added: "1.1"})
+	s := newShelf(t)
+	for i, files := range []tree{first, second, lamp("1.2").With(tree{added: "1.2"}), lamp("1.3")} {
+		s.add(fmt.Sprint("1.", i), map[string]tree{"Lamp": files})
+	}
+	edit := tree{"r6/config/lamp.ini": "bright=9"}
+	p := newPlayer(t, cyberpunk.With(first).With(second).With(edit))
+	for _, version := range []string{"1.2", "1.3"} {
+		_, err := p.update(Request{Version: version}, s.dir)
+		check(t, err)
+	}
+	p.expectGame(cyberpunk.With(lamp("1.3")).With(edit))
+}
+
+func TestASettingThatWasPutBackIsNamed(t *testing.T) {
+	t.Parallel()
+	const setting = "r6/config/lamp.ini"
+	dim := func(version string) tree { return lamp(version).With(tree{setting: "bright=0"}) }
+	s := newShelf(t).addEach(lamp, "1.0").addEach(dim, "1.1", "1.2")
+	p := newPlayer(t, cyberpunk.With(lamp("1.1")))
+	p.expectMethod(Request{}, s.dir, ByDelta)
+	p.log.Expect(t, "replaced or removed: "+setting+";")
+}
+
+func TestAChangedFileThatAVersionOnlyDropsIsNamed(t *testing.T) {
+	t.Parallel()
+	const dropped = "r6/scripts/Lamp/same.reds"
+	s := newShelf(t).addEach(lamp, "1.0").add("1.1", map[string]tree{"Lamp": lacking(lamp("1.0"), dropped)})
+	p := newPlayer(t, cyberpunk.With(lamp("1.0")).With(tree{dropped: "mine"}))
+	p.expectMethod(Request{}, s.dir, Current)
+	p.log.Expect(t, "another version of this mod: "+dropped)
+}
+
+func TestABareZipLeavesSavedSettingsAndNamesTheRest(t *testing.T) {
+	t.Parallel()
+	const folder = "loader/Mods/clock"
+	clock := func(version string) tree {
+		return tree{"ModConfig.json": `{"ModId": "clock"}`, "faces.json": version, version + ".dds": version}
+	}
+	saved := tree{"Config.json": "mine"}
+	p := newPlayer(t, nil)
+	clock("1.0").With(saved).Under(folder).Write(t, p.dir)
+	_, err := p.update(Request{Old: folder}, p.save("clock.zip", releasetest.Zip(t, clock("1.1"))))
+	check(t, err)
+	p.expect(folder, clock("1.1").With(saved))
+	p.log.Expect(t, "changed them: 1.0.dds, faces.json;")
 }

@@ -101,6 +101,8 @@ type updater struct {
 	paths []string
 	// owned says which files are the mod's. It is nil if the source does not tell.
 	owned installed.Stack
+	// isUnlisted is set if owned is only a guess, for a mod that is no package.
+	isUnlisted bool
 	// oldDownload is the name of the installed version's download, if that is known.
 	oldDownload string
 	// left holds the paths that stay as the player has them.

@@ -63,28 +63,28 @@ func CheckFree(files []*content.File) error {
 }
 
 // Apply makes a change. It returns where the going files are kept, or "" if there were
-// none, and the backups of others' files that were in the way.
-func (p Place) Apply(ctx context.Context, change Change) (kept string, backups []mirror.Backup, _ error) {
+// none, and what became of the folder's files.
+func (p Place) Apply(ctx context.Context, change Change) (kept string, changes mirror.Changes, _ error) {
 	j, err := p.lock()
 	if err != nil {
-		return "", nil, err
+		return "", mirror.Changes{}, err
 	}
 	defer j.unlock()
 	if j.exists() {
-		return "", nil, fmt.Errorf("another update of %s has been interrupted meanwhile; run this one again", p.Folder)
+		return "", mirror.Changes{}, fmt.Errorf("another update of %s has been interrupted meanwhile; run this one again", p.Folder)
 	}
-	changes, err := j.apply(ctx, change)
+	changes, err = j.apply(ctx, change)
 	if err == nil {
 		kept, err = j.commit(change)
 	}
 	if err != nil {
 		if _, undoErr := j.undo(context.WithoutCancel(ctx)); undoErr != nil {
-			return "", nil, fmt.Errorf("%w; the mod is now half updated, so mend that and run the same command again before you play", err)
+			return "", mirror.Changes{}, fmt.Errorf("%w; the mod is now half updated, so mend that and run the same command again before you play", err)
 		}
-		return "", nil, fmt.Errorf("%w; the old version is still in place", err)
+		return "", mirror.Changes{}, fmt.Errorf("%w; the old version is still in place", err)
 	}
 	_ = j.remove() // the change stands, and the next run removes what is left
-	return kept, changes.Backups, nil
+	return kept, changes, nil
 }
 
 // IsInterrupted reports whether a change was begun, and neither finished nor undone.
@@ -111,7 +111,21 @@ func (j *journal) apply(ctx context.Context, change Change) (mirror.Changes, err
 	if err := j.begin(ctx, change.Going); err != nil {
 		return mirror.Changes{}, err
 	}
-	return j.deliver(ctx, change.Coming)
+	// A mod manager may have installed the mod as links, which a mirror takes for someone
+	// else's. The journal has their content by now.
+	for _, f := range change.Going {
+		if !filestat.IsLink(f.Disk) {
+			continue
+		}
+		if err := safefile.Remove(f.Disk); err != nil {
+			return mirror.Changes{}, err
+		}
+	}
+	changes, err := j.deliver(ctx, change.Coming)
+	if err == nil && len(changes.Left) > 0 {
+		err = fmt.Errorf("%s was changed during the update; close the program that writes it, and try again", changes.Left[0])
+	}
+	return changes, err
 }
 
 // deliver makes the mirror hold the files, and waits until that is on the disk.

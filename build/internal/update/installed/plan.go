@@ -18,6 +18,9 @@ type ownFile struct {
 	*content.File
 	// isEdited is set if no release has its content.
 	isEdited bool
+	// isOutdated is set if only a release before the installed one has. The player may have
+	// put a setting back, or have missed the file in an update by hand.
+	isOutdated bool
 	// released is what each version that may be installed has at its path. It is empty
 	// if the version is not known.
 	released []Member
@@ -36,7 +39,11 @@ func (s Stack) own() map[string]*ownFile {
 		}
 	}
 	for key, file := range files {
-		file.isEdited = !games.IsBookkeeping(key) && !slices.ContainsFunc(s, func(in *Installation) bool { return in.hasReleased(key) })
+		if games.IsBookkeeping(key) {
+			continue
+		}
+		file.isEdited = !s.hasReleased(key)
+		file.isOutdated = !file.isEdited && !slices.ContainsFunc(s, func(in *Installation) bool { return in.hasReleasedSince(key) })
 	}
 	return files
 }
@@ -62,8 +69,18 @@ func (in *Installation) ownFile(key string, entry *Entry) *ownFile {
 	return file
 }
 
-func (in *Installation) hasReleased(key string) bool {
-	return slices.ContainsFunc(in.versions, func(fit *Fit) bool { return fit.same[key] })
+// hasReleased reports whether any version has the content that the folder has at a path.
+func (s Stack) hasReleased(key string) bool {
+	return slices.ContainsFunc(s, func(in *Installation) bool { return anyHas(in.versions, key) })
+}
+
+// hasReleasedSince is like that for the installed version and later ones.
+func (in *Installation) hasReleasedSince(key string) bool {
+	return anyHas(in.rivals, key) || anyHas(in.versions[:slices.Index(in.versions, in.Fit)], key)
+}
+
+func anyHas(fits []*Fit, key string) bool {
+	return slices.ContainsFunc(fits, func(fit *Fit) bool { return fit.same[key] })
 }
 
 // Files returns the mod's files in the folder, sorted.
@@ -96,14 +113,22 @@ func (s Stack) Edited() (paths []string, isWhole bool) {
 }
 
 // Leftovers returns the paths at which the folder has a file of another version, which
-// the installed one lacks.
-func (s Stack) Leftovers() []string {
+// neither the installed one nor the latest has.
+func (s Stack) Leftovers(latest []*content.File) []string {
 	own := s.own()
+	isLatest := make(set)
+	for _, file := range latest {
+		isLatest[names.Fold(file.Path)] = true
+	}
 	paths := make(set)
 	for _, in := range s {
 		for _, fit := range in.versions {
-			for key := range fit.same {
-				if own[key] == nil && !IsCommonplace(key) {
+			keys := fit.same
+			if slices.Contains(in.rivals, fit) {
+				keys = fit.present // that version may be the installed one, with the file changed
+			}
+			for key := range keys {
+				if own[key] == nil && !isLatest[key] && !IsCommonplace(key) {
 					paths[fit.byKey[key].Path] = true
 				}
 			}
@@ -119,7 +144,7 @@ type Plan struct {
 	// These are the mod's files in the folder. Those that are left are the player's work,
 	// and the same in both releases.
 	Replaced, Removed, Unchanged, Left []*content.File
-	// Overwritten holds the paths of the replaced and removed files that no release has so.
+	// Overwritten holds the paths of the replaced and removed files that the player may have changed.
 	Overwritten []string
 	// InTheWay holds the files of others that are where one is added.
 	InTheWay []*content.File
@@ -150,14 +175,19 @@ func (f *Folder) Plan(ctx context.Context, installed Stack, latest []*content.Fi
 		case !isTaken && games.IsBookkeeping(file.Path) && installed.lacks(key):
 		case !isTaken:
 			plan.Added = append(plan.Added, file)
-		case !present[at].Same(file):
+		case present[at].Same(file):
+		case installed.hasReleased(key):
+			// One version was unpacked over another. As a backup, this file would come back.
+			plan.Replacing = append(plan.Replacing, file)
+			plan.Replaced = append(plan.Replaced, present[at])
+		default:
 			plan.Added = append(plan.Added, file)
 			plan.InTheWay = append(plan.InTheWay, present[at])
 		}
 	}
 	for _, old := range own {
 		plan.Removed = append(plan.Removed, old.File)
-		if old.isEdited {
+		if old.isEdited || old.isOutdated {
 			plan.Overwritten = append(plan.Overwritten, old.Path)
 		}
 	}
@@ -192,7 +222,7 @@ func (f *Folder) planOwn(ctx context.Context, plan *Plan, old *ownFile, file *co
 	}
 	plan.Replacing = append(plan.Replacing, file)
 	plan.Replaced = append(plan.Replaced, old.File)
-	if old.isEdited {
+	if old.isEdited || old.isOutdated {
 		plan.Overwritten = append(plan.Overwritten, old.Path)
 	}
 	return nil
