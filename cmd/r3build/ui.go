@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"sync/atomic"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -45,8 +46,17 @@ func (a *app) uiCommand() *cobra.Command {
 				return fmt.Errorf("there is no folder for the window's settings: %w", err)
 			}
 			opts.SettingsDir = filepath.Join(dir, "r3build")
-			opts.Show = func(address string, isOther bool) { a.showAddress(address, isOther, !noOpen) }
-			return window.Run(command.Context(), opts)
+			var hasServed atomic.Bool
+			opts.Show = func(address string, isOther bool) {
+				hasServed.CompareAndSwap(false, !isOther)
+				a.showAddress(address, isOther, !noOpen)
+			}
+			err = window.Run(command.Context(), opts)
+			// A start that only joins another ends before the browser has followed its link.
+			if hasServed.Load() && !noOpen {
+				desktop.RemoveLink()
+			}
+			return err
 		},
 	}
 	command.Flags().BoolVar(&noOpen, "no-open", false, "only print the address, and open no browser")

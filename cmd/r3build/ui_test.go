@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -36,6 +37,42 @@ func TestAnIconOrADroppedFolderOpensTheWindow(t *testing.T) {
 		if got := argumentsForIcon(c.args, c.byIcon); !slices.Equal(got, c.want) {
 			t.Errorf("%q, by icon %v, gives %q", c.args, c.byIcon, got)
 		}
+	}
+}
+
+func TestTheBrowserIsNotGivenTheKeyAsAnArgument(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows shows a program's arguments to no other user")
+	}
+	const opener = "#!/bin/sh\necho \"$@\" > \"$HOME/given\"\n"
+	home := testtree.Tree{"bin/xdg-open": opener, "bin/open": opener, "r3build-page.html": "anyone may read this"}.Temp(t)
+	check(t, os.Chmod(filepath.Join(home, "bin/xdg-open"), 0o777))
+	check(t, os.Chmod(filepath.Join(home, "bin/open"), 0o777))
+	cmd := command(t.TempDir(), "ui")
+	cmd.Env = append(cmd.Environ(), "HOME="+home, "XDG_CONFIG_HOME="+home, "PATH="+filepath.Join(home, "bin"))
+	output, err := cmd.StdoutPipe()
+	check(t, err)
+	check(t, cmd.Start())
+	t.Cleanup(func() { _ = cmd.Process.Kill() })
+	address, err := bufio.NewReader(output).ReadString('\n')
+	check(t, err)
+
+	link := filepath.Join(home, "r3build-page.html")
+	testtree.Eventually(t, func() string {
+		if given, _ := os.ReadFile(filepath.Join(home, "given")); string(given) != "file://"+link+"\n" {
+			return "the browser was given " + string(given)
+		}
+		return ""
+	})
+	info, err := os.Stat(link)
+	check(t, err)
+	if page := testtree.ReadFile(t, home, info.Name()); info.Mode().Perm() != 0o600 || !strings.Contains(page, strings.TrimSpace(address)) {
+		t.Errorf("the link has the mode %v, and holds %s", info.Mode(), page)
+	}
+	check(t, cmd.Process.Signal(os.Interrupt))
+	_ = cmd.Wait() // its status is that of an interruption
+	if _, err := os.Stat(link); err == nil {
+		t.Error("the link is left behind")
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/r3build/r3build/build"
+	"github.com/r3build/r3build/cmd/r3build/internal/window/desktop"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/test/chromium"
 	"github.com/r3build/r3build/internal/test/testtree"
@@ -151,7 +152,10 @@ func TestTabsAndStartsJoinAndQuitStopsThemAll(t *testing.T) {
 	}
 	first := u.tab
 	u.tab = u.newTab()
-	check(t, u.tab.Go(address))
+	link, err := desktop.WriteLink(address)
+	check(t, err)
+	check(t, u.tab.Go(link))
+	u.see("h1", "Your latest save is built")
 	tree{"mod/b.txt": ""}.Write(t, dir)
 	u.see("#saves", "Added b.txt")
 
