@@ -82,7 +82,7 @@ func TestContentsGoIntoArchivesAndShowWhatChanged(t *testing.T) {
 			want := []string{
 				"LICENSE", "docs/y.txt changed", "docs/z.txt removed", "packed/inner" + c[1] + " changed",
 				"> a.mesh changed", "> b [old].mesh", "> new.mesh added", "packed/x.xl",
-				`not mod/c.psd: exclude "*.psd"`, "not mod/Thumbs.db: ignored by default (Thumbs.db)", "not notes/: nothing in r3build.toml takes it",
+				`not mod/c.psd: the rule "*.psd" in r3build.toml excludes it`, "not mod/Thumbs.db: ignored by default (Thumbs.db)", "not notes/: nothing in r3build.toml takes it",
 			}
 			if diff := cmp.Diff(want, p.outline()); diff != "" {
 				t.Error(diff)
@@ -219,6 +219,44 @@ func TestNotesGoIntoTheChangelog(t *testing.T) {
 		refused(t, err, "heading")
 		if text, _, _ := p.load().Notes("1.1.0"); text != "New." || p.read("CHANGELOG.md") != after {
 			t.Errorf("%q became %q, with the notes %q", before, p.read("CHANGELOG.md"), text)
+		}
+	}
+}
+
+func TestAFileLeavesOneVariantAndComesBack(t *testing.T) {
+	const start = "[target.mod]\nformat = 'zip'\nsource = 'mod'\n[variant.grey]\nsource = 'grey'\n[variant.red]\n"
+	for _, red := range []string{
+		"source = 'red'\n",
+		"[[variant.red.add]]\nfrom = 'more.txt'\n[[variant.red.add]]\nfrom = 'red'\nto = '/'\n",
+		"[[variant.red.add]]\nfrom = 'red/colour.txt'\n[[variant.red.add]]\nfrom = 'more.txt'\n",
+	} {
+		p := newProject(t, start+red, tree{"a.txt": ""})
+		p.write(tree{"grey/colour.txt": "grey", "red/colour.txt": "red", "red/b.txt": "", "more.txt": ""})
+		colours := func() (sources string) {
+			contents, err := p.load().Contents(t.Context(), nil, Common{})
+			check(t, err)
+			for _, d := range contents.Downloads {
+				for _, f := range d.Files {
+					if f.Path == "colour.txt" {
+						sources += f.From + " "
+					}
+				}
+			}
+			return sources
+		}
+		_, err := p.load().LeaveOut(t.Context(), "mod-red", "colour.txt", Common{})
+		check(t, err)
+		if got := colours(); got != "grey/colour.txt " {
+			t.Errorf("with %q, leaving it out gives %s", red, got)
+		}
+		left := "red/colour.txt"
+		if strings.Contains(red, left) {
+			left = "red/" // nothing of the folder is packed now
+		}
+		_, err = p.load().PutIn(t.Context(), left, "", Common{})
+		check(t, err)
+		if got := colours(); got != "grey/colour.txt red/colour.txt " {
+			t.Errorf("with %q, putting it back gives %s", red, got)
 		}
 	}
 }

@@ -61,6 +61,27 @@ func (e *Editor) find(key string) (Statement, bool) {
 	return Statement{}, false
 }
 
+// Row returns one of the tables with double brackets that have a name, counted from 0.
+func (t Table) Row(name string, index int) Table {
+	return append(slices.Clone(t), fmt.Sprintf("%s[%d]", name, index))
+}
+
+// Get returns a key's string, or "" if it has none.
+func (e *Editor) Get(table Table, name string) string {
+	s, ok := e.find(Join(table.key(), name))
+	if !ok {
+		return ""
+	}
+	return unquote(e.Text[s.Start:s.End])
+}
+
+// unquote returns "" for what is no string.
+func unquote(word string) string {
+	var decoded struct{ Item string }
+	_, _ = toml.Decode("item = "+word, &decoded) // a failure leaves it empty
+	return decoded.Item
+}
+
 // Set gives a key a string, and adds the key or its table if need be.
 func (e *Editor) Set(table Table, name, value string) error {
 	if s, ok := e.find(Join(table.key(), name)); ok {
@@ -164,8 +185,7 @@ func (e *Editor) Remove(table Table, name, item string) bool {
 	}
 	words := e.words(s)
 	for i, word := range slices.Backward(words) {
-		var decoded struct{ Item string }
-		if _, err := toml.Decode("item = "+e.Text[word[0]:word[1]], &decoded); err != nil || decoded.Item != item {
+		if item == "" || unquote(e.Text[word[0]:word[1]]) != item {
 			continue
 		}
 		switch {

@@ -1,6 +1,7 @@
 package download
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -47,7 +48,7 @@ func (p *Preview) LeftOut() []LeftOut {
 		for _, t := range targets {
 			for _, left := range p.plans[t.Name].LeftOut {
 				if left.Verdict.IsDeliberate() == byRule {
-					c.add(filepath.Clean(left.Disk), strings.HasSuffix(left.Path, "/"), left.Verdict.String(), true)
+					c.add(filepath.Clean(left.Disk), strings.HasSuffix(left.Path, "/"), c.explain(left.Verdict), true)
 				}
 			}
 		}
@@ -55,6 +56,17 @@ func (p *Preview) LeftOut() []LeftOut {
 	c.walk(p.config.Dir())
 	sorting.Stable(c.leftOut, func(a, b LeftOut) int { return strings.Compare(names.Fold(a.Path), names.Fold(b.Path)) })
 	return c.leftOut
+}
+
+// explain words a verdict for someone who has never opened the configuration.
+func (c *census) explain(v scan.Verdict) string {
+	switch name := filepath.Base(c.config.Path); v.Cause {
+	case scan.Excluded:
+		return fmt.Sprintf("the rule %q in %s excludes it", v.Rule, name)
+	case scan.NotIncluded, scan.OutsidePattern:
+		return "nothing in " + name + " takes it"
+	}
+	return v.String()
 }
 
 func (c *census) settle(disk string) {

@@ -78,6 +78,9 @@ func (p *Preview) LeaveOut(ctx context.Context, name, inside string) (*edit.Diff
 			return errors.Join(changes[2](e), p.oneByOne(target, meantIn(after))(e))
 		}
 	}
+	if target.Choice != nil {
+		changes = append(changes, p.outOfChoice(target.Choice, meant))
+	}
 	before, mayGo := p.sources(), p.sourcesOf(meant)
 	isRight := func(after *Preview) bool {
 		// A rule is for all the variants, and another one may have a file of its own at that path.
@@ -202,6 +205,9 @@ func (p *Preview) waysBackIn(disk string, isFolder bool) (changes []edit.Change)
 		if rest, ok := below(t.Source, disk); ok && len(t.Include) > 0 {
 			exceptions = append(exceptions, appending(t, "include", literal(rest)+end))
 		}
+	}
+	if len(p.config.Choices) > 0 {
+		changes = append(changes, p.backIntoChoices(disk, end))
 	}
 	for i := range edit.CountSwitchedOff(p.config) {
 		changes = append(changes, func(e *tomltext.Editor) error {
