@@ -18,10 +18,10 @@ func derivedName(target, choice string) string { return target + "-" + choice }
 
 // With returns the configuration of the mod as a player has it who takes some variant and
 // add-ons. Its targets keep their names. Without a variant it takes the default one, and
-// without any names the default add-ons too.
+// without any names the default add-ons too. The name "none" is a way to ask for no add-on.
 func (c *Config) With(names ...string) (*Config, error) {
 	chosen, err := c.choose(names)
-	if err != nil || len(chosen) == 0 {
+	if err != nil || len(chosen)+len(names) == 0 {
 		return c, err
 	}
 	d := c.derive()
@@ -56,6 +56,9 @@ func (c *Config) choose(names []string) ([]*Choice, error) {
 	var variant *Choice
 	for _, name := range names {
 		choice, err := c.Choice(name)
+		if err != nil && name == "none" {
+			continue
+		}
 		if err != nil {
 			return nil, err
 		}
