@@ -107,7 +107,7 @@ func showList(tab *chromium.Tab, address string) {
 // awaitDoctor keeps the checks that follow a start out of the other figures.
 func awaitDoctor(tab *chromium.Tab) {
 	check(tab.Click("#to-problems", ""))
-	for !evaluate[bool](tab, `document.querySelector("summary")?.textContent.includes("In order") ?? false`) {
+	for !evaluate[bool](tab, `document.querySelector("summary")?.textContent.includes("Checked and fine") ?? false`) {
 		time.Sleep(time.Second)
 	}
 }

@@ -84,7 +84,7 @@ func TestNamesAndMessagesAreOnlyText(t *testing.T) {
 	tree{"mod/" + markup: ""}.Write(t, dir)
 	u.see(".problem", "<img src=x")
 	u.picture("failed")
-	if got := u.eval(`document.querySelectorAll("#page :is(img:not(.brand img), script)").length + " " + (document.title === "taken")`); got != "0 false" {
+	if got := u.eval(`document.querySelectorAll("#page :is(img, script)").length + " " + (document.title === "taken")`); got != "0 false" {
 		t.Errorf("a name became markup: %s", got)
 	}
 }

@@ -35,11 +35,13 @@ type releaseRequest struct {
 	Version string
 	// Notes is nil if the user left them as they were.
 	Notes *string
+	// Replace is set once the user has been told that the version exists.
+	Replace bool
 }
 
 func (m *mod) release(request releaseRequest) error {
 	return m.start(releasing, func(ctx context.Context, project *build.Project, common build.Common) (any, error) {
-		opts := build.ReleaseOptions{Common: common, Version: version.FromTag(strings.TrimSpace(request.Version))}
+		opts := build.ReleaseOptions{Common: common, Version: version.FromTag(strings.TrimSpace(request.Version)), Force: request.Replace}
 		if err := project.Config().CheckVersion(opts.Version); err != nil {
 			return nil, err
 		}
@@ -168,6 +170,15 @@ func (m *mod) publish(request struct{ Version string }) error {
 		}
 		return project.Publish(ctx, build.PublishOptions{Common: common, Version: shown.Version})
 	}, previewing)
+}
+
+// revealReleases shows the folder of all the releases, of which the page may have made none.
+func (m *mod) revealReleases(struct{}) error {
+	project, err := m.project()
+	if err != nil {
+		return err
+	}
+	return m.Reveal(filepath.Join(project.Config().Releases, "releases.json"))
 }
 
 // reveal shows a file in its folder, if the page has been told of it.

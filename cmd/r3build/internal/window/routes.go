@@ -67,6 +67,7 @@ func (w *window) routes() http.Handler {
 		"preview":     act(w, (*mod).preview),
 		"publish":     act(w, (*mod).publish),
 		"reveal":      act(w, (*mod).reveal),
+		"releases":    act(w, (*mod).revealReleases),
 		"play":        act(w, (*mod).play),
 		"remove":      act(w, (*mod).remove),
 		"resume":      act(w, (*mod).resume),

@@ -13,6 +13,8 @@ import (
 	"github.com/r3build/r3build/build"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/test/gametest"
+	"github.com/r3build/r3build/internal/test/hosttest"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 func TestTheDownloadIsBrowsedAndChangedByKeyboard(t *testing.T) {
@@ -54,7 +56,7 @@ func TestTheDownloadIsBrowsedAndChangedByKeyboard(t *testing.T) {
 
 	u.click("#show-left")
 	u.click(".entry", "logo.psd")
-	u.see("#details", `exclude "*.psd"`)
+	u.see("#details", `The rule "*.psd" in r3build.toml excludes it.`)
 	u.picture("left-out")
 	u.click("#put-in")
 	u.click(".entry", "LICENSE")
@@ -81,6 +83,8 @@ func TestSetUpAsksWhatItCannotTell(t *testing.T) {
 	u.see(".folders", "no folders")
 	u.click("#choose-folder")
 
+	u.see("#view-setup", "Which game")
+	u.seeNo("#set-up, .problem", "") // nothing is guessed for the user
 	u.click(".option", "Renegade")
 	u.see("main", "did not find")
 	u.picture("unsure")
@@ -153,6 +157,47 @@ func TestAVariantIsPlayedAndTakenOut(t *testing.T) {
 	u.expectFile(filepath.Join(game, script), "red")
 }
 
+func TestEarlierDecisionsCanBeChanged(t *testing.T) {
+	u := newUser(t)
+	const config = "game = 'renegade'\n[package]\nid = 'map'\nversion = '1.0'\n[target.mod]\nformat = 'zip'\nsource = 'mod'\noutput = '{id}-{version}.zip'\n" +
+		"deploy = '${GAME}/Data'\ndeploy_files = true\n[addon.night]\nsource = 'night'\ndefault = true\n[publish.github]\nrepository = 'me/typo'\n"
+	dir := tree{"r3build.toml": config, "mod/day.dds": "sun", "night/night.dds": "moon"}.Write(t, u.Path("Map"))
+	first, second := u.InstallRenegade(t), gametest.Renegade.Write(t, u.Path("Games/Renegade"))
+	hosttest.UseKeyFolder(t, t.TempDir())
+	u.doubleClick(dir)
+	u.expectFile(filepath.Join(first, "Data/night.dds"), "moon")
+	u.click(".option", "night")
+	u.see(".command", "--with none")
+	testtree.Eventually(t, func() string {
+		if filestat.Exists(filepath.Join(first, "Data/night.dds")) {
+			return "the add-on is still in the game"
+		}
+		return ""
+	})
+
+	u.click("#change-game")
+	u.see(".folders", "Data")
+	u.fill("#folder-path", second)
+	u.click("#choose-folder")
+	u.expectFile(filepath.Join(second, "Data/day.dds"), "sun")
+
+	u.click("#to-release")
+	u.see("h1:focus", "Release")
+	u.click("#release", "Make the release")
+	u.click("#another")
+	tree{"mod/forgotten.dds": ""}.Write(t, dir)
+	u.fill("#version", "1.0")
+	u.picture("replace")
+	u.click("#release", "Replace version 1.0")
+	u.see("#released", "map-1.0.zip")
+	u.expectFile(filepath.Join(dir, "releases/map-1.0.zip"), "forgotten.dds")
+
+	u.click("#place-github")
+	u.fill("#place", "me/map")
+	u.click("#add-host", "Change")
+	u.expectFile(filepath.Join(dir, "r3build.toml"), "me/map")
+}
+
 func TestProblemsComeFromChecksLogsAndOtherMods(t *testing.T) {
 	u := newUser(t)
 	game := u.installCyberpunk()
@@ -199,6 +244,7 @@ func TestSetUpAsksWhichModAndWhereAFileGoes(t *testing.T) {
 	u.picture("several")
 	u.click(".links button", "Hat")
 	u.see("select", "Put it in bin/x64/plugins")
+	u.seeNo(".problem", "hat.dll") // the question is enough
 	u.eval(`document.querySelector("select").focus()`)
 	u.press(kb.End)
 	u.see(".part", "hat.dll")

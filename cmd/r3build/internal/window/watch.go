@@ -143,6 +143,11 @@ func (w *watcher) addNote(e build.Event) {
 }
 
 func (w *watcher) addLine(line save) {
+	// One mistake fails several targets, and each retry fails again.
+	if saves := w.Watch.Saves; line.Failed && len(saves) > 0 && saves[0].Failed {
+		saves[0] = line
+		return
+	}
 	w.Watch.Saves = first(slices.Insert(w.Watch.Saves, 0, line), mostSaves)
 }
 

@@ -74,9 +74,13 @@ export function chooseFolder(title, start, choose) {
     h(
       "li",
       null,
-      button([icon("folder"), h("span", null, folder.name), folder.isProject && h("span.tag", null, "Set up")], () => go(folder.path), {
-        quiet: true,
-      }),
+      button(
+        [icon("folder"), h("span", null, folder.name), folder.isProject && h("span.tag", null, "Already set up")],
+        () => go(folder.path),
+        {
+          quiet: true,
+        },
+      ),
     );
   // The button that had the focus goes with the old list.
   const mount = (/** @type {HTMLElement} */ list) => document.activeElement === document.body && list.focus();

@@ -14,7 +14,7 @@ import { countProblems, problemsView } from "./views/problems.js";
 import { releaseView } from "./views/release.js";
 import { setUpView } from "./views/setup.js";
 import { statusOf, statusView } from "./views/status.js";
-import { baseName } from "./words.js";
+import { baseName, count } from "./words.js";
 
 /** @type {{name: string, title: string, icon: Icon, view: (mod: Mod) => Child}[]} */
 const views = [
@@ -30,7 +30,8 @@ function currentView() {
   return views.find((view) => view.name === name) ?? views[0];
 }
 
-const brand = () => h("p.brand", null, h("img", { src: "icon.svg", alt: "" }), h("span", null, "r3build"));
+// The logo is drawn here, since a picture could not be fetched once r3build has stopped.
+const brand = () => h("p.brand", null, icon("archive"), h("span", null, "r3build"));
 const quitButton = () =>
   button([icon("quit"), h("span", null, "Quit")], () => act("quit"), { id: "quit", quiet: true, label: "Quit r3build" });
 const otherModButton = () =>
@@ -47,7 +48,7 @@ const otherModButton = () =>
  */
 function main(name, content) {
   const mount = (/** @type {HTMLElement} */ element) => {
-    if (document.activeElement === document.body) element.querySelector("h1")?.focus({ preventScroll: true });
+    if (document.activeElement?.matches("body, nav a")) element.querySelector("h1")?.focus({ preventScroll: true });
     scrollTo(0, 0);
   };
   return h("main", { key: name, id: `view-${name}`, mount }, content);
@@ -119,7 +120,8 @@ function frame(state) {
       return [`! Waiting for you · ${name}`, plainFrame("approve", approveView(mod))];
     default: {
       const status = statusOf(mod);
-      return [`${status.mark} ${status.short} · ${mod.about.name}`, modFrame(mod)];
+      const problems = countProblems(mod);
+      return [`${status.mark} ${status.short}${problems > 0 ? `, ${count(problems, "problem")}` : ""} · ${mod.about.name}`, modFrame(mod)];
     }
   }
 }

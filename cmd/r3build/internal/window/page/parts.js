@@ -2,7 +2,7 @@
 
 /** @import {Child, Children} from "./dom.js" */
 /** @import {Diagnostic, Job, Permission, Progress} from "./types.js" */
-import { act, app } from "./app.js";
+import { act, addressOf, app } from "./app.js";
 import { h } from "./dom.js";
 import { count, sentence } from "./words.js";
 
@@ -166,10 +166,23 @@ export function problem(d, canReveal = false) {
       h("p.where", null, h("b", null, severities[d.severity]), place, reveal),
       h("p.message", null, sentence(local(d.message))),
       d.source && sourceLine(d.source, d),
-      d.fix && h("p.fix", null, h("b", null, "What to do: "), sentence(local(d.fix))),
+      d.fix && h("p.fix", null, h("b", null, "What to do: "), advice(d.code, d.fix)),
       d.paths && d.paths.length > 1 && fileList(d.paths, "The files"),
     ),
   );
+}
+
+/**
+ * Some advice is written for a terminal, and the page has a shorter way.
+ * @param {string} code
+ * @param {string} fix
+ */
+function advice(code, fix) {
+  if (code === "version-differs") return "Change the version in that file too.";
+  const text = sentence(local(fix));
+  if (code !== "unplaced") return text;
+  const download = h("a", { href: addressOf("download") }, "Download");
+  return ["If players need it, open ", download, ", select it under Left out, and press Put it in. Or use a text editor. ", text];
 }
 
 /**

@@ -7,7 +7,7 @@ import { closeDialog, openDialog } from "../dialog.js";
 import { h } from "../dom.js";
 import { actions, button, command, empty, field, form, heading, icon, input, local, path, problem } from "../parts.js";
 import { firstOpen, listRows, makeTree, walk } from "../tree.js";
-import { baseName, bytes, count } from "../words.js";
+import { baseName, bytes, count, sentence } from "../words.js";
 import { changeTag, changeWords, fileTree, showRow, treemap } from "./files.js";
 
 /** @typedef {{root: Item, byID: Map<string, Item>, changes: Record<string, number>}} Tree */
@@ -123,7 +123,7 @@ export function downloadView(mod) {
         "aside",
         { "aria-label": "Details" },
         view.filter !== "left" && sizes(packed.root, selected),
-        (selected || rows.length > 0) && details(selected),
+        (selected || rows.length > 0) && details(selected, packed.root),
         mod.edit && lastEdit(mod.edit),
       ),
     ),
@@ -173,10 +173,12 @@ function summary({ since, comparing }, { root, changes }) {
 function downloadChooser({ downloads }) {
   const onchange = (/** @type {Event} */ event) =>
     show({ download: Number(/** @type {HTMLSelectElement} */ (event.target).value), selected: null, open: null });
+  const options = downloads.map((each, i) => h("option", { value: String(i) }, each.path));
   return h(
-    "select",
-    { id: "which-download", "aria-label": "Which download", value: String(own().download), onchange },
-    downloads.map((each, i) => h("option", { value: String(i) }, each.path)),
+    "label.row",
+    null,
+    h("span.faint", null, count(downloads.length, "download")),
+    h("select", { id: "which-download", value: String(own().download), onchange }, options),
   );
 }
 
@@ -247,8 +249,11 @@ function sizes(root, selected) {
   );
 }
 
-/** @param {Item | null} item */
-function details(item) {
+/**
+ * @param {Item | null} item
+ * @param {Item} download
+ */
+function details(item, download) {
   if (!item)
     return h(
       "p.faint",
@@ -264,8 +269,8 @@ function details(item) {
       "div.card.padded.stack.tight",
       { id: "details" },
       title,
-      h("p.faint", null, `Why: ${item.reason}`),
-      actions(button("Put it in", () => putIn(item), { id: "put-in", main: true, off: isWaiting })),
+      h("p.faint", null, sentence(item.reason)),
+      actions(button("Put it in", () => putIn(item, download), { id: "put-in", main: true, off: isWaiting })),
     );
   }
   const size = item.children ? `${count(item.files, "file")}, ${bytes(item.size)}` : bytes(item.size);
@@ -300,18 +305,25 @@ async function edit(action, request) {
   }
 }
 
-/** @param {Item} item */
-function putIn({ path: left, hasPlace }) {
+/**
+ * @param {Item} item
+ * @param {Item} download
+ */
+function putIn({ path: left, hasPlace }, download) {
   if (hasPlace) {
     edit("put-in", { path: left });
     return;
   }
+  /** @type {string[]} */
+  const folders = [];
+  walk(download, (item) => item.kind === "folder" && item.target === download.children?.[0].target && folders.push(item.path));
+  const suggestions = folders.slice(0, 200).map((value) => h("option", { value }));
   openDialog(`Put in ${baseName(left)}`, () =>
     form(
       ({ to }) => edit("put-in", { path: left, to }),
       field(
         "Which folder of the download should it go in?",
-        input({ id: "to", name: "to" }),
+        [input({ id: "to", name: "to", list: "folders" }), h("datalist", { id: "folders" }, suggestions)],
         "Leave this empty for the top of the download, or for where it was before.",
       ),
       actions(button("Put it in", "submit", { id: "put-there", main: true }), button("Cancel", closeDialog)),

@@ -68,7 +68,7 @@ export function problemsView(mod) {
       h(
         "details",
         null,
-        h("summary", null, `In order (${passed.length})`),
+        h("summary", null, `Checked and fine (${passed.length})`),
         h(
           "ul.card.list",
           null,

@@ -30,6 +30,7 @@ export function releaseView(mod) {
       released
         ? `The latest release is version ${released}.`
         : "Make the file that players download. Nothing is uploaded until you say so.",
+      released && !made && button("Show in folder", () => act("releases"), { id: "releases" }),
     ),
     section("1. Make the download", made ? madeCard(mod, made) : makeCard(mod, isBusy)),
     section("2. Publish it", publishCard(mod, made?.version ?? released, isBusy)),
@@ -50,21 +51,27 @@ function makeCard(mod, isBusy) {
   };
   const source = local(mod.about.version_file);
   const staysBehind = version !== mod.about.version && source !== "" && source !== "r3build.toml";
+  const replace = version === mod.about.released;
   const notes = h("textarea", { id: "notes", rows: "4", value: view.notes ?? view.stored.value?.text ?? "", oninput: keep("notes") });
   return h(
     "div.card.padded",
     null,
     form(
-      () => act("release", { version, notes: view.notes }),
-      field(
-        "Version",
-        input({ id: "version", class: "short", required: true, value: version, oninput: keep("version") }),
+      () => act("release", { version, notes: view.notes, replace }),
+      field("Version", input({ id: "version", class: "short", required: true, value: version, oninput: keep("version") }), [
+        replace && `You have made ${version} already. Replace it only if no player has it yet, and otherwise use a higher number. `,
         staysBehind && `${source} still says ${mod.about.version}. Change it there too.`,
-      ),
+      ]),
       field("What is new", notes, `Players see this when you publish. It is kept in ${local(view.stored.value?.file ?? "CHANGELOG.md")}.`),
-      actions(button("Make the release", "submit", { id: "release", main: !mod.jobs.preview?.result, off: isBusy })),
+      actions(
+        button(replace ? `Replace version ${version}` : "Make the release", "submit", {
+          id: "release",
+          main: !mod.jobs.preview?.result,
+          off: isBusy,
+        }),
+      ),
       jobReport(mod.jobs.release, "Making the release"),
-      command(`r3build release --version ${quoted(version)}`),
+      command(`r3build release --version ${quoted(version)}${replace ? " --force" : ""}`),
     ),
   );
 }
@@ -95,7 +102,7 @@ function madeCard(mod, made) {
       "p.done",
       { tabindex: "-1", mount: takeFocus },
       icon("ok"),
-      `Version ${made.version} is ready. Players need ${files.length === 1 ? "this file" : "these files"}.`,
+      `Version ${made.version} is ready. ${files.length === 1 ? "This is the file" : "These are the files"} to upload.`,
     ),
     h("ul.card.list", { id: "released" }, files),
     jobReport(mod.jobs.release, "Making the release"),
@@ -122,27 +129,28 @@ function publishCard(mod, version, isBusy) {
   const hasHost = mod.about.hosts.length > 0;
   const hint = !version ? "Make a release first." : !hasHost && "Add a site above, or upload the file yourself.";
   const review = () => act("preview", { version });
-  const isNext = Boolean(release?.result) && hasHost && !publish?.result;
+  const isDue = Boolean(release?.result) && hasHost && !publish?.result;
+  const keyless = view.accounts.value?.find((account) => mod.about.hosts.includes(account.host) && !hasKey(account));
   return h(
     "div.card.padded.stack",
     { key: "hosts" },
+    publish?.result && h("div.stack", { id: "published", tabindex: "-1", mount: takeFocus }, publish.result.hosts.map(publishedLine)),
     h(
       "ul.card.list",
       null,
-      view.accounts.value?.map((account) => hostLine(mod, account)),
+      view.accounts.value?.map((account) => hostLine(mod, account, isDue && account === keyless)),
     ),
     view.accounts.error && problem(view.accounts.error),
     actions(
       button(version ? `Review the upload of ${version}` : "Review the upload", review, {
         id: "review",
-        main: isNext,
-        off: isBusy || !version,
+        main: isDue && !keyless,
+        off: isBusy || !version || !hasHost,
       }),
       h("span.faint", null, hint),
     ),
     jobReport(preview, "Asking the sites"),
     jobReport(publish, "Publishing"),
-    publish?.result && h("div.stack", { id: "published", tabindex: "-1", mount: takeFocus }, publish.result.hosts.map(publishedLine)),
     command("r3build publish --dry-run"),
   );
 }
@@ -153,13 +161,17 @@ const places = {
   nexus: { label: "The address of your mod's page", example: "https://www.nexusmods.com/cyberpunk2077/mods/12345" },
 };
 
+/** @param {Account} account */
+const hasKey = ({ stored, variable }) => stored || Boolean(variable);
+
 /**
  * @param {Mod} mod
  * @param {Account} account
+ * @param {boolean} isNext Whether its key is the next thing to see to.
  */
-function hostLine(mod, account) {
+function hostLine(mod, account, isNext) {
   const isUsed = mod.about.hosts.includes(account.host);
-  const hasKey = account.stored || Boolean(account.variable);
+  const isReady = hasKey(account);
   const keyWords = account.variable
     ? `The key comes from ${account.variable}.`
     : account.stored
@@ -167,26 +179,30 @@ function hostLine(mod, account) {
       : "It needs your key.";
   const id = `host-${account.host}`;
   const action = isUsed
-    ? button(hasKey ? "Change the key" : "Enter a key", () => askKey(account), { id, quiet: hasKey })
-    : button("Add", () => askPlace(account), { id, label: `Add ${account.title}` });
+    ? button(isReady ? "Change the key" : "Enter a key", () => askKey(account), { id, quiet: isReady, main: isNext })
+    : button("Add", () => askPlace(account, "Add"), { id, label: `Add ${account.title}` });
   return h(
     "li.line",
     null,
-    icon(isUsed ? (hasKey ? "ok" : "warning") : "release"),
-    h("span.grow", null, h("b", null, account.title), h("small", null, isUsed ? keyWords : "This mod is not published there.")),
+    icon(isUsed ? (isReady ? "ok" : "warning") : "release"),
+    h("span.grow", null, h("b", null, account.title), h("small", null, isUsed ? keyWords : "Add it to upload there from this page.")),
+    isUsed && button("Change the address", () => askPlace(account, "Change"), { id: `place-${account.host}`, quiet: true }),
     action,
   );
 }
 
-/** @param {Account} account */
-function askPlace({ host, title }) {
+/**
+ * @param {Account} account
+ * @param {string} verb
+ */
+function askPlace({ host, title }, verb) {
   const { label, example } = places[host];
   const save = async (/** @type {Record<string, string>} */ { place }) => (await act("host", { host, place })) && closeDialog();
   openDialog(`Publish on ${title}`, () =>
     form(
       save,
       field(label, input({ id: "place", name: "place", required: true }), `For example, ${example}. It is kept in r3build.toml.`),
-      actions(button("Add", "submit", { id: "add-host", main: true }), button("Cancel", closeDialog)),
+      actions(button(verb, "submit", { id: "add-host", main: true }), button("Cancel", closeDialog)),
     ),
   );
 }

@@ -24,10 +24,13 @@ export function setUpView({ folder, setup }, games) {
   const gameFolder = setup.answers.game_folder || setup.game_folder;
   const lacksFolder = Boolean(game?.folder_title) && !gameFolder;
   const isAsked = setup.game_guessed || setup.answers.game !== "";
-  const found = `r3build found ${setup.found}${game && !setup.game_guessed ? `, for ${game.title}` : ""}.`;
+  const title = heading(`Set up ${baseName(folder)}`, `r3build found ${setup.found}. Nothing has been written yet.`);
+  if (setup.game_guessed && !game) return [title, whichGame(setup, games), command("r3build init")];
+  // The page asks these as questions.
+  const notices = setup.diagnostics.filter(({ code }) => code !== "game-unknown" && code !== "unplaced");
   const label = lacksFolder ? "Set up without the game" : "Set up and start";
   return [
-    heading(`Set up ${baseName(folder)}`, `${found} Nothing has been written yet.`),
+    title,
     isAsked && whichGame(setup, games),
     game?.folder_title && whichFolder(setup, game, gameFolder),
     setup.parts.length > 0 && section("Where each part will go", partList(setup.parts)),
@@ -35,17 +38,20 @@ export function setUpView({ folder, setup }, games) {
       "div.stack",
       null,
       setup.choices?.map((choice) =>
-        section(`${choice.kind === "addon" ? "Add-on" : "Variant"}: ${choice.title}`, partList(choice.parts ?? [])),
+        section(
+          `${choice.kind === "addon" ? "Add-on" : "Variant"}: ${choice.title}`,
+          choice.parts?.length ? partList(choice.parts) : h("p.faint", null, "It has the parts above, and nothing more."),
+        ),
       ),
     ),
     setup.open?.length ? unplaced(setup, setup.open) : null,
-    setup.diagnostics.length > 0 &&
+    notices.length > 0 &&
       section(
         "Worth a look",
         h(
           "div.card.list",
           null,
-          setup.diagnostics.map((d) => problem(d)),
+          notices.map((d) => problem(d)),
         ),
       ),
     setup.permissions && section("Each build will also", permissionList(setup.permissions)),
@@ -67,7 +73,9 @@ export function setUpView({ folder, setup }, games) {
  */
 function severalMods(folder, setup, mods) {
   const separator = app.state?.separator ?? "/";
-  const links = mods.map((mod) => modLink([folder, ...mod.folder.split("/")].join(separator), mod.name, mod.set_up ? "Set up" : ""));
+  const links = mods.map((mod) =>
+    modLink([folder, ...mod.folder.split("/")].join(separator), mod.name, mod.set_up ? "Already set up" : ""),
+  );
   return [
     heading("Which mod?", `${baseName(folder)} holds ${count(mods.length, "separate mod")}. Choose the one to work on.`),
     h("ul.card.links", null, links),
@@ -112,7 +120,10 @@ function whichFolder(setup, game, chosen) {
     ? path(chosen)
     : [h("b", null, `r3build did not find ${game.folder_title}.`), h("small", null, "It is often ", path(game.example))];
   const change = button(chosen ? "Change" : "Choose the folder", browse, { id: "find-game", main: !chosen, quiet: true });
-  return section("Your game", h("div.card.line", null, icon(chosen ? "ok" : "warning"), h("span.grow", null, words), change));
+  return section(
+    `Your game: ${game.title}`,
+    h("div.card.line", null, icon(chosen ? "ok" : "warning"), h("span.grow", null, words), change),
+  );
 }
 
 /** @param {Part[]} parts */
@@ -122,7 +133,7 @@ function partList(parts) {
       "li.part",
       null,
       h("small", null, sentence(what).replace(/\.$/, "")),
-      path(from),
+      from === "." ? "This folder" : path(from),
       icon("arrow"),
       to === "./" ? "The top of the download" : path(to),
     );

@@ -66,11 +66,9 @@ export function statusView(mod) {
     icon(status.icon),
     h("div.stack", null, h("h1", { tabindex: "-1" }, status.line), advice(mod, status)),
   );
-  const failures = Object.values(mod.watch.failures ?? {}).map((d) => problem(d, true));
   const saves = mod.watch.saves ?? [];
   return [
     hero,
-    failures.length > 0 && h("div.card.list", null, failures),
     choices(mod.about.choices),
     section(
       "Recent saves",
@@ -96,8 +94,10 @@ function advice(mod, status) {
         actions(button("Put it back", () => act("resume"), { id: "resume", main: true })),
       ];
     case statuses.failed:
-    case statuses.unbuilt:
-      return lead("Mend the problem below and save, and r3build will try again.");
+    case statuses.unbuilt: {
+      const failures = Object.values(mod.watch.failures ?? {}).map((d) => problem(d, true));
+      return [lead("Mend this and save, and r3build will try again."), h("div.card.list", null, failures)];
+    }
     case statuses.lost:
       return findGame(mod);
     case statuses.held:
@@ -115,7 +115,10 @@ function advice(mod, status) {
         bar(mod.watch.progress, "Building"),
       ];
     case statuses.built:
-      return [lead("It is in the dist folder. To have it copied into a game too, give r3build.toml a deploy key."), nextStep(mod)];
+      return [
+        lead("It is in the dist folder, inside your mod's folder. Nothing is copied into a game, since r3build.toml has no deploy line."),
+        nextStep(mod),
+      ];
     default:
       return [
         lead("Keep working. Each save goes ", mod.about.game_folder ? ["to ", path(mod.about.game_folder)] : "into the game."),
@@ -131,9 +134,12 @@ function nextStep(mod) {
     location.hash = addressOf("play");
     act("play");
   };
+  const { game, game_folder: known } = mod.about;
+  const change = () => chooseFolder(`Choose ${game?.folder_title}`, known, (folder) => act("game-folder", { folder }));
   return actions(
     problems > 0 && h("a.button.main", { href: addressOf("problems") }, icon("warning"), `See ${count(problems, "problem")}`),
     mod.can_play && mod.about.deploys && button([icon("play"), "Play"], play, { main: problems === 0 }),
+    game?.folder_title && known && button("Use another copy of the game", change, { id: "change-game", quiet: true }),
   );
 }
 
@@ -164,7 +170,9 @@ function choices(all) {
   const control = (/** @type {Choice} */ choice) => {
     const isVariant = variants.includes(choice);
     const isTaken = (/** @type {Choice} */ c) => (c === choice ? isVariant || !c.chosen : c.chosen && !(isVariant && variants.includes(c)));
-    const onchange = () => act("with", { names: all.filter(isTaken).map(({ name }) => name) });
+    const names = all.filter(isTaken).map(({ name }) => name);
+    // No names at all would mean the default add-ons.
+    const onchange = () => act("with", { names: names.length > 0 ? names : ["none"] });
     return option(
       { type: isVariant ? "radio" : "checkbox", name: choice.kind, checked: choice.chosen, onchange },
       choice.title,
