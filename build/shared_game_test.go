@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/r3build/r3build/build/internal/input/notify"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/test/gametest"
 	"github.com/r3build/r3build/internal/test/testtree"
@@ -237,4 +238,52 @@ func TestWhatIsLeftInTheHotFolderIsCollected(t *testing.T) {
 	if got := testtree.ReadFile(t, folder, archiveMod, "coat.xl"); got != "factories: [a.csv]" {
 		t.Errorf("the game would start with %q", got)
 	}
+}
+
+func TestAnArchiveIsFollowedWithoutItsTime(t *testing.T) {
+	t.Parallel()
+	for name, isOurs := range map[string]bool{"moved": true, "replaced with another of its size": false} {
+		first := t.TempDir()
+		p := newProject(t, "", tree{"a.dds": testtree.Noise(1, 400_000)})
+		deployTo := func(game string) {
+			p.write(tree{"r3build.toml": "target.mod = {format = 'mix', source = 'mod', deploy = '" + game + "'}"})
+			p.deploy()
+		}
+		deployTo(first)
+		moved, want := testtree.ReadDir(t, first), tree{}
+		if !isOurs {
+			moved["mod.mix"] = testtree.Noise(2, len(moved["mod.mix"]))
+			want = moved
+		}
+		second := moved.Temp(t)
+		testtree.Age(t, second)
+		check(t, os.RemoveAll(first))
+		p.write(tree{"mod/b.dds": "new"})
+		deployTo(second)
+		p.undeploy()
+		if diff := want.Diff(testtree.ReadDir(t, second)); diff != "" || p.told("put-back") != len(want) {
+			t.Errorf("%s: %s %v", name, diff, p.events)
+		}
+	}
+}
+
+func TestTakingTheModOutRemovesTheSparesOfAWatch(t *testing.T) {
+	t.Parallel()
+	source := tree{"large": testtree.Noise(1, 9<<20), "small": "0"}
+	p := newProject(t, "target.mod = {format = 'mix', source = 'mod', deploy = 'game'}", source)
+	p.watch(notify.Open)
+	expectFiles := func(want int) string {
+		if entries, _ := os.ReadDir(p.path("game")); len(entries) != want {
+			return fmt.Sprintf("the game has %v", entries)
+		}
+		return ""
+	}
+	testtree.Eventually(t, func() string { return expectFiles(2) })
+	p.undeploy()
+	if problem := expectFiles(0); problem != "" {
+		t.Error(problem)
+	}
+	source["small"] = "1"
+	p.save("small", "1")
+	p.awaitArchive("game/mod.mix", source)
 }

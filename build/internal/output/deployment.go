@@ -86,16 +86,21 @@ func (d *Deployment) Deliver(ctx context.Context, a *Artifact, check mirror.Chec
 	}
 	warnOf(d.task, changes)
 	d.warnIfAssumed(changes)
-	if len(changes.Restored) > 0 {
-		d.task.Report(diag.Notef("put-back", "no longer in the mod, so the file that was there before is back: %s", human.Some(changes.Restored, 5)).
-			WithFix("if that is an old copy of your own, delete it"))
-	}
+	sayPutBack(d.task, changes)
 	for _, c := range d.copies {
 		if _, isInPlace := d.destination.Prove(c.item); isInPlace {
 			c.buffer.front = front{c.item.Hash, c.archive.image.Spans}
 		}
 	}
 	return changes, err
+}
+
+// sayPutBack names the backups that came back, since one may be a copy of the mod.
+func sayPutBack(task work.Task, changes mirror.Changes) {
+	if len(changes.Restored) > 0 {
+		task.Report(diag.Notef("put-back", "the mod's file has left, so the file that was there before is back: %s", human.Some(changes.Restored, 5)).
+			WithFix("if that is an old copy of your own, delete it"))
+	}
 }
 
 // warnIfAssumed is for archives that wait for a game which may not be running.
@@ -148,6 +153,10 @@ func (d *Deployment) Prepare(ctx context.Context) {
 		return
 	}
 	for path, c := range d.copies {
+		if _, isClaimed, _ := d.destination.Claim(path); !isClaimed {
+			c.buffer.Close() // another run has taken the mod out
+			continue
+		}
 		c.buffer.prepare(ctx, c.archive, folder, d.destination.Disk(path), d.task.Jobs)
 	}
 }

@@ -255,6 +255,7 @@ func (d *Destinations) Clear(ctx context.Context, task work.Task) (all mirror.Ch
 		if err := giveUpLaunchersEdits(d.config, task, m.Mirror); err != nil {
 			return all, err
 		}
+		removeSpares(m.Mirror)
 		if err := clearMirror(ctx, task, m.Mirror, &all); err != nil {
 			return all, err
 		}
@@ -263,6 +264,7 @@ func (d *Destinations) Clear(ctx context.Context, task work.Task) (all mirror.Ch
 			safefile.RemoveEmptyFolder(m.Root)
 		}
 	}
+	sayPutBack(task, all)
 	removeIfEmpty(filepath.Join(d.config.Dir(), deployRecords))
 	return all, heldError(all.Held)
 }

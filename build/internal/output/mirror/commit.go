@@ -91,6 +91,9 @@ func (p *pass) claimFile(w *write) error {
 	}
 	w.claim = p.newClaim(w)
 	w.claim.Modified = staged.Modified
+	if w.Opaque && !p.Private {
+		w.claim.Sample = sampleOf(w.staged.Name(), w.Size)
+	}
 	if !filestat.Exists(disk) {
 		return nil
 	}

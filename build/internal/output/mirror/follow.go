@@ -40,6 +40,7 @@ func (m *Mirror) Follow(ctx context.Context, from Elsewhere) (found int, _ error
 	isSameDeployment := len(m.record.claims) == 0 && (len(e.proven) > 0 || e.hasBackup || e.isWhole() || e.isLikely() && hasLeft())
 	if isSameDeployment {
 		taken = slices.AppendSeq(other.standing(), maps.Values(other.loans))
+		taken = append(taken, e.sampled...)
 	}
 	var copies []*claim
 	for _, c := range taken {
@@ -71,6 +72,8 @@ type evidence struct {
 	// proven holds the claims whose files can be nobody else's. Of those, identical are
 	// for the very file that was written, and not a copy of it.
 	proven, identical []*claim
+	// sampled holds new claims for the archives that have lost their times.
+	sampled []*claim
 	// same counts the files with the right content, and different the rest that could be checked.
 	same, different int
 	// hasBackup is set if one of those has its backup beside it, and hasModsOnly if one
@@ -95,10 +98,16 @@ func (m *Mirror) weigh(ctx context.Context, other *record) (e evidence) {
 		if own := m.record.find(c.Path); err == nil && own != nil && own.Stamp == stamp.Sum() {
 			continue
 		}
-		if !isOurs(ctx, c, disk) {
-			if !c.Opaque || stamp.Size != c.Size {
-				e.different++
-			}
+		switch {
+		case isOurs(ctx, c, disk):
+		case c.matchesSample(disk, stamp.Size) && !filestat.IsLink(disk):
+			e.sampled = append(e.sampled, c.confirmed(stamp))
+			// Had the game an archive of that name, the claim would have a backup.
+			e.hasModsOnly = e.hasModsOnly || c.Backup == ""
+		case c.Opaque && c.Sample == 0 && stamp.Size == c.Size:
+			continue // an earlier r3build took no sample
+		default:
+			e.different++
 			continue
 		}
 		e.same++

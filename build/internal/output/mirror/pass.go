@@ -167,6 +167,9 @@ func (p *pass) newClaim(w *write) *claim {
 	}
 	if old := p.record.find(w.path); old != nil {
 		c.Backup = old.Backup
+		if old.describes(w.Item) {
+			c.Sample = old.Sample
+		}
 	}
 	return c
 }

@@ -45,6 +45,8 @@ type claim struct {
 	Opaque     bool   `json:"opaque,omitempty"`
 	Executable bool   `json:"executable,omitempty"`
 	Modified   int64  `json:"modified,string,omitempty"`
+	// Sample is set for an opaque file in a game; see sample.go.
+	Sample uint64 `json:"sample,string,omitempty"`
 	// Stamp is unknown until the file is in place. Until then, the claim before
 	// this one may still be the true one.
 	Stamp uint64 `json:"stamp,string,omitempty"`

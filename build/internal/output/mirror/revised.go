@@ -15,11 +15,12 @@ type Basis struct {
 // A Claimed file is one that the record has.
 type Claimed struct {
 	Path, Target string
+	Size         int64
 	Hash         uint64
 	Basis        Basis
 }
 
-func (c *claim) public() Claimed { return Claimed{c.Path, c.Target, c.Hash, c.Basis} }
+func (c *claim) public() Claimed { return Claimed{c.Path, c.Target, c.Size, c.Hash, c.Basis} }
 
 // Claim returns what the record says of a path.
 func (m *Mirror) Claim(path string) (_ Claimed, found bool, _ error) {
