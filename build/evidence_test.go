@@ -249,3 +249,13 @@ func TestAProjectKeepsItsOwnInstaller(t *testing.T) {
 		t.Error("an installer that names a missing file is not warned of")
 	}
 }
+
+func TestWhatSeveralModsShareIsNotLostInSilence(t *testing.T) {
+	gametest.NewMachine(t)
+	mods := files("mods/Belt/belt.reds mods/Hat/hat.reds")
+	for want, source := range []tree{mods, mods.With(files("shared/sounds/click.wav"))} {
+		if p, _ := initProject(t, source, InitOptions{All: true}); p.told("unplaced") != want {
+			t.Errorf("init of %v did not warn %d times", source.Paths(), want)
+		}
+	}
+}

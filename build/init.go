@@ -107,6 +107,9 @@ func (result *Initialized) setUpEach(project *scaffold.Plan, opts InitOptions) e
 		result.Mods[i].IsSetUp = project.IsSetUp(mod)
 	}
 	if project.Folder != "" {
+		if d, ok := project.InNoMod(); ok {
+			newReporter(opts.Common).Task("").Report(d)
+		}
 		result.Parts, result.LeftOut, result.Choices, result.Unplaced = []ModPart{}, []LeftOut{}, nil, nil
 	}
 	return errors.Join(failures...)

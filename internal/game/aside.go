@@ -34,7 +34,7 @@ var asideKinds = []AsideKind{
 	{Why: examples, names: []string{"example", "examples", "sample", "samples"}},
 	{Why: forDevelopment, names: []string{"tests", "docs", "doc", "screenshots"}},
 	{Why: forDevelopment, IsGuess: true, names: []string{"test", "testing", "tools", "template", "templates", "experiments", "wip", "scratch", "drafts", "sandbox"}},
-	{Why: "no longer in use", IsGuess: true, names: []string{"old", "_old", "backup", "backups", "deprecated", "unused", "outdated", "_outdated", "obsolete"}},
+	{Why: "no longer in use", IsGuess: true, names: []string{"old", "_old", "old files", "old versions", "old_versions", "old-versions", "archived", "backup", "backups", "deprecated", "unused", "outdated", "_outdated", "obsolete"}},
 	{Why: NoKnownPlace, IsGuess: true, names: []string{"optional", "optionals"}},
 	otherProjects,
 }

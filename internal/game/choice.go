@@ -86,6 +86,9 @@ var notInChoiceNames = regexp.MustCompile(`[^a-z0-9]+`)
 // name is dropped from it, since the zip's name has that already.
 func (m *Mod) choiceName(title string) string {
 	words := relpath.Words(title)
+	if relpath.IsSameName(title, m.ID) {
+		words = []string{"standard"}
+	}
 	for count := 1; count < len(words); count++ {
 		if relpath.IsSameName(strings.Join(words[:count], ""), m.ID) {
 			words = words[count:]

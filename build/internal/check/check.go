@@ -136,7 +136,7 @@ func Once(ctx context.Context, config *manifest.Config, jobs int, inputs Inputs)
 }
 
 // factsVersion changes whenever a reader would find other facts in the same file.
-const factsVersion = 2
+const factsVersion = 3
 
 // A store is the part of a cache that belongs to one project and one version of r3build.
 type store struct {

@@ -115,6 +115,7 @@ var examples = []example{
 	{cyberpunk, tree{lua: "require 'Modules/UI'", cet + "modules/ui.lua": "end"}, tree{cet + "modules/ui.lua": ""}, "error lua-syntax " + cet + "modules/ui.lua:1:1"},
 	edit(cyberpunk, lua, "\nlocal ui = require('modules.ui')", "require('modules/ui') require('modules\\\\ui.lua') require('lib') require('a' .. b) pcall(require, 'c') -- require('d')",
 		"warning missing-module "+lua+":2:12 ... write modules/ui", cet+"modules/ui.lua", cet+"lib/init.lua"),
+	{cyberpunk, tree{lua: "require('modules/' .. name)", cet + "modules/ui.lua": "require('gone')"}, tree{lua: ""}, "warning missing-module " + cet + "modules/ui.lua:1:1"},
 	edit(cyberpunk, lua, "local debug = require('debug')", "local a = require('a')\nif not a then end\nif io.open('b.lua') then require('b.lua') end\nc = require('c') or {}", "warning missing-module"),
 	{cyberpunk, tree{reds: "module A\npublic class Coat {}", "mod/r6/scripts/Coat/b.reds": "module A\n\nstruct Coat {}"},
 		tree{"mod/r6/scripts/Coat/b.reds": "module B\nclass Coat {}\n@if(ModuleExists(\"X\"))\nclass Hat {}\n@if(!ModuleExists(\"X\"))\nclass Hat {}\n/* /* */ class Coat {} */ func F() { s\"\\(G(\"}\")) class Coat\"; }"},

@@ -71,14 +71,7 @@ var Game = &game.Game{
 		WhereSet:     "correct the kraken key, --kraken or R3BUILD_KRAKEN",
 		OthersCaveat: "WolvenKit warns that the game's own library is the safer one",
 	},
-	Frameworks: []game.Framework{
-		{Name: "ArchiveXL", Proof: "red4ext/plugins/ArchiveXL/ArchiveXL.dll", For: []string{"*.xl"}},
-		{Name: "TweakXL", Proof: "red4ext/plugins/TweakXL/TweakXL.dll", For: []string{"/" + tweakFolder}},
-		{Name: "RED4ext", Proof: "red4ext/RED4ext.dll", For: []string{"*.xl", "/" + tweakFolder, "/red4ext/plugins/"}},
-		{Name: "redscript", Proof: "engine/tools/scc.exe", For: []string{"*.reds"}},
-		{Name: "Cyber Engine Tweaks", Proof: "bin/x64/plugins/cyber_engine_tweaks.asi", For: []string{"/" + cetFolder}},
-		{Name: "REDmod", Proof: redmodProgram, For: []string{"/" + redmodFolder}, Reminder: redmodReminder},
-	},
+	Frameworks: frameworks,
 	Reloader: &game.Reloader{
 		Name:    "RedHotTools",
 		Proof:   "red4ext/plugins/RedHotTools/RedHotTools.dll",
@@ -95,6 +88,15 @@ var Game = &game.Game{
 	Launch:    launch,
 	Unused:    unused,
 	NotPacked: notPackedByWolvenKit,
+}
+
+var frameworks = []game.Framework{
+	{Name: "ArchiveXL", Proof: "red4ext/plugins/ArchiveXL/ArchiveXL.dll", For: []string{"*.xl"}},
+	{Name: "TweakXL", Proof: "red4ext/plugins/TweakXL/TweakXL.dll", For: []string{"/" + tweakFolder}},
+	{Name: "RED4ext", Proof: "red4ext/RED4ext.dll", For: []string{"*.xl", "/" + tweakFolder, "/red4ext/plugins/"}},
+	{Name: "redscript", Proof: "engine/tools/scc.exe", For: []string{"*.reds"}},
+	{Name: "Cyber Engine Tweaks", Proof: "bin/x64/plugins/cyber_engine_tweaks.asi", For: []string{"/" + cetFolder}},
+	{Name: "REDmod", Proof: redmodProgram, For: []string{"/" + redmodFolder}, Reminder: redmodReminder},
 }
 
 // loadOrder puts the archives in archive/pc/mod before those of REDmods.

@@ -46,7 +46,18 @@ var (
 	parameterName   = regexp.MustCompile(`\w+\s*:|\s+`)
 )
 
-// scriptDeclarations leaves out what depends on @if, and wrappers, which may be stacked.
+// sameCode begins the key that stands for all the code of a script with wrappers.
+const sameCode = "code "
+
+var setting = regexp.MustCompile(`\b(?:\d[\d.]*|true|false)|\s+`)
+
+// withoutSettings drops the comments and the numbers, in which a mod's strengths differ.
+func withoutSettings(text string) string {
+	return setting.ReplaceAllString(redsComment.ReplaceAllString(text, ""), "")
+}
+
+// scriptDeclarations leaves out what depends on @if. Wrappers may be stacked, so they count
+// only as a part of the whole script.
 func scriptDeclarations(text string) (keys []string) {
 	code := outsideBraces(commentOrString.ReplaceAllString(text, ""))
 	var module string
@@ -63,6 +74,9 @@ func scriptDeclarations(text string) (keys []string) {
 			owner = class[1]
 		}
 		keys = append(keys, strings.TrimPrefix(owner+"."+name, ".")+parameterName.ReplaceAllString(match[4], ""))
+	}
+	if len(keys) == 0 && strings.Contains(code, "@wrapMethod") {
+		keys = append(keys, sameCode+withoutSettings(text))
 	}
 	return keys
 }

@@ -10,11 +10,16 @@ import (
 	"github.com/r3build/r3build/internal/game/relpath"
 )
 
-// luaMods returns the folders that have an init.lua and are not inside another.
+// startsMod matches the calls that Cyber Engine Tweaks takes only from a mod's own init.lua.
+var startsMod = regexp.MustCompile(`\bregisterForEvent\s*\(\s*["']onInit`)
+
+// luaMods returns the folders that have an init.lua. One inside another is a module of that,
+// unless it starts a mod and nothing loads it.
 func (s *survey) luaMods() []string {
 	var folders []string
 	for _, file := range s.unclaimed(s.Named("init.lua")) {
-		if !slices.ContainsFunc(folders, func(outer string) bool { return relpath.Within(file, outer) }) {
+		isInside := slices.ContainsFunc(folders, func(outer string) bool { return relpath.Within(file, outer) })
+		if !isInside || s.HoldsText(file, startsMod) && !s.isUsedByLua(path.Dir(file)) {
 			folders = append(folders, path.Dir(file))
 		}
 	}

@@ -20,7 +20,7 @@ import (
 const gameWords = `cyberpunk[ _-]?(?:2077)?|cp[ _-]?(?:20)?77`
 
 var (
-	gameAtEnds = regexp.MustCompile(`(?i)^(?:` + gameWords + `)[ _.-]+|[ _.-]+(?:` + gameWords + `)$`)
+	gameAtEnds = regexp.MustCompile(`(?i)^(?:` + gameWords + `)(?:[ _-]mod)?[ _.-]+|[ _.-]+(?:` + gameWords + `)(?:[ _-]?mod)?[ _.-]*$`)
 	fillers    = regexp.MustCompile(`^(?:` + gameWords + `|cp |cet |mod )|(?:` + gameWords + `| cet| mod)$`)
 )
 
@@ -225,6 +225,12 @@ func (s *survey) spelledArchive(guess string) string {
 // ownName returns the mod's name as its files spell it, or else that of the project's folder.
 func (s *survey) ownName() string {
 	guess := cloneName(s.Listing)
+	if collectionWords.OccursIn(guess) {
+		// A collection of one has that mod's name.
+		if units := s.findUnits(); len(units) == 1 && units[0].folder != "." && !holdsMods(units[0].folder) {
+			return game.FileName(units[0].name(), guess)
+		}
+	}
 	if guess == s.Name() && !strings.ContainsAny(guess, "-_") {
 		return guess
 	}

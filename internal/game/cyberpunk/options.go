@@ -1,6 +1,7 @@
 package cyberpunk
 
 import (
+	"cmp"
 	"path"
 	"slices"
 	"strings"
@@ -39,6 +40,8 @@ var (
 	shelfWords = slices.Concat(optionWords, relpath.Vocabulary{
 		"options", "presets", "extras", "extra", "support", "patches", "compatibility", "colors", "colours", "flavors", "flavours", "editions", "files", "downloads", "mods",
 	})
+	// sideWords make up the names of folders that hold options only if those are laid out as downloads.
+	sideWords = relpath.Vocabulary{"translations", "languages", "localization", "localisation", "misc", "miscellaneous", "compat", "files"}
 	// takeOneWords make up the names of folders from which a player takes one.
 	takeOneWords = relpath.Vocabulary{"variants", "alternatives", "colors", "colours", "flavors", "flavours", "editions"}
 	// plainWords make up the names of the variant that most players want.
@@ -56,7 +59,7 @@ func (s *survey) namedOptions() (options []option) {
 	var seen []string
 	for _, folder := range s.Folders {
 		name := path.Base(folder)
-		isShelf := shelfWords.Covers(name) && !relpath.Vocabulary{"files", "mods", "downloads"}.Covers(name)
+		isShelf := (shelfWords.Covers(name) || sideWords.Covers(name) && s.holdsWholeMods(folder)) && !relpath.Vocabulary{"files", "mods", "downloads"}.Covers(name)
 		isInSeen := slices.ContainsFunc(seen, func(outer string) bool { return relpath.Within(folder, outer) })
 		if !isShelf && !optionWords.OccursIn(name) || isInSeen || !s.mayHoldOptions(folder) {
 			continue
@@ -74,6 +77,42 @@ func (s *survey) namedOptions() (options []option) {
 			}
 			options = append(options, o)
 		}
+	}
+	options = append(options, s.optionalFiles(seen)...)
+	return append(options, s.formsToChoose()...)
+}
+
+// optionalFiles finds the files, outside some folders, that have the word optional in their names.
+// A script that declares anything may be one that the others need.
+func (s *survey) optionalFiles(outside []string) (options []option) {
+	for _, file := range s.Sources(".", ".archive", ".xl", ".reds", ".yaml", ".yml") {
+		words := relpath.Words(shortName(file))
+		isTaken := slices.ContainsFunc(outside, func(folder string) bool { return relpath.Within(file, folder) })
+		if len(words) < 2 || !slices.Contains(words, "optional") || isTaken || !isLoadable(s.Listing, file) || s.isInKitSource(file) {
+			continue
+		}
+		if !relpath.HasExtension(file, ".reds") || !s.HoldsText(file, className) && !s.HoldsText(file, moduleLine) {
+			options = withFile(options, file)
+			options[len(options)-1].why = "Its name says that it is optional."
+		}
+	}
+	return options
+}
+
+// formsToChoose finds folders such as cet and redscript, if the README offers each as a version of the mod.
+func (s *survey) formsToChoose() (options []option) {
+	var labels []string
+	for _, folder := range s.Children(".") {
+		holdsMod := func() bool {
+			return slices.ContainsFunc(s.FilesBelow(folder), func(file string) bool { return isLoadable(s.Listing, file) })
+		}
+		if s.IsFolder(folder) && kindWords.Covers(folder) && s.SaysToChoose([]string{folder + " version"}) && holdsMod() {
+			labels = append(labels, folder+" version")
+			options = append(options, option{entries: []string{folder}, title: folder, family: "forms", why: "The mod's own description says to take only one."})
+		}
+	}
+	if len(labels) < 2 || !s.SaysToChoose(labels) {
+		return nil
 	}
 	return options
 }
@@ -195,7 +234,7 @@ func contentOf(p *game.Listing, main *game.Mod, o option) *game.Mod {
 		content.MoveInto(folder)
 	}
 	// A Lua mod of its own has an init.lua too, without replacing the main one.
-	isOwnLuaMod := o.family == "" && len(sub.Named("init.lua")) > 0
+	isOwnLuaMod := o.family == "" && len(sub.Named("init.lua")) > 0 && !repeatsLua(p, main, path.Join(folder, sub.Named("init.lua")[0]))
 	isPlain := content == nil || !content.IsCertain && len(content.Parts) == 1 && !isOwnLuaMod
 	if overlay := main.Overlay(p, folder); overlay != nil && isPlain {
 		return &game.Mod{Parts: []*game.Part{overlay}}
@@ -204,6 +243,21 @@ func contentOf(p *game.Listing, main *game.Mod, o option) *game.Mod {
 		nameLuaModsAlike(content, main.ID)
 	}
 	return content
+}
+
+// repeatsLua reports whether most of the lines of an init.lua are those of the mod's own.
+func repeatsLua(p *game.Listing, main *game.Mod, file string) bool {
+	linesOf := func(file string) []string {
+		const shortest = 16 // any script has lines such as end
+		return slices.DeleteFunc(strings.Split(p.Text(file), "\n"), func(line string) bool { return len(strings.TrimSpace(line)) < shortest })
+	}
+	return slices.ContainsFunc(main.MainDeliveries(p), func(d game.Delivery) bool {
+		if !relpath.IsNamed(d.To, "init.lua") || d.From == file {
+			return false
+		}
+		theirs, ours := linesOf(file), linesOf(d.From)
+		return 2*len(shared(theirs, ours)) > max(len(theirs), len(ours))
+	})
 }
 
 // nameLuaModsAlike gives a variant's Lua mod the mod's name in place of the variant's, so
@@ -281,9 +335,7 @@ func addVariants(p *game.Listing, main *game.Mod, members []candidate) {
 			member.why = "It has the same files as another, or declares the same things."
 		}
 		main.AddChoice(game.Variant, member.title, member.why, member.content)
-	}
-	if main.VersionFrom == "" {
-		main.VersionFrom = members[0].content.VersionFrom
+		main.VersionFrom = cmp.Or(main.VersionFrom, member.content.VersionFrom)
 	}
 }
 

@@ -28,6 +28,9 @@ func recognize(project *game.Listing) *game.Mod {
 	if mod.Folder == "" {
 		mod.CompareWithShipped(project, isDownload)
 		s.warnOfScriptedParts()
+		s.warnOfUnrelatedParts()
+		s.warnOfOthersFiles()
+		s.warnOfFrameworks()
 	}
 	return mod
 }
@@ -56,6 +59,7 @@ func recognizeDivided(project *game.Listing, d division, named []option) *game.M
 	if placed := slices.DeleteFunc(slices.Clone(named), isEmpty); len(placed) < len(named) {
 		return recognizeDivided(project, d, placed)
 	}
+	options = withDisplaced(project, mod, options)
 	options = append(newSurvey(project).optionsOfRivals(mod), options...)
 	addOptions(project, mod, options)
 	mod.DropEmptyParts(project)
@@ -160,6 +164,8 @@ func (s *survey) placesOf(file string) game.Guess {
 	switch {
 	case isResource(file) || isCooked(s.Listing, file) || isExport && !s.delivers(".archive"):
 		return game.Guess{Advice: "the game reads such files only from an archive, so import or move them into the folder that is packed, which in a WolvenKit project is source/archive"}
+	case relpath.HasExtension(file, ".toml") && s.HoldsText(file, hintTable):
+		return game.Guess{Places: []string{hintFolder}}
 	case s.couldBeContent(file):
 		return game.Guess{Places: usualPlaces(s.mod, file)}
 	}

@@ -1,7 +1,9 @@
 package cyberpunk
 
 import (
+	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -85,7 +87,7 @@ func (s *survey) addREDmods(infos []redmodInfo) {
 			continue
 		}
 		s.saw(aREDmod)
-		to := redmodFolder + game.FileName(info.Name, s.mod.ID) + "/"
+		to := redmodFolder + s.redmodName(info) + "/"
 		part := game.Part{What: "the REDmod", From: folder, To: to, Include: append([]string{"/info.json"}, content...)}
 		s.add(part)
 		for _, d := range s.mod.Deliveries(s.Listing, &part) {
@@ -96,6 +98,20 @@ func (s *survey) addREDmods(infos []redmodInfo) {
 		}
 		s.mod.Report(diag.Notef("redmod-deploy", redmodReminder))
 	}
+}
+
+// redmodName returns the name of a REDmod's folder, which decides its place in the load order.
+// One of several that are kept side by side, as in the game, has its name already.
+func (s *survey) redmodName(info redmodInfo) string {
+	folder := s.Disk(path.Dir(info.file))
+	isOtherREDmod := func(entry os.DirEntry) bool {
+		return entry.Name() != filepath.Base(folder) && game.Has(filepath.Dir(folder), entry.Name()+"/info.json")
+	}
+	isClone := game.Has(folder, ".git")
+	if !s.isChoice && !isClone && !isGenericName(filepath.Base(folder)) && slices.ContainsFunc(game.ReadDir(filepath.Dir(folder)), isOtherREDmod) {
+		return game.FileName(filepath.Base(folder), s.mod.ID)
+	}
+	return game.FileName(info.Name, s.mod.ID)
 }
 
 // addSounds looks for the folder that has the sounds which info.json lists.

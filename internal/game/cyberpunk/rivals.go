@@ -3,6 +3,7 @@ package cyberpunk
 // Rivals are files that would go into one download, and that a player must not have together.
 
 import (
+	"cmp"
 	"path"
 	"regexp"
 	"slices"
@@ -22,15 +23,20 @@ type rivalry struct {
 
 // rivalries finds the rivals among a mod's files.
 func rivalries(p *game.Listing, deliveries []game.Delivery) []rivalry {
-	files := slices.DeleteFunc(slices.Clone(deliveries), func(d game.Delivery) bool {
-		isTweak := relpath.HasExtension(d.From, ".yaml", ".yml") && strings.HasPrefix(strings.ToLower(d.To), tweakFolder)
-		return !isTweak && !relpath.HasExtension(d.From, ".reds", ".archive")
-	})
+	files := mayBeRivals(deliveries)
 	found := rivalsByContent(p, files)
 	for _, r := range found {
 		files = slices.DeleteFunc(files, func(d game.Delivery) bool { return slices.Contains(r.files, d) })
 	}
 	return append(found, rivalsByName(p, files)...)
+}
+
+// mayBeRivals returns the scripts, tweaks and archives among some files.
+func mayBeRivals(deliveries []game.Delivery) []game.Delivery {
+	return slices.DeleteFunc(slices.Clone(deliveries), func(d game.Delivery) bool {
+		isTweak := relpath.HasExtension(d.From, ".yaml", ".yml") && strings.HasPrefix(strings.ToLower(d.To), tweakFolder)
+		return !isTweak && !relpath.HasExtension(d.From, ".reds", ".archive")
+	})
 }
 
 // rivalsByContent finds scripts that declare one thing, which does not compile. Tweaks and
@@ -48,6 +54,9 @@ func rivalsByContent(p *game.Listing, files []game.Delivery) (found []rivalry) {
 		r := rivalry{why: "It holds the same files as another."}
 		if common := shared(keys[group[0]], keys[group[1]]); len(common) > 0 && !relpath.HasExtension(files[group[0]].From, ".archive") {
 			r.why = "It declares " + common[0] + ", as another does."
+			if strings.HasPrefix(common[0], sameCode) {
+				r.why = "It has the same code as another, but for its numbers."
+			}
 		}
 		for _, at := range group {
 			r.files = append(r.files, files[at])
@@ -184,19 +193,78 @@ func (s *survey) optionsOf(r rivalry, deliveries []game.Delivery) (options []opt
 		isOwn := func(other game.Delivery) bool { return relpath.Within(other.From, folder) }
 		if !isInFolder || isPartName(folder) || s.isLayoutFolder(folder) {
 			o.title = labelOf(d.From, sources)
-			isOwn = func(other game.Delivery) bool {
-				return other == d || relpath.HasExtension(other.From, ".xl") && path.Dir(other.From) == path.Dir(d.From) && shortName(other.From) == shortName(d.From)
-			}
+			isOwn = func(other game.Delivery) bool { return goesWith(other, d) }
+		}
+		if redmodOf(d) != "" && slices.ContainsFunc(r.files, func(other game.Delivery) bool { return redmodOf(other) == "" }) {
+			o.title = "REDmod"
 		}
 		for _, other := range deliveries {
 			if isOwn(other) {
-				o.entries = append(o.entries, other.From)
-				o.parts = append(o.parts, &game.Part{What: "its own file", From: other.From, To: path.Dir(other.To) + "/"})
+				o.take(other)
 			}
 		}
 		options = append(options, o)
 	}
 	return options
+}
+
+// take moves a file of the mod into the option.
+func (o *option) take(d game.Delivery) {
+	if !slices.Contains(o.entries, d.From) {
+		o.entries = append(o.entries, d.From)
+		o.parts = append(o.parts, &game.Part{What: "its own file", From: d.From, To: path.Dir(d.To) + "/"})
+	}
+}
+
+// goesWith reports whether a file is a rival, its .xl file, or a part of the same REDmod.
+func goesWith(file, rival game.Delivery) bool {
+	isItsXL := relpath.HasExtension(file.From, ".xl") && path.Dir(file.From) == path.Dir(rival.From) && shortName(file.From) == shortName(rival.From)
+	return file == rival || isItsXL || redmodOf(rival) != "" && redmodOf(file) == redmodOf(rival)
+}
+
+// redmodOf returns the name of the REDmod that a file goes into, or "".
+func redmodOf(d game.Delivery) string {
+	rest, isInREDmod := strings.CutPrefix(d.To, redmodFolder)
+	if !isInREDmod {
+		return ""
+	}
+	name, _, _ := strings.Cut(rest, "/")
+	return name
+}
+
+// withDisplaced deals with an option that has a rival of one of the mod's files at another
+// path, and so does not replace it. That file becomes a variant, and the option another.
+func withDisplaced(p *game.Listing, mod *game.Mod, options []option) []option {
+	standard := option{title: "Standard", why: "Another variant gives the game the same things."}
+	common := mod.MainDeliveries(p)
+	for i, o := range options {
+		content := contentOf(p, mod, o)
+		if content == nil {
+			continue
+		}
+		own := content.MainDeliveries(p)
+		kept := slices.DeleteFunc(slices.Clone(common), func(d game.Delivery) bool {
+			return slices.ContainsFunc(own, func(other game.Delivery) bool { return strings.EqualFold(d.To, other.To) })
+		})
+		for _, r := range rivalsByContent(p, mayBeRivals(slices.Concat(kept, own))) {
+			displaced := slices.DeleteFunc(slices.Clone(r.files), func(d game.Delivery) bool { return slices.Contains(own, d) })
+			if len(displaced) == 0 || len(displaced) == len(r.files) {
+				continue
+			}
+			standard.family = cmp.Or(standard.family, o.family, "top")
+			options[i].family = cmp.Or(o.family, standard.family)
+			for _, d := range common {
+				if slices.ContainsFunc(displaced, func(rival game.Delivery) bool { return goesWith(d, rival) }) {
+					standard.take(d)
+				}
+			}
+		}
+	}
+	if standard.entries == nil {
+		return options
+	}
+	mod.KeepOut(p, standard.entries)
+	return append([]option{standard}, options...)
 }
 
 // labelOf returns what sets a file's name apart from its rivals'.

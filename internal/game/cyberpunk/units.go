@@ -6,6 +6,7 @@ package cyberpunk
 import (
 	"cmp"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -51,7 +52,9 @@ func (u unit) name() string { return path.Base(u.folder) }
 func (s *survey) findUnits() []unit {
 	var units []unit
 	mark := func(found unit) {
-		for found.folder != "." && isPartName(found.folder) {
+		// A REDmod that is laid out as a download is most often one form of the mod.
+		isForm := found.isLaidOut && relpath.IsNamed(found.folder, "redmod")
+		for found.folder != "." && isPartName(found.folder) && !isForm {
 			found.folder = path.Dir(found.folder)
 		}
 		at := slices.IndexFunc(units, func(u unit) bool { return u.folder == found.folder })
@@ -83,25 +86,37 @@ func (s *survey) findUnits() []unit {
 	for _, file := range s.Sources(".", ".reds", ".archive", ".yaml", ".yml") {
 		isOwned := slices.ContainsFunc(marked, func(u unit) bool { return u.folder != "." && relpath.Within(file, u.folder) })
 		if !isOwned && !isInner(file) && isLoadable(s.Listing, file) {
-			mark(unit{folder: homeOf(file), isLoose: true})
+			mark(unit{folder: s.homeOf(file), isLoose: true})
 		}
 	}
 	return outermost(units)
 }
 
-// homeOf returns the first folder on a loose file's path that has a name of its own.
-func homeOf(file string) string {
-	home := "."
-	for _, name := range strings.Split(path.Dir(file), "/") {
-		if isPartName(name) {
-			break
-		}
-		home = path.Join(home, name)
-		if !collectionWords.Covers(name) {
-			break
+// homeOf returns the first folder on a loose file's path that has a name of its own. Below a
+// folder such as src, that is more often a module, so it must show that it is a mod.
+func (s *survey) homeOf(file string) string {
+	home, folder := ".", "."
+	for name := range strings.SplitSeq(path.Dir(file), "/") {
+		above := folder
+		folder = path.Join(above, name)
+		switch {
+		case kindWords.Covers(name):
+			return home
+		case isPartName(name):
+		case holdsMods(name):
+			home = folder
+		case home == above || s.saysMods() || s.Find(folder, "README.md") != "":
+			return folder
+		default:
+			return home
 		}
 	}
 	return home
+}
+
+// holdsMods reports whether a folder's name says that each folder in it is a mod.
+func holdsMods(folder string) bool {
+	return collectionWords.Covers(gameAtEnds.ReplaceAllString(path.Base(folder), ""))
 }
 
 // outermost sorts units, and drops each that is in another, unless that is around them all.
@@ -152,7 +167,7 @@ func (s *survey) divide() division {
 	if options := s.asVariants(units); options != nil {
 		return division{options: options}
 	}
-	if options := asAddons(units); options != nil {
+	if options := s.asAddons(units); options != nil {
 		return division{options: options}
 	}
 	if s.IsOneMod {
@@ -200,7 +215,13 @@ func (s *survey) divideAround(top unit, inner []unit) (d division) {
 			// The archive at the top, if there is one, was packed from this.
 		case own.factsOfUnit(top).clash(s.factsOfUnit(u)):
 			d.options = append(d.options, option{entries: []string{u.folder}, title: u.name(), family: "top", why: "It replaces files of the mod."})
-		case s.IsOneMod || len(shared(own.kindsIn(top), s.kindsIn(u))) == 0 && !s.isCollection(inner):
+		case s.IsOneMod:
+		case isNumbered(u.name()) && !s.isCollection(inner):
+			d.options = append(d.options, option{entries: []string{u.folder}, title: u.name(), why: "It is numbered, as an installer's choices are."})
+		case len(shared(own.kindsIn(top), s.kindsIn(u))) == 0 && !s.isCollection(inner):
+			if top.isLaidOut && u.isLaidOut && !isSameMod(u.name(), s.Name()) && !s.mentions(own.Listing, top, u) {
+				d.merged = append(d.merged, u.folder)
+			}
 		case extends(u.name(), s.Name()):
 			d.options = append(d.options, option{entries: []string{u.folder}, title: u.name(), why: "It is named after the mod."})
 		case !s.isCollection(inner) && s.mentions(own.Listing, top, u):
@@ -209,10 +230,15 @@ func (s *survey) divideAround(top unit, inner []unit) (d division) {
 		}
 	}
 	d.options = append(d.options, variants...)
+	if d.merged != nil {
+		d.merged = append([]string{"the main files"}, d.merged...)
+	}
 	return d
 }
 
-// divideLayout judges the Lua mods in one copy of the game's layout.
+var isNumbered = regexp.MustCompile(`^\d\d[ _-]`).MatchString
+
+// divideLayout judges the Lua mods, and in a collection the folders of scripts too, in one copy of the game's layout.
 func (s *survey) divideLayout() (d division) {
 	var mods []unit
 	for _, folder := range s.luaMods() {
@@ -220,21 +246,39 @@ func (s *survey) divideLayout() (d division) {
 			mods = append(mods, unit{folder: folder})
 		}
 	}
+	if s.saysMods() {
+		mods = append(mods, s.scriptMods()...)
+	}
 	if len(mods) < 2 || s.IsOneMod {
 		return d
 	}
-	if d.options = asAddons(mods); d.options != nil {
+	if d.options = s.asAddons(mods); d.options != nil {
 		return d
 	}
 	mods = slices.DeleteFunc(mods, func(u unit) bool { return !s.isCollection(nil) && s.usesMod(u.name()) })
 	switch {
 	case len(mods) < 2:
-	case len(newSurvey(s.Without(foldersOfUnits(mods))).findUnits()) == 0:
+	case len(connected(len(mods), func(a, b int) bool { return isAlike(mods[a].name(), mods[b].name()) })) < len(mods):
+		// One mod has two of these folders, so neither is a whole mod.
+		if len(s.luaMods()) > 1 {
+			d.merged = foldersOfUnits(mods)
+		}
+	case !slices.ContainsFunc(s.Without(foldersOfUnits(mods)).Sources("."), func(file string) bool { return s.layoutAbove(file) != "" || isLoadable(s.Listing, file) }):
 		return s.asSeparate(mods)
 	default:
 		d.merged = foldersOfUnits(mods)
 	}
 	return d
+}
+
+// scriptMods returns the folders in r6/scripts.
+func (s *survey) scriptMods() (mods []unit) {
+	for _, folder := range s.Folders {
+		if strings.HasSuffix("/"+strings.ToLower(path.Dir(folder))+"/", "/"+redscriptFolder) && len(s.Sources(folder, ".reds")) > 0 {
+			mods = append(mods, unit{folder: folder})
+		}
+	}
+	return mods
 }
 
 // editionWords mark a folder as one form of a mod.
@@ -269,14 +313,18 @@ func (s *survey) asVariants(units []unit) (options []option) {
 	return options
 }
 
-// asAddons returns all units but one as add-ons if they are named after that one, and otherwise nil.
-func asAddons(units []unit) (options []option) {
+// asAddons returns all units but one as add-ons if they are named after that one, and otherwise
+// nil. One that is an edition of it is a variant instead, and so is that unit itself.
+func (s *survey) asAddons(units []unit) (options []option) {
 	main := slices.MinFunc(units, func(a, b unit) int { return len(a.name()) - len(b.name()) })
 	for _, u := range units {
 		switch {
 		case u == main:
 		case !extends(u.name(), main.name()):
 			return nil
+		case editionWords.OccursIn(u.name()) && s.factsOfUnit(u).clash(s.factsOfUnit(main)):
+			editions := s.asVariants([]unit{main, u})
+			options = withOption(withOption(options, editions[0]), editions[1])
 		default:
 			options = append(options, option{entries: []string{u.folder}, title: u.name(), why: "It is named after " + main.name() + "."})
 		}
@@ -296,14 +344,21 @@ func extends(name, base string) bool {
 	return false
 }
 
-// isCollection reports whether the project says that it holds several mods: by its name,
+var titleOfCollection = regexp.MustCompile(`(?im)\A(?:[^#].*\n)?\s*# .*\b(mods? collection|collection of\b.*\bmods|my\b.*\bmods|mods\s*$)`)
+
+// saysMods reports whether the project's name, or its README's title, speaks of several mods.
+func (s *survey) saysMods() bool {
+	return collectionWords.OccursIn(s.Name()) || s.HoldsText(s.Spell("README.md"), titleOfCollection)
+}
+
+// isCollection reports whether the project says that it holds several mods: outright,
 // by the name of the folder that they are in, or by giving each a README.
 func (s *survey) isCollection(units []unit) bool {
-	if collectionWords.OccursIn(s.Name()) {
+	if s.saysMods() {
 		return true
 	}
 	lacksManual := func(u unit) bool { return s.Find(u.folder, "README.md") == "" }
-	isOutside := func(u unit) bool { return !collectionWords.Covers(path.Base(path.Dir(u.folder))) }
+	isOutside := func(u unit) bool { return !holdsMods(path.Dir(u.folder)) }
 	return len(units) > 1 && (!slices.ContainsFunc(units, lacksManual) || !slices.ContainsFunc(units, isOutside))
 }
 
@@ -315,7 +370,7 @@ func (s *survey) kindsIn(u unit) (kinds []string) {
 			kinds = append(kinds, ".archive")
 		case relpath.HasExtension(file, ".yaml", ".yml") && isLoadable(s.Listing, file):
 			kinds = append(kinds, ".yaml")
-		case relpath.HasExtension(file, ".reds") || relpath.IsNamed(file, "init.lua"):
+		case relpath.HasExtension(file, ".reds") || relpath.IsNamed(file, "init.lua") || relpath.IsNamed(file, "info.json") && s.provesREDmod(path.Dir(file)):
 			kinds = append(kinds, strings.ToLower(path.Ext(file)))
 		}
 	}
@@ -409,6 +464,6 @@ func (s *survey) factsOfUnit(u unit) facts {
 func warnOfMerged(mod *game.Mod, folders []string) {
 	if len(folders) > 0 && !mod.Has("parts-merged") {
 		mod.Report(diag.Warningf("parts-merged", "%s all go into one download, though nothing shows that they are one mod", human.Some(folders, 4)).
-			WithFix("if they are separate mods, remove %s and run r3build init in each", game.ConfigName))
+			WithFix("if they are separate mods, give each a folder of its own, remove %s and run r3build init --all", game.ConfigName))
 	}
 }

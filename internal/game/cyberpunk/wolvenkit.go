@@ -154,6 +154,7 @@ func (s *survey) addWolvenKits(kits []wolvenKit) {
 			s.mod.Archives[len(s.mod.Archives)-1].NamedBy = kit.file
 		}
 		s.addResources(s.Spell(source, "resources"), name)
+		s.warnOfRawOnly(s.Find(source, "raw"))
 		s.leaveOut(s.Find(source, "raw"), "WolvenKit packs only what is imported into source/archive")
 		s.leaveOut(s.Find(kit.folder, "packed"), game.EarlierOutput)
 		s.leaveOut(s.Find(kit.folder, kit.Name+".zip"), game.EarlierOutput)
@@ -165,6 +166,16 @@ func (s *survey) addWolvenKits(kits []wolvenKit) {
 		} else {
 			s.saw(fmt.Sprintf("%d WolvenKit projects", len(kits)))
 		}
+	}
+}
+
+// warnOfRawOnly tells of a project whose latest archive is empty, though there is something to import.
+func (s *survey) warnOfRawOnly(raw string) {
+	archive := s.mod.Archives[len(s.mod.Archives)-1]
+	isInDepot := func(file string) bool { return path.Dir(file) != raw && !relpath.IsHidden(file) }
+	if raw != "" && archive.IsEmpty && slices.ContainsFunc(s.FilesBelow(raw), isInDepot) {
+		s.mod.Report(diag.Warningf("archive-without-source", "the download has no archive, because %s has files and %s has none", raw, archive.Source).In(raw).
+			WithFix("if the mod needs them, import them in WolvenKit"))
 	}
 }
 

@@ -123,7 +123,7 @@ func recognize(project *game.Listing) *game.Mod {
 			WithFix("add it to r3build.toml"))
 	}
 	setApartOthers(project, mod, files[1:])
-	addAddons(project, mod)
+	addChoices(project, mod)
 	mod.Settle(project)
 	mod.FindUnplaced(project, func(file string) game.Guess { return placesOf(project, mod, file) })
 	mod.CompareWithShipped(project, isDownload)

@@ -51,35 +51,61 @@ func wholeFolder(project *game.Listing, folder string) *game.Part {
 }
 
 // loaderFolders are where the usual loaders look for files in a mod.
-var loaderFolders = []string{"redirector", "femulator", "p5ressentials", "unrealessentials"}
+var loaderFolders = []string{"redirector", "femulator", "p5ressentials", "unrealessentials", "bgme", "ryo", "costumes", "ue4ss"}
 
-// loaderFolderIn returns the first folder on a path that holds files for a loader, or "".
+// folderIn returns the first folder on a path that has one of some loaders' names, or "".
 // The source of a loader may have the same name.
-func loaderFolderIn(project *game.Listing, file string) (found string) {
+func folderIn(project *game.Listing, file string, lowerNames []string) (found string) {
 	for folder := path.Dir(file); folder != "."; folder = path.Dir(folder) {
-		if relpath.IsNamed(folder, loaderFolders...) && project.Find(folder, modConfigName) == "" {
+		if relpath.IsNamed(folder, lowerNames...) && project.Find(folder, modConfigName) == "" {
 			found = folder
 		}
 	}
 	return found
 }
 
-// addAddons makes an add-on of each folder outside the mod's own that is called optional,
-// or is in one, and is laid out as a mod is. Inside the mod's folder, the mod's own settings
+var (
+	takeOneWords = relpath.Vocabulary{"variant", "variants", "alternative", "alternatives", "colors", "colours", "presets"}
+	optionWords  = slices.Concat(takeOneWords, relpath.Vocabulary{"optional", "optionals", "options", "addon", "addons", "extras"})
+)
+
+// addChoices makes a choice of each folder outside the mod's own that is called optional or the
+// like, or is in one, and is laid out as a mod is. Inside the mod's folder, the mod's own settings
 // may switch such files on, so they stay.
-func addAddons(project *game.Listing, mod *game.Mod) {
+func addChoices(project *game.Listing, mod *game.Mod) {
+	known := slices.Clone(loaderFolders)
+	for _, d := range mod.MainDeliveries(project) {
+		if top, _, isInFolder := strings.Cut(d.To, "/"); isInFolder && !optionWords.OccursIn(top) {
+			known = append(known, strings.ToLower(top))
+		}
+	}
+	known = relpath.Unique(known)
 	var roots []string
 	for _, file := range project.Files {
-		isOptional := relpath.Vocabulary{"optional", "optionals", "addon", "addons", "extras"}.OccursIn(path.Dir(file))
-		if folder := loaderFolderIn(project, file); folder != "" && isOptional && !mod.Takes(file) && !isInOther(mod, file) {
+		if folder := folderIn(project, file, known); folder != "" && optionWords.OccursIn(path.Dir(folder)) && !mod.Takes(file) && !isInOther(mod, file) {
 			roots = append(roots, path.Dir(folder))
 		}
 	}
-	for _, root := range relpath.Unique(roots) {
-		if root != "." && !relpath.Within(mod.VersionFrom, root) {
-			mod.AddChoice(game.Addon, path.Base(root), "It is kept in "+root+".", &game.Mod{Parts: []*game.Part{wholeFolder(project, root)}})
+	roots = slices.DeleteFunc(relpath.Unique(roots), func(root string) bool { return relpath.Within(mod.VersionFrom, root) })
+	hadVariants := mod.HasVariants()
+	for _, root := range roots {
+		kind := game.Addon
+		if !hadVariants && (takeOneWords.OccursIn(root) || sharesFiles(project, root, roots)) {
+			kind = game.Variant
 		}
+		if kind == game.Variant && !mod.HasVariants() {
+			mod.AddChoice(game.Variant, "Standard", "The mod with none of the other variants.", nil)
+		}
+		mod.AddChoice(kind, path.Base(root), "It is kept in "+root+".", &game.Mod{Parts: []*game.Part{wholeFolder(project, root)}})
 	}
+}
+
+// sharesFiles reports whether another of some folders has a file for a loader at the same path.
+func sharesFiles(project *game.Listing, root string, roots []string) bool {
+	return slices.ContainsFunc(project.FilesBelow(root), func(file string) bool {
+		name := relpath.Below(file, root)
+		return relpath.Depth(name) > 0 && slices.ContainsFunc(roots, func(other string) bool { return other != root && project.Find(other, name) != "" })
+	})
 }
 
 func isInOther(mod *game.Mod, file string) bool {
@@ -89,7 +115,7 @@ func isInOther(mod *game.Mod, file string) bool {
 // placesOf guesses at a file that is left out. It could be content if a loader would read
 // it, or if it is in a folder of data beside ModConfig.json.
 func placesOf(project *game.Listing, mod *game.Mod, file string) game.Guess {
-	folder := loaderFolderIn(project, file)
+	folder := folderIn(project, file, loaderFolders)
 	if own := path.Dir(mod.VersionFrom); folder == "" && relpath.Within(file, own) {
 		top, _, _ := strings.Cut(relpath.Below(file, own), "/")
 		if top = path.Join(own, top); isData(project, top) {

@@ -8,6 +8,7 @@ import (
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/manifest"
 )
@@ -24,6 +25,21 @@ func (p *Plan) Mods() []game.OtherMod {
 // IsSetUp reports whether one of the mods has a configuration in its own folder.
 func (p *Plan) IsSetUp(mod game.OtherMod) bool {
 	return filestat.Exists(filepath.Join(p.listing.Disk(mod.Folder), manifest.FileName))
+}
+
+// InNoMod warns of what could be content and is in no mod's folder, such as a script that
+// the mods share. Setting up each in its own folder would never see it.
+func (p *Plan) InNoMod() (d diag.Diagnostic, ok bool) {
+	var paths []string
+	for _, unplaced := range p.Unplaced {
+		if !relpath.Within(path.Clean(unplaced.Path), p.Folder) {
+			paths = append(paths, unplaced.Path)
+		}
+	}
+	d = diag.Warningf("unplaced", "what could be a part of a mod is in no mod's folder, and so in no download: %s", human.Some(paths, 4)).
+		WithFix("if a mod needs it, end that mod's %s with a [[target.mod.add]] table for it; its from may start with ../", manifest.FileName)
+	d.Paths = paths
+	return d, len(paths) > 0
 }
 
 // settleSeveral decides what becomes of a folder with several mods, and returns the plan to follow.

@@ -21,6 +21,8 @@ var luaReader = checkup.TextReader("lua", readLua)
 // The kinds of fact about a script.
 const (
 	requires = "requires"
+	// loadsMore is for a script that loads others in a way that cannot be followed.
+	loadsMore = "loads more"
 	// notCode is for a file that cannot be read and has no statement, such as a dump.
 	notCode = "not code"
 )
@@ -48,8 +50,12 @@ func readLua(data []byte) (facts []checkup.Fact) {
 		}
 	}
 	for i, w := range words {
-		if name, ok := requiredName(words, i); ok && !isOptional(words, i) {
+		name, ok := requiredName(words, i)
+		switch {
+		case ok && !isOptional(words, i):
 			facts = append(facts, checkup.Mention(lines.AtOffset(w.offset), requires, name))
+		case w.text == "require" || w.text == "dofile" || w.text == "loadfile":
+			facts = append(facts, checkup.Mention(lines.AtOffset(w.offset), loadsMore, ""))
 		}
 	}
 	return facts
@@ -158,13 +164,22 @@ func checkLua(ctx context.Context, mod *checkup.Mod) {
 	for _, f := range scripts {
 		mods.load(mods[cetModOf(f)+"init.lua"], facts, isLoaded)
 	}
+	// A script that no require leads to is run only if its mod has another way to load it.
+	mayLoadAny := make(map[string]bool)
+	for f := range isLoaded {
+		if slices.ContainsFunc(facts[f], func(fact checkup.Fact) bool { return fact.Kind == loadsMore }) {
+			mayLoadAny[cetModOf(f)] = true
+		}
+	}
 	for _, f := range scripts {
 		isCode := !slices.ContainsFunc(facts[f], func(fact checkup.Fact) bool { return fact.Kind == notCode })
 		for _, fact := range facts[f] {
 			switch {
-			case fact.Kind == notCode:
+			case fact.Kind == notCode || fact.Kind == loadsMore:
 			case fact.Kind == requires:
-				mods.checkRequire(mod, f, fact)
+				if isLoaded[f] || mayLoadAny[cetModOf(f)] {
+					mods.checkRequire(mod, f, fact)
+				}
 			case isLoaded[f]:
 				mod.Report(f, fact.Diagnostic())
 			case isCode:

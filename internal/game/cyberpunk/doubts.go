@@ -1,0 +1,73 @@
+package cyberpunk
+
+// These look at the finished download, for what no rule could settle.
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/relpath"
+)
+
+// warnOfUnrelatedParts tells of a collection whose download has parts with unrelated names.
+func (s *survey) warnOfUnrelatedParts() {
+	if s.IsOneMod || !s.saysMods() {
+		return
+	}
+	var parts []string
+	for _, d := range s.mod.MainDeliveries(s.Listing) {
+		for _, folder := range []string{archiveFolder, cetFolder, redscriptFolder, tweakFolder, redmodFolder} {
+			if !strings.HasPrefix(strings.ToLower(d.To), folder) || !isLoadable(s.Listing, d.From) && !relpath.HasExtension(d.To, ".archive") {
+				continue
+			}
+			// A folder that has the collection's name says nothing of whose files are in it.
+			name, rest, _ := strings.Cut(d.To[len(folder):], "/")
+			if rest != "" && collectionWords.OccursIn(name) {
+				name, _, _ = strings.Cut(rest, "/")
+			}
+			parts = append(parts, shortName(name))
+		}
+	}
+	const most = 100 // each pair is compared
+	parts = relpath.Unique(parts)
+	parts = parts[:min(len(parts), most)]
+	var owners []string
+	for _, group := range connected(len(parts), func(a, b int) bool { return isAlike(parts[a], parts[b]) }) {
+		owners = append(owners, parts[group[0]])
+	}
+	if len(owners) > 1 {
+		warnOfMerged(s.mod, owners)
+	}
+}
+
+// warnOfOthersFiles tells of a file of the download that has the name of a separate mod.
+func (s *survey) warnOfOthersFiles() {
+	if len(s.mod.Others) == 0 {
+		return
+	}
+	for _, d := range s.mod.MainDeliveries(s.Listing) {
+		at := slices.IndexFunc(s.mod.Others, func(other game.OtherMod) bool { return isSameMod(shortName(d.From), other.Name) })
+		if at >= 0 && isLoadable(s.Listing, d.From) {
+			folder := s.mod.Others[at].Folder
+			s.mod.Report(diag.Warningf("part-of-another", "%s is named after the mod in %s, and is not in that mod's download", d.From, folder).In(d.From).
+				WithFix("if it belongs there, move it into that folder"))
+			return
+		}
+	}
+}
+
+// warnOfFrameworks tells of a framework that came along with a copy of the game's folders.
+func (s *survey) warnOfFrameworks() {
+	deliveries := s.mod.AllDeliveries(s.Listing)
+	for _, framework := range frameworks {
+		at := slices.IndexFunc(deliveries, func(d game.Delivery) bool { return strings.EqualFold(d.To, framework.Proof) })
+		if at >= 0 && !isAlike(framework.Name, s.mod.ID) {
+			from := deliveries[at].From
+			s.mod.Report(diag.Warningf("framework-packed", "the download holds %s, and would replace each player's own copy", framework.Name).In(from).
+				WithFix("unless you mean to ship it, move its files out of %s", path.Dir(from)))
+		}
+	}
+}
