@@ -7,6 +7,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
@@ -44,7 +45,40 @@ func (o offer) isAddon(target string) bool { return o.choices[target].Kind == ma
 
 // family returns the targets that are versions of one download, or go on top of it.
 func (o offer) family(target string) []string {
-	return slices.DeleteFunc(slices.Clone(o.targets), func(other string) bool { return o.choices[other].Of != o.choices[target].Of })
+	return slices.DeleteFunc(slices.Clone(o.targets), func(other string) bool {
+		return o.choices[other].Of != o.choices[target].Of && !o.seemsRenamed(target, other)
+	})
+}
+
+// seemsRenamed reports whether two targets are in no release together, and have most of
+// their paths in common.
+func (o offer) seemsRenamed(a, b string) bool {
+	if slices.ContainsFunc(o.site.Releases, func(r *index.Release) bool { return len(r.FolderFiles(a)) > 0 && len(r.FolderFiles(b)) > 0 }) {
+		return false
+	}
+	ofA, ofB := o.pathsOf(a), o.pathsOf(b)
+	shared := 0
+	for path := range ofA {
+		if ofB[path] {
+			shared++
+		}
+	}
+	return 2*shared > max(len(ofA), len(ofB))
+}
+
+// pathsOf returns the folded paths in a target's newest version, if the index lists them.
+func (o offer) pathsOf(target string) map[string]bool {
+	paths := make(map[string]bool)
+	for _, e := range editionsOf(o.site, target) {
+		members, isListed := e.listedMembers()
+		for _, m := range members {
+			paths[names.Fold(m.Path)] = true
+		}
+		if isListed {
+			break
+		}
+	}
+	return paths
 }
 
 // named returns the target that --id means, by its own name or that of its choice, or "".
@@ -52,7 +86,7 @@ func (o offer) named(id string) string {
 	if slices.Contains(o.targets, id) {
 		return id
 	}
-	matches := slices.DeleteFunc(slices.Clone(o.targets), func(target string) bool { return id == "" || o.choices[target].Name != id })
+	matches := slices.DeleteFunc(slices.Clone(o.targets), func(target string) bool { return id == "" || !strings.EqualFold(o.choices[target].Name, id) })
 	if len(matches) != 1 {
 		return ""
 	}
@@ -100,7 +134,8 @@ func (u *updater) releasedWith(site *index.Site, latest edition, layers []layer)
 	return kept
 }
 
-// warnIfWithdrawn is for a player whose variant is no longer released.
+// warnIfWithdrawn is for a player whose variant is no longer released, or whose download
+// has another name now.
 func (u *updater) warnIfWithdrawn(site *index.Site, latest edition) {
 	o := offerOf(site)
 	for _, r := range slices.Backward(site.Releases) {

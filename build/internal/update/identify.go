@@ -8,10 +8,12 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/update/installed"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
@@ -56,13 +58,28 @@ func (u *updater) chooseLayers(ctx context.Context, site *index.Site) ([]layer, 
 }
 
 // checkMostlyThere keeps a mod from being installed just because another has some of its
-// files, such as a library.
+// files, such as a library, or because it would replace some of the game's.
 func (u *updater) checkMostlyThere(found *installed.Installation) error {
 	present, all := found.Present()
-	if !u.Replace || u.Repair || 2*present >= all || u.holdsOnly(installed.Stack{found}) {
+	isEnough := 2*present >= all
+	if !found.IsRecognized() && u.mayAllBeStock(found) {
+		isEnough = present == all
+	}
+	if !u.Replace || u.Repair || isEnough || u.holdsOnly(installed.Stack{found}) {
 		return nil
 	}
 	return fmt.Errorf("%s has only %d of the %d files of %s, so the mod does not seem to be installed there; if it is, add --repair", u.old.Name, present, all, found.Target)
+}
+
+// mayAllBeStock reports whether a download has files only where the game has its own too.
+func (u *updater) mayAllBeStock(found *installed.Installation) bool {
+	if u.dest.game == nil || u.dest.isModFolder {
+		return false
+	}
+	folders := u.dest.game.FoldersOfMods(u.dest.path)
+	return !slices.ContainsFunc(installed.Stack{found}.Files(), func(f *content.File) bool {
+		return slices.ContainsFunc(folders, func(mods string) bool { return names.Within(names.Fold(f.Disk), names.Fold(mods)) })
+	})
 }
 
 // chooseFitting returns the one download that fits, with its add-ons, or nil if none does.

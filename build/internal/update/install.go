@@ -70,7 +70,11 @@ func (u *updater) replace(ctx context.Context, release *checked, result *Result)
 		return err
 	}
 	u.sayLeft(content.Paths(plan.Left))
-	u.sayLeftovers(u.owned.Leftovers(release.files))
+	renamed, err := u.folder.RenamedCopies(ctx, u.owned)
+	if err != nil {
+		return err
+	}
+	u.sayLeftovers(append(u.owned.Leftovers(release.files), renamed...))
 	result.Left = u.left
 	if plan.IsEmpty() {
 		result.Path = ""
@@ -156,7 +160,7 @@ func (u *updater) changeFiles(ctx context.Context, plan *installed.Plan, result 
 		u.Warn("backed-up", "%s was in the way and is not this mod's, so it is kept as %s", backup.From, filepath.Base(backup.To))
 	}
 	if len(changes.Restored) > 0 {
-		u.Note("put-back", "no longer in the mod, so the file that was there before is back: %s", human.Some(changes.Restored, few))
+		u.Note("put-back", "the mod's file has left, so the file that was there before is back: %s", human.Some(changes.Restored, few))
 	}
 	if kept == "" {
 		return nil

@@ -415,3 +415,40 @@ func TestABareZipLeavesSavedSettingsAndNamesTheRest(t *testing.T) {
 	p.expect(folder, clock("1.1").With(saved))
 	p.log.Expect(t, "changed them: 1.0.dds, faces.json;")
 }
+
+func TestAnArchiveThatThePlayerRenamedIsNamed(t *testing.T) {
+	t.Parallel()
+	const archive = "archive/pc/mod/Lamp.archive"
+	others := tree{"archive/pc/mod/!Lamp.archive": lamp("1.0")[archive], "archive/pc/mod/Lamppost.archive": lamp("0.1")[archive]}
+	p := newPlayer(t, cyberpunk.With(lacking(lamp("1.0"), archive)).With(others))
+	_, err := p.update(Request{}, newShelf(t).addEach(lamp, "1.0", "1.1").dir)
+	check(t, err)
+	p.expectGame(cyberpunk.With(lamp("1.1")).With(others))
+	p.log.Expect(t, "another version of this mod: archive/pc/mod/!Lamp.archive;")
+}
+
+func TestARenamedDownloadIsOfferedAndNotGuessed(t *testing.T) {
+	t.Parallel()
+	s := newShelf(t).addEach(lamp, "1.0").add("1.1", map[string]tree{"main": lamp("1.1"), "words": {"r6/config/lamp.ini": "hell=1"}})
+	p := newPlayer(t, cyberpunk.With(lamp("1.0")))
+	p.expectMethod(Request{}, s.dir, Current)
+	p.log.Expect(t, "to change to main, name it with --id")
+	p.expectMethod(Request{ID: "main"}, s.dir, Whole)
+	p.expectGame(cyberpunk.With(lamp("1.1")))
+	p.expectMethod(Request{}, s.dir, Current)
+}
+
+func TestTheGamesOwnFileIsNoSignOfTheMod(t *testing.T) {
+	t.Parallel()
+	keys := func(version string) tree {
+		return tree{"r6/config/keys.xml": version, "r6/scripts/Keys/a.reds": version}
+	}
+	s := newShelf(t).addEach(keys, "1.0", "1.1")
+	game := cyberpunk.With(tree{"r6/config/keys.xml": "stock"})
+	p := newPlayer(t, game)
+	_, err := p.update(Request{}, s.dir)
+	refused(t, err, "does not seem to be installed")
+	p.expect("old", game)
+	p = newPlayer(t, cyberpunk.With(tree{"r6/scripts/Keys/a.reds": "0.9"}))
+	p.expectMethod(Request{}, s.dir, Whole)
+}
