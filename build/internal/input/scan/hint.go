@@ -88,17 +88,17 @@ func (t *Tree) hint(path string, structural bool) (matters bool) {
 	for _, d := range x.dirs[path] {
 		// It may be another folder by now, and its watch may be gone.
 		d.staleBelow = true
-		d.parent.mark("")
+		d.parent.mark("", true)
 		matters = true
 	}
 	for _, at := range x.fileLinks[path] {
-		at.dir.mark(at.name)
+		at.dir.mark(at.name, true)
 		matters = true
 	}
 	parent, name := filepath.Dir(path), filepath.Base(path)
 	for _, d := range x.dirs[parent] {
 		if t.mayTake(d, name) {
-			d.mark(name)
+			d.mark(name, structural)
 			matters = true
 		}
 	}
@@ -143,15 +143,15 @@ func (d *dir) hasOrHadFolder(name string) bool {
 	return stamp.Kind == filestat.Folder
 }
 
-// mark has a folder listed again, and the named file in it hashed again.
-func (d *dir) mark(name string) {
+// mark has the named file in a folder hashed again and, with relist, the folder listed again.
+func (d *dir) mark(name string, relist bool) {
 	if d == nil {
 		return
 	}
 	if d.rehash == nil {
 		d.rehash = make(map[string]bool)
 	}
-	d.stale = true
+	d.stale = d.stale || relist
 	d.rehash[name] = true
 	for above := d.parent; above != nil; above = above.parent {
 		above.leadsToStale = true

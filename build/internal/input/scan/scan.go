@@ -1,7 +1,7 @@
 // Package scan keeps a source tree in memory, with the hash of each file.
 //
-// Events are hints and a scan is the truth: a hint only marks a folder to be
-// listed again. A [SourceSet] holds a [Tree] for each root, and each target sees a
+// Events are hints and a scan is the truth: a hint only marks a folder or a file to be
+// looked at again. A [SourceSet] holds a [Tree] for each root, and each target sees a
 // tree through a [View]. A SourceSet is for one goroutine, though it uses several itself.
 package scan
 
@@ -38,8 +38,9 @@ type Tree struct {
 	hasNewHashes bool
 	// index is nil until a hint needs it, and again when folders or links change.
 	index *index
-	// counts holds how many files each view had last.
-	counts map[viewSet]int
+	// collections holds each view's files between the scans of a watch, for as long
+	// as files are only edited.
+	collections map[viewSet]*collection
 }
 
 // A node is a name in a folder. It has a file or a dir only if a view takes it.
@@ -94,7 +95,7 @@ type dir struct {
 	// These tell the next scan to list the folder, to list all below it too, or
 	// only to pass through it on the way to one that is stale.
 	stale, staleBelow, leadsToStale bool
-	// rehash holds the names to hash again, whatever their stamps say.
+	// rehash holds the names to look at and hash again, whatever their stamps say.
 	rehash map[string]bool
 }
 

@@ -48,7 +48,7 @@ func (f *fixture) restart() {
 	if f.sources != nil {
 		testtree.Check(f.t, f.sources.SaveHashes(f.cache))
 	}
-	f.sources = &SourceSet{Cache: f.cache, noChangeTimes: true, clock: func() time.Time { return f.now }}
+	f.sources = &SourceSet{Cache: f.cache, noChangeTimes: true, clock: func() time.Time { return f.now }, Watch: func(string, bool) {}}
 	f.view = f.sources.Whole(f.root)
 }
 

@@ -60,7 +60,7 @@ func (s *SourceSet) excludes(d *dir, n *node) bool {
 func (s *SourceSet) View(root string, filter *Filter) View {
 	t := s.byRoot[root]
 	if t == nil || len(t.filters) == maxViews || t.scanned {
-		t = &Tree{Root: root, sources: s, top: *absent, stale: true, counts: make(map[viewSet]int)}
+		t = &Tree{Root: root, sources: s, top: *absent, stale: true, collections: make(map[viewSet]*collection)}
 		if s.byRoot == nil {
 			s.byRoot = make(map[string]*Tree)
 		}

@@ -3,6 +3,7 @@ package scan
 import (
 	"context"
 	"path/filepath"
+	"slices"
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
@@ -25,21 +26,36 @@ func (v View) Files(ctx context.Context, task work.Task) ([]*content.File, error
 	if err := v.refresh(ctx, task.Jobs); err != nil {
 		return nil, err
 	}
-	// The spare place is for a package.toml that gathering may add.
-	found := collection{files: make([]*content.File, 0, v.expectedFiles()+1)}
-	if err := v.collect(&v.top, &found); err != nil {
+	found, err := v.collection()
+	if err != nil {
 		return nil, err
 	}
-	v.counts[v.bit] = len(found.files)
-	return found.files, v.hash(ctx, task, found.unhashed)
+	if err := v.hash(ctx, task, found.unhashed); err != nil {
+		return nil, err
+	}
+	found.unhashed = nil
+	if v.sources.Watch == nil {
+		return found.files, nil
+	}
+	v.collections[v.bit] = found
+	return append(make([]*content.File, 0, len(found.files)+spareFiles), found.files...), nil
 }
 
-// expectedFiles returns about as many as the view has. To count them again would add
-// a tenth to a save in a large mod.
-func (v View) expectedFiles() (count int) {
-	if last, isKnown := v.counts[v.bit]; isKnown {
-		return last + 16
+// spareFiles is room for the package.toml that gathering may add.
+const spareFiles = 1
+
+func (v View) collection() (*collection, error) {
+	if kept := v.collections[v.bit]; kept != nil {
+		// Another view may have hashed them since.
+		kept.unhashed = slices.DeleteFunc(kept.unhashed, func(f *file) bool { return f.hashed })
+		return kept, nil
 	}
+	found := &collection{files: make([]*content.File, 0, v.mostFiles()+spareFiles)}
+	return found, v.collect(&v.top, found)
+}
+
+// mostFiles counts the names in the view's folders.
+func (v View) mostFiles() (count int) {
 	v.top.dir.each(func(d *dir) {
 		if v.in(d.takenBy) {
 			count += len(d.nodes)
@@ -48,6 +64,7 @@ func (v View) expectedFiles() (count int) {
 	return count
 }
 
+// A collection is the files of a view, in order of path.
 type collection struct {
 	files    []*content.File
 	unhashed []*file

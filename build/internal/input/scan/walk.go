@@ -28,7 +28,10 @@ type walk struct {
 	// slots has room for each goroutine that may be started.
 	slots   chan struct{}
 	workers sync.WaitGroup
+	// changed is set by any difference but the files in edited, which have only new content.
 	changed atomic.Bool
+	mu      sync.Mutex
+	edited  []*file
 	// reshaped is set if folders or links came or went.
 	reshaped atomic.Bool
 }
@@ -72,9 +75,10 @@ func (t *Tree) refresh(ctx context.Context, jobs int) error {
 	if ctx.Err() == nil && t.top.err == nil {
 		t.savedHashes = noHashes // each file that they could be of use to has its own by now
 	}
-	if w.changed.Load() {
+	if w.changed.Load() || len(w.edited) > 0 {
 		t.changes++
 	}
+	w.updateCollections()
 	if w.reshaped.Load() {
 		t.index = nil
 	}
@@ -112,10 +116,11 @@ func (w *walk) visitRoot(trusted trust) {
 func (w *walk) visit(d *dir, everything bool) {
 	everything = everything || d.staleBelow
 	mustList := everything || d.stale
-	if !mustList && !d.leadsToStale || w.ctx.Err() != nil {
+	hasEdits := len(d.rehash) > 0
+	if !mustList && !hasEdits && !d.leadsToStale || w.ctx.Err() != nil {
 		return
 	}
-	if mustList {
+	if mustList || hasEdits && !w.restamp(d) {
 		w.list(d, trustFor(everything))
 	}
 	d.clearMarks()
@@ -291,9 +296,14 @@ func (w *walk) noteDifference(old, n *node) {
 	if old.dir != n.dir || old.link != n.link {
 		w.reshaped.Store(true)
 	}
-	differs := old.file != n.file || old.dir != n.dir || old.takenBy != n.takenBy || (old.err == nil) != (n.err == nil)
-	// Loading first spares the cores a fight over the flag.
-	if differs && !w.changed.Load() {
+	isSameKind := (old.file == nil) == (n.file == nil) && (old.err == nil) == (n.err == nil)
+	switch {
+	case w.changed.Load(): // asking first spares the cores a fight over the flag
+	case !isSameKind || old.dir != n.dir || old.takenBy != n.takenBy:
 		w.changed.Store(true)
+	case old.file != n.file:
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		w.edited = append(w.edited, n.file)
 	}
 }
