@@ -19,6 +19,8 @@ type table struct {
 	locations []location // of each file, among the planned blocks
 	runStarts []int
 	order     []int32 // the file of each entry
+	// wide is set if a file's size needs 64 bits.
+	wide bool
 	// sections compresses the pool and the user data the first time it is called.
 	sections func() (headerSections, error)
 }
@@ -48,7 +50,8 @@ func newTable(files []formats.File, opts formats.Options, extensions []Extension
 	} else {
 		_, _ = sections()
 	}
-	return &table{files: files, opts: opts, sections: sections}
+	wide := slices.ContainsFunc(files, func(f formats.File) bool { return f.Size > math.MaxUint32 })
+	return &table{files: files, opts: opts, wide: wide, sections: sections}
 }
 
 // An arrangement is the blocks of an archive in the order in which they are written.
@@ -81,19 +84,16 @@ func (t *table) header(a arrangement) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	wide := slices.ContainsFunc(t.files, func(f formats.File) bool { return f.Size > math.MaxUint32 })
 	var variant uint64
-	if wide {
+	if t.wide {
 		variant = 1
 	}
-	capacity := 32 + entrySize(wide)*len(t.files) + 4*len(a.blocks) + len(sections.pool) + len(sections.userData)
+	capacity := 32 + entrySize(t.wide)*len(t.files) + 4*len(a.blocks) + len(sections.pool) + len(sections.userData)
 	h := wire.Builder{Data: make([]byte, 0, capacity)}
 	h.Text(magic)
 	h.U32(t.headerWord(sections.userData != nil))
 	h.U64(variant<<62 | uint64(len(sections.pool))<<38 | uint64(len(a.blocks))<<20 | uint64(len(t.files)))
-	for _, i := range t.order {
-		t.appendEntry(&h, int(i), &a, wide)
-	}
+	h.Data = t.appendEntries(h.Data, &a)
 	for _, block := range a.blocks {
 		h.U32(uint32(block.Size)<<3 | uint32(block.Note[0]))
 	}
@@ -119,16 +119,19 @@ func (t *table) headerWord(hasUserData bool) uint32 {
 	return word
 }
 
-func (t *table) appendEntry(h *wire.Builder, i int, a *arrangement, wide bool) {
-	file := &t.files[i]
-	h.U64(file.Hash)
-	if wide {
-		h.U64(uint64(file.Size))
-	} else {
-		h.U32(uint32(file.Size))
+// appendEntries does without a [wire.Builder], since it runs for each file at each save.
+func (t *table) appendEntries(data []byte, a *arrangement) []byte {
+	for _, i := range t.order {
+		file, at := &t.files[i], t.locations[i]
+		data = binary.LittleEndian.AppendUint64(data, file.Hash)
+		if t.wide {
+			data = binary.LittleEndian.AppendUint64(data, uint64(file.Size))
+		} else {
+			data = binary.LittleEndian.AppendUint32(data, uint32(file.Size))
+		}
+		data = binary.LittleEndian.AppendUint64(data, uint64(at.offset)<<38|uint64(i)<<18|uint64(a.position(at.block)))
 	}
-	at := t.locations[i]
-	h.U64(uint64(at.offset)<<38 | uint64(i)<<18 | uint64(a.position(at.block)))
+	return data
 }
 
 // extents returns the header, padded to at least room bytes, and then the blocks.

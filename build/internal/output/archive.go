@@ -27,7 +27,7 @@ func (w *Writer) encodeOnce(ctx context.Context, a *Artifact, known archiveSumma
 	proof, proven := w.folder.mirror.Prove(mirror.Item{Path: a.Inputs.Name.Path, Size: known.Size, Hash: known.ID})
 	if known.ID != 0 && proven {
 		a.Size, a.summary = known.Size, known
-		a.archive = &archiveFile{path: a.Path, stamp: proof.Stamp, image: encode.WholeFile(known.ID, known.Size)}
+		a.archive = &archiveFile{stampedFile: stampedFile{a.Path, proof.Stamp}, image: encode.WholeFile(known.ID, known.Size)}
 		return nil
 	}
 	blocks, err := w.makeBlocks(ctx, a.Inputs, encode.Job{})
@@ -104,7 +104,7 @@ func changedFiles(before, after []*content.File) (changed []int, samePaths bool)
 func (a *Artifact) setImage(image encode.Image, blocks *encode.Blocks) {
 	a.Size = image.Size
 	a.summary = archiveSummary{ID: image.ID, Size: image.Size, Blocks: len(blocks.Keys)}
-	a.archive = &archiveFile{path: a.Path, image: image}
+	a.archive = &archiveFile{stampedFile: stampedFile{path: a.Path}, image: image}
 }
 
 // makeBlocks fills in the job's task, files and cache, and runs it.

@@ -43,9 +43,8 @@ type Artifact struct {
 
 // An archiveFile is an image, and the file that holds it for as long as that has a stamp.
 type archiveFile struct {
-	path string
-	// stamp is zero until the file is written.
-	stamp filestat.Stamp
+	// The stamp is zero until the file is written.
+	stampedFile
 	image encode.Image
 	// buffered is set if its copies keep spares.
 	buffered bool
@@ -74,7 +73,13 @@ func (a *Artifact) IsFolder() bool { return a.archive == nil }
 // Intact reports whether the artifact can be read from its files.
 func (a *Artifact) Intact() bool { return a.archive == nil || a.archive.intact() }
 
-func (f *archiveFile) intact() bool {
+// A stampedFile is one whose content is known for as long as it keeps a stamp.
+type stampedFile struct {
+	path  string
+	stamp filestat.Stamp
+}
+
+func (f *stampedFile) intact() bool {
 	stamp, err := filestat.Stat(f.path)
 	return err == nil && stamp == f.stamp
 }

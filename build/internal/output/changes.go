@@ -26,13 +26,17 @@ const (
 // Compare returns how a sorted list of files differs from an earlier one.
 func Compare(before, after []*content.File) []Change {
 	// After a save, nearly all are the very same files.
-	for len(before) > 0 && len(after) > 0 && before[0] == after[0] {
+	for len(before) > 0 && len(after) > 0 && isUnchanged(before[0], after[0]) {
 		before, after = before[1:], after[1:]
 	}
-	for len(before) > 0 && len(after) > 0 && before[len(before)-1] == after[len(after)-1] {
+	for len(before) > 0 && len(after) > 0 && isUnchanged(before[len(before)-1], after[len(after)-1]) {
 		before, after = before[:len(before)-1], after[:len(after)-1]
 	}
 	return compare(slices.Values(before), after)
+}
+
+func isUnchanged(old, f *content.File) bool {
+	return old == f || old.Path == f.Path && old.Hash == f.Hash && old.Executable == f.Executable
 }
 
 func compare(before iter.Seq[*content.File], after []*content.File) (changes []Change) {
@@ -45,7 +49,7 @@ func compare(before iter.Seq[*content.File], after []*content.File) (changes []C
 			changes = append(changes, Change{old.Path, Removed})
 			continue
 		}
-		if old != after[0] && (old.Hash != after[0].Hash || old.Executable != after[0].Executable) {
+		if !isUnchanged(old, after[0]) {
 			changes = append(changes, Change{after[0].Path, Changed})
 		}
 		after = after[1:]

@@ -35,8 +35,7 @@ type front struct {
 
 // A spare is a file that holds some spans for as long as it has a stamp.
 type spare struct {
-	path  string
-	stamp filestat.Stamp
+	stampedFile
 	spans []encode.Span
 }
 
@@ -60,7 +59,7 @@ func (b *DoubleBuffer) item(path string, archive *archiveFile, jobs int) mirror.
 
 // recycle makes the file that was swapped out the spare, if its content is known.
 func (b *DoubleBuffer) recycle(path string, was mirror.Proof) {
-	b.spare = &spare{path, was.Stamp, b.front.spans}
+	b.spare = &spare{stampedFile{path, was.Stamp}, b.front.spans}
 	if was.Hash != b.front.hash || !b.spare.restamp() {
 		b.Close()
 	}
@@ -71,11 +70,6 @@ func (b *DoubleBuffer) recycle(path string, was mirror.Proof) {
 func (s *spare) restamp() bool {
 	stamp, err := filestat.Stat(s.path)
 	s.stamp.Changed = stamp.Changed
-	return err == nil && stamp == s.stamp
-}
-
-func (s *spare) intact() bool {
-	stamp, err := filestat.Stat(s.path)
 	return err == nil && stamp == s.stamp
 }
 
@@ -143,7 +137,7 @@ func (b *DoubleBuffer) keep(f *safefile.File, spans []encode.Span) {
 		f.Discard()
 		return
 	}
-	b.spare = &spare{f.Name(), stamp, spans}
+	b.spare = &spare{stampedFile{f.Name(), stamp}, spans}
 }
 
 // prepare makes the spare hold an archive, ahead of the next save. Without a spare a

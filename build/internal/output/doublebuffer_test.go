@@ -78,7 +78,7 @@ func TestOnlyTheLastEditionBecomesTheSpare(t *testing.T) {
 
 func TestArchiveIsCheckedBeforeAndAfterEachRead(t *testing.T) {
 	dir := testtree.Tree{"out": "archive"}.Temp(t)
-	archive := &archiveFile{path: filepath.Join(dir, "out")}
+	archive := &archiveFile{stampedFile: stampedFile{path: filepath.Join(dir, "out")}}
 	var err error
 	archive.stamp, err = filestat.Stat(archive.path)
 	testtree.Check(t, err)

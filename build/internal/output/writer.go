@@ -225,9 +225,13 @@ func (w *Writer) AcceptEdits() error {
 
 // Prepare brings the spare up to date ahead of the next save.
 func (w *Writer) Prepare(ctx context.Context) {
-	if w.edition != nil {
-		archive := w.edition.artifact.archive
-		w.buffer.prepare(ctx, archive, filepath.Dir(archive.path), archive.path, w.Task.Jobs)
+	if w.edition == nil {
+		return
+	}
+	archive := w.edition.artifact.archive
+	w.buffer.prepare(ctx, archive, filepath.Dir(archive.path), archive.path, w.Task.Jobs)
+	if w.edition.amendable {
+		w.edition.blocks.Prepare()
 	}
 }
 

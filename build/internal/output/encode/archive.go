@@ -43,10 +43,19 @@ func Archive(ctx context.Context, job Job, format formats.Format, opts formats.O
 // maxRevised is how many changed files make planning afresh as quick as revising.
 const maxRevised = 32
 
+// Prepare does ahead of the next save the copying that revising the plan needs.
+func (b *Blocks) Prepare() {
+	if b.toRevise == nil && b.Plan.Revise != nil {
+		b.toRevise = slices.Clone(b.planned)
+	}
+}
+
 // plan revises the earlier plan where it can. It also returns the files as the format saw them.
 func (job *Job) plan(format formats.Format, opts formats.Options) (*formats.Plan, []formats.File, error) {
 	if e := job.Earlier; e != nil && job.Changed != nil && len(job.Changed) <= maxRevised && e.Plan.Revise != nil {
-		planned := slices.Clone(e.planned)
+		e.Prepare()
+		planned := e.toRevise
+		e.toRevise = nil
 		for _, i := range job.Changed {
 			planned[i] = content.ForPlan(job.Files[i : i+1])[0]
 		}

@@ -60,6 +60,8 @@ type Blocks struct {
 
 	job     Job
 	planned []formats.File
+	// toRevise, if set, is a copy of planned that nothing else holds.
+	toRevise []formats.File
 	// first holds the first block with each key, as equal blocks are made once.
 	first map[cache.Key]int
 	bySum map[uint64]int
