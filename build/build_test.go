@@ -3,6 +3,7 @@ package build
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -136,15 +137,20 @@ include = ["mod/", "Thumbs.db", "*.absent"]
 exclude = ["*.psd", "notes/", "!keep.psd"]
 add = [{from = "LICENSE", to = "package/license.md"}, {from = "extra"}]
 `, tree{"a.txt": "a", "a.txt~": "", ".git/HEAD": "", "Thumbs.db": "t", "art.PSD": "", "keep.psd": "k", "notes/x": ""})
-	p.write(tree{"LICENSE": "l", "extra/e": "e"})
+	p.write(tree{"LICENSE": "l", "extra/e": "e", "TODO": "t"})
 
 	plan := p.build(Options{DryRun: true}).Plan
 	if _, err := os.Stat(p.path(".r3build")); err == nil {
 		t.Error("a dry run made the cache")
 	}
-	for path, reason := range map[string]string{"mod/a.txt~": "ignored by default (*~)", "mod/art.PSD": `exclude "*.psd"`, "LICENSE": "matches no include"} {
+	for path, reason := range map[string]string{"mod/a.txt~": "ignored by default (*~)", "mod/art.PSD": `exclude "*.psd"`, "TODO": "matches no include"} {
 		if !slices.Contains(plan.LeftOut, LeftOut{p.path(path), reason}) {
 			t.Errorf("%s is not left out for %s: %v", path, reason, plan.LeftOut)
+		}
+	}
+	for _, left := range plan.LeftOut {
+		if slices.Contains([]string{p.path("LICENSE"), p.path("extra"), p.path("extra/e")}, filepath.Clean(left.Path)) {
+			t.Errorf("%s is added, and is said to be left out", left.Path)
 		}
 	}
 	p.expectEvent(Warning, `"*.absent"`)
@@ -294,4 +300,14 @@ func TestLongPaths(t *testing.T) {
 	p := newProject(t, "[target.mod]\nformat = 'dir'\nsource = 'mod'\ndeploy = 'game'", source)
 	p.build(Options{Deploy: true})
 	source.Expect(t, p.folder("game"))
+}
+
+func TestDryRunNamesTheTargetOfAnInnerArchive(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, nxTarget+"\n[target.outer]\nformat = 'zip'\nadd = [{target = 'mod'}]", tree{"a": "a"})
+	outputs, err := p.load().Build(t.Context(), Options{DryRun: true})
+	check(t, err)
+	if inner, outer := outputs[0].Plan.Packed[0], outputs[1].Plan.Packed[0]; inner.Target != "" || outer.Target != "mod" {
+		t.Errorf("the plans have %+v and %+v", inner, outer)
+	}
 }

@@ -79,6 +79,8 @@ type Packed struct {
 	From string `json:"from"`
 	// Size is that of the source, which a converter may change.
 	Size int64 `json:"size"`
+	// Target is set if the file is the archive of another target. Its size is then not known, and is 0.
+	Target string `json:"target,omitempty"`
 }
 
 // LeftOut is a source file or folder that would not be in an output.
@@ -119,7 +121,7 @@ func describeWork(r engine.Result, changes []output.Change) Output {
 func plannedOutput(p engine.Plan) Output {
 	plan := &Plan{Packed: []Packed{}, LeftOut: []LeftOut{}}
 	for _, f := range p.Inputs.Files {
-		plan.Packed = append(plan.Packed, Packed{f.Path, f.Source(), f.Size})
+		plan.Packed = append(plan.Packed, Packed{f.Path, f.Source(), f.Size, f.Maker()})
 	}
 	for _, left := range p.LeftOut {
 		plan.LeftOut = append(plan.LeftOut, LeftOut{left.Disk, left.Verdict.String()})

@@ -105,7 +105,11 @@ func (a *app) printPlan(out *build.Output) {
 	}
 	a.print("%s: %s would hold %s", out.Target, out.Path, human.Count(out.Files, "file"))
 	for _, f := range out.Plan.Packed {
-		a.print("  pack %10s  %s", human.Bytes(f.Size), f.Path)
+		if f.Target != "" {
+			a.print("  pack %10s  %s, which target %s builds", "", f.Path, f.Target)
+		} else {
+			a.print("  pack %10s  %s", human.Bytes(f.Size), f.Path)
+		}
 	}
 	for _, left := range out.Plan.LeftOut {
 		a.print("  left out  %s: %s", left.Path, left.Reason)

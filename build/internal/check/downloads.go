@@ -116,7 +116,7 @@ func (c *Checker) newDownload(t *manifest.Target, inputs Inputs) download {
 		}
 	}
 	if isGamesArchive && !t.DeployFiles {
-		archive := &content.File{Path: path.Base(d.inputs.Name.Path), From: "target " + t.Name}
+		archive := gather.StandIn(t.Name).At(path.Base(d.inputs.Name.Path))
 		d.Files = c.files(d.Prefix, []*content.File{archive}, inputs)
 	} else {
 		d.Files = c.files(d.Prefix, d.inputs.Files, inputs)
@@ -132,7 +132,7 @@ func (c *Checker) files(prefix string, gathered []*content.File, inputs Inputs) 
 	for i, f := range gathered {
 		values[i] = checkup.File{Path: prefix + f.Path, Size: f.Size, Hash: f.Hash, Content: (*source)(f)}
 		files[i] = &values[i]
-		if target, isOutput := strings.CutPrefix(f.From, "target "); isOutput {
+		if target := f.Maker(); target != "" {
 			files[i].IsArchive = true
 			files[i].Inside = c.files("", inputs[target].Files, inputs)
 			files[i].Content = (*source)(&content.File{From: c.config.Path})

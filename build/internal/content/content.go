@@ -44,6 +44,22 @@ type File struct {
 	Origin *formats.Origin
 }
 
+// targetPrefix starts the From of an archive that a target makes.
+const targetPrefix = "target "
+
+// MadeBy returns a file that is a target's archive. Disk is empty if that is not built.
+func MadeBy(target, disk string, digest cache.Digest) *File {
+	return &File{From: targetPrefix + target, Disk: disk, Digest: digest}
+}
+
+// Maker returns the target whose archive the file is, or "".
+func (f *File) Maker() string {
+	if target, isMade := strings.CutPrefix(f.From, targetPrefix); isMade {
+		return target
+	}
+	return ""
+}
+
 // FromBytes returns a file that holds data.
 func FromBytes(path string, data []byte, from string) *File {
 	digest, _ := cache.Sum(bytes.NewReader(data)) // reading memory cannot fail

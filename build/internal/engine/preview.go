@@ -13,29 +13,37 @@ import (
 	"github.com/r3build/r3build/manifest"
 )
 
-// A previewer gathers targets' inputs without running a tool or writing a file.
+// A previewer gathers targets' inputs without building the outputs that they add.
 type previewer struct {
 	*Session
-	ctx    context.Context
-	taskOf func(*Target) work.Task
+	ctx        context.Context
+	requestFor func(*Target) gather.Request
+	gathered   map[*Target]gather.Inputs
 }
 
-func silent(t *Target) work.Task { return work.Task{Jobs: t.Task.Jobs} }
+func (s *Session) newPreviewer(ctx context.Context, requestFor func(*Target) gather.Request) *previewer {
+	return &previewer{s, ctx, requestFor, make(map[*Target]gather.Inputs)}
+}
 
-func (s *Session) newPreviewer(ctx context.Context, taskOf func(*Target) work.Task) *previewer {
-	return &previewer{s, ctx, taskOf}
+// dryRequest runs no tool and writes no file.
+func dryRequest(t *Target) gather.Request {
+	return gather.Request{Task: t.Task, Converter: convert.Preview(t.Convert), Inner: make(map[string]gather.Inner)}
+}
+
+// silentRequest is a dryRequest that reports nothing.
+func silentRequest(t *Target) gather.Request {
+	request := dryRequest(t)
+	request.Task = work.Task{Jobs: t.Task.Jobs}
+	return request
 }
 
 func (p *previewer) inputs(t *Target) (inputs gather.Inputs, err error) {
-	request := gather.Request{Task: p.taskOf(t), Converter: convert.Preview(t.Convert), Inner: make(map[string]gather.Inner)}
+	if inputs, isGathered := p.gathered[t]; isGathered {
+		return inputs, nil
+	}
+	request := p.requestFor(t)
 	for _, inner := range t.Inner {
-		if t.Unpacks() {
-			inputs, err = p.inputs(inner)
-			request.Inner[inner.Name] = gather.Inner{Files: inputs.Files}
-		} else {
-			request.Inner[inner.Name], err = p.asInner(inner)
-		}
-		if err != nil {
+		if request.Inner[inner.Name], err = p.asInner(inner, t.Unpacks()); err != nil {
 			return inputs, err
 		}
 	}
@@ -43,24 +51,26 @@ func (p *previewer) inputs(t *Target) (inputs gather.Inputs, err error) {
 		inputs, _, err = t.Gather(p.ctx, request)
 		return err
 	})
+	if err == nil {
+		p.gathered[t] = inputs
+	}
 	return inputs, err
 }
 
-// asInner returns a target's output as another would hold it. An archive is an empty
-// file, with a hash that stands for the target.
-func (p *previewer) asInner(t *Target) (gather.Inner, error) {
-	name, known := t.knownName()
-	if known && !t.IsLoose() && !t.Optional {
-		return gather.Inner{Name: name, File: gather.StandIn(t.Name)}, nil
+// asInner returns a target's output as another would hold it, with a [gather.StandIn] for an archive.
+func (p *previewer) asInner(t *Target, needsFiles bool) (gather.Inner, error) {
+	if name, known := t.knownName(); known && !needsFiles && !t.IsLoose() && !t.Optional {
+		return gather.Inner{Name: name, Archive: gather.StandIn(t.Name)}, nil
 	}
 	inputs, err := p.inputs(t)
 	if t.addsNothing(inputs) {
 		return gather.Inner{}, err
 	}
-	if t.IsLoose() {
-		return gather.Inner{Name: inputs.Name.Path, Files: inputs.Files}, err
+	inner := gather.Inner{Name: inputs.Name.Path, Files: inputs.Files}
+	if !t.IsLoose() {
+		inner.Archive = gather.StandIn(t.Name)
 	}
-	return gather.Inner{Name: inputs.Name.Path, File: gather.StandIn(t.Name)}, err
+	return inner, err
 }
 
 // A Plan is what building a target would do.
@@ -81,7 +91,7 @@ func Preview(ctx context.Context, config *manifest.Config, opts Options) (plans 
 	if !opts.Rehash {
 		s.Sources.Cache = s.workspace.Peek()
 	}
-	p := s.newPreviewer(ctx, func(t *Target) work.Task { return t.Task })
+	p := s.newPreviewer(ctx, dryRequest)
 	for _, t := range s.Targets {
 		plan, err := p.plan(t)
 		if err != nil {
@@ -118,9 +128,6 @@ func (p *previewer) plan(t *Target) (Plan, error) {
 			t.Task.Warn("format-limit", "%s", warning)
 		}
 	}
-	plan := Plan{Target: t.Name, Path: filepath.Join(p.Config.Out, p.profile.Name, inputs.Name.Path), Inputs: inputs}
-	for _, view := range t.Views() {
-		plan.LeftOut = append(plan.LeftOut, view.LeftOut()...)
-	}
-	return plan, nil
+	path := filepath.Join(p.Config.Out, p.profile.Name, inputs.Name.Path)
+	return Plan{Target: t.Name, Path: path, Inputs: inputs, LeftOut: scan.LeftOutOfAll(t.Views())}, nil
 }

@@ -67,5 +67,5 @@ func (s *Session) deliverable(ctx context.Context, t *Target) ([]*content.File, 
 	if err != nil {
 		return nil, err
 	}
-	return []*content.File{inner.File.At(path.Base(inner.Name))}, nil
+	return []*content.File{inner.Archive.At(path.Base(inner.Name))}, nil
 }

@@ -91,14 +91,14 @@ func (s *Session) awaitsHook(t *Target) bool {
 // previewDelivery returns the files that a target would deliver, as far as that can
 // be told. What is wrong with the target is reported when it is built.
 func (s *Session) previewDelivery(ctx context.Context, t *Target) []*content.File {
-	p := s.newPreviewer(ctx, silent)
+	p := s.newPreviewer(ctx, silentRequest)
 	if t.DeploysFiles() {
 		inputs, _ := p.inputs(t)
 		return inputs.Files
 	}
-	inner, err := p.asInner(t)
-	if err != nil || inner.File == nil {
+	inner, err := p.asInner(t, false)
+	if err != nil || inner.Archive == nil {
 		return nil
 	}
-	return []*content.File{inner.File.At(path.Base(inner.Name))}
+	return []*content.File{inner.Archive.At(path.Base(inner.Name))}
 }

@@ -28,13 +28,10 @@ func (s *Session) restoreInner(ctx context.Context, t *Target, r Result) (Result
 
 // gather finds the target's files, and writes nothing but the cache.
 func (s *Session) gather(ctx context.Context, t *Target, r Result) (Result, error) {
-	request := gather.Request{Task: t.Task, Converter: t.converter, Cache: s.workspace.Cache(), Inner: make(map[string]gather.Inner)}
+	request := s.request(t)
 	for _, inner := range t.Inner {
 		artifact := inner.last.artifact
-		if t.Unpacks() {
-			request.Inner[inner.Name] = gather.Inner{Files: artifact.Inputs.Files}
-		}
-		if t.Unpacks() || inner.addsNothing(artifact.Inputs) {
+		if inner.addsNothing(artifact.Inputs) {
 			continue
 		}
 		var err error
@@ -46,6 +43,11 @@ func (s *Session) gather(ctx context.Context, t *Target, r Result) (Result, erro
 	r.Inputs, r.usage = inputs, &usage
 	r.Converted = append(r.Converted, inputs.Converted...)
 	return r, err
+}
+
+// request returns what a target is gathered with, apart from the outputs that it adds.
+func (s *Session) request(t *Target) gather.Request {
+	return gather.Request{Task: t.Task, Converter: t.converter, Cache: s.workspace.Cache(), Inner: make(map[string]gather.Inner)}
 }
 
 // finish lets a release leave files out, and add what a launcher needs.

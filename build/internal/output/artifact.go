@@ -139,14 +139,12 @@ func (f *archiveFile) read(use func(*os.File) error) error {
 
 // Inner returns the artifact as another target holds it.
 func (a *Artifact) Inner(ctx context.Context, target string, c *cache.Cache) (inner gather.Inner, err error) {
-	inner.Name = a.Inputs.Name.Path
+	inner = gather.Inner{Name: a.Inputs.Name.Path, Files: a.Inputs.Files}
 	switch {
-	case a.IsFolder():
-		inner.Files = a.Inputs.Files
 	case a.StandsIn():
-		inner.File = &content.File{Disk: a.Path, From: "target " + target, Digest: cache.Digest{Size: a.Size, Hash: a.archive.image.ID}}
-	default:
-		inner.File, err = a.File(ctx, target, c)
+		inner.Archive = content.MadeBy(target, a.Path, cache.Digest{Size: a.Size, Hash: a.archive.image.ID})
+	case !a.IsFolder():
+		inner.Archive, err = a.File(ctx, target, c)
 	}
 	return inner, err
 }
@@ -159,7 +157,7 @@ func (a *Artifact) IsStoodForBy(f *content.File) bool {
 // File returns an archive that has been written, with its digest. The cache spares a build
 // with nothing to do from reading it.
 func (a *Artifact) File(ctx context.Context, target string, c *cache.Cache) (*content.File, error) {
-	file := &content.File{Disk: a.Path, From: "target " + target}
+	file := content.MadeBy(target, a.Path, cache.Digest{})
 	// An image's ID stands for its bytes, so their digest can be kept under it.
 	note := "digest of " + target + " " + a.Inputs.Recipe
 	id := fmt.Appendf(nil, "%016x", a.archive.image.ID)

@@ -7,10 +7,10 @@
 package gather
 
 import (
-	"github.com/zeebo/xxh3"
-
 	"context"
 	"fmt"
+
+	"github.com/zeebo/xxh3"
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/input/convert"
@@ -53,17 +53,18 @@ type Request struct {
 	Cache *cache.Cache
 }
 
-// Inner is another target's output: one File, or else the Files of a folder. The
-// zero Inner adds nothing.
+// Inner is another target's output. The zero Inner adds nothing.
 type Inner struct {
-	Name  string
-	File  *content.File
+	Name string
+	// Files are what it holds. They may be missing beside an Archive, unless [Gatherer.Unpacks].
 	Files []*content.File
+	// Archive is nil if the output is a folder.
+	Archive *content.File
 }
 
 // StandIn returns an empty file in place of a target's archive, with a hash that stands for the target.
 func StandIn(target string) *content.File {
-	return &content.File{From: "target " + target, Digest: cache.Digest{Hash: xxh3.HashString("target " + target)}}
+	return content.MadeBy(target, "", cache.Digest{Hash: xxh3.HashString(target)})
 }
 
 // A gathering is one call of Gather.

@@ -81,7 +81,7 @@ target.all = {format = "zip", source = "mod", add = [
 ]}`
 	file := func(path string) *content.File { return content.FromBytes(path, nil, path) }
 	inputs, _, err := gatherFrom(t, lastTarget(t, config, tree{"mod/m": ""}, nil), map[string]Inner{
-		"packed": {Name: "out/packed.nx", File: file("packed.nx")},
+		"packed": {Name: "out/packed.nx", Archive: file("packed.nx")},
 		"loose":  {Name: "loose", Files: []*content.File{file("deep/b.xl"), file("c.txt")}},
 	})
 	testtree.Check(t, err)

@@ -83,8 +83,8 @@ func (g *gathering) withInnerFiles(files, chosen []*content.File) []*content.Fil
 		inner := g.Inner[p.Target]
 		name := path.Base(inner.Name)
 		var added []*content.File
-		if inner.File != nil {
-			added = []*content.File{inner.File.At(p.filePath(name))}
+		if inner.Archive != nil {
+			added = []*content.File{inner.Archive.At(p.filePath(name))}
 		} else {
 			added = slices.Clone(p.place(name, p.choose(inner.Files)))
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/work"
@@ -140,6 +141,38 @@ func (v View) LeftOut() (all []LeftOut) {
 		}
 	})
 	return all
+}
+
+// LeftOutOfAll lists what some views leave out, and none of them takes anything of.
+// Each path is there once, with the verdict that counts.
+func LeftOutOfAll(views []View) (all []LeftOut) {
+	at := make(map[string]int)
+	for _, view := range views {
+		for _, left := range view.LeftOut() {
+			if i, isListed := at[left.Disk]; !isListed {
+				at[left.Disk] = len(all)
+				all = append(all, left)
+			} else if left.Verdict.Cause > all[i].Verdict.Cause {
+				all[i] = left
+			}
+		}
+	}
+	for _, view := range views {
+		var taken collection
+		_ = view.collect(&view.top, &taken) // Files has reported it
+		for _, f := range taken.files {
+			disk := filepath.FromSlash(f.Disk)
+			delete(at, disk)
+			for end := len(disk); end > 0; {
+				end = strings.LastIndexByte(disk[:end], filepath.Separator)
+				delete(at, disk[:end+1])
+			}
+		}
+	}
+	return slices.DeleteFunc(all, func(left LeftOut) bool {
+		_, isLeftOut := at[left.Disk]
+		return !isLeftOut
+	})
 }
 
 func (v View) describeLeftOut(d *dir, n *node) LeftOut {

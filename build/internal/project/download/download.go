@@ -11,9 +11,7 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/build/internal/archive/inspect"
-	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/engine"
-	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/fs/pattern"
@@ -94,19 +92,6 @@ func (p *Preview) within(targets ...*manifest.Target) []*manifest.Target {
 	return all
 }
 
-// maker returns the target whose archive a file stands in for, or "".
-func (p *Preview) maker(f *content.File) string {
-	if f.Disk != "" {
-		return ""
-	}
-	for name := range p.plans {
-		if f.Hash == gather.StandIn(name).Hash {
-			return name
-		}
-	}
-	return ""
-}
-
 // Downloads returns each download with its files.
 func (p *Preview) Downloads(ctx context.Context) (downloads []File) {
 	for _, t := range p.downloads() {
@@ -121,7 +106,7 @@ func (p *Preview) archive(ctx context.Context, target, path string) File {
 	converted, extensions := p.convertedBy(target), archiveExtensions()
 	for _, f := range inputs.Files {
 		file := File{Path: f.Path, Size: f.Size, Hash: f.Hash, From: p.relative(f.Disk)}
-		if inner := p.maker(f); inner != "" {
+		if inner := f.Maker(); inner != "" {
 			file = p.archive(ctx, inner, f.Path)
 		} else if len(converted) > 0 && converted.Selects(filepath.ToSlash(file.From)) {
 			file.Hash = 0 // only the tool knows what it would write

@@ -113,7 +113,7 @@ func (p *Preview) oneByOne(outer *manifest.Target, files []*content.File) edit.C
 			}
 			for i, add := range slices.Backward(p.asWritten(t.Name).Add) {
 				isAdded := func(f *content.File) bool {
-					return add.From != "" && filepath.FromSlash(f.Disk) == add.From || p.maker(f) != "" && p.asWritten(p.maker(f)).Name == add.Target
+					return add.From != "" && filepath.FromSlash(f.Disk) == add.From || f.Maker() != "" && p.asWritten(f.Maker()).Name == add.Target
 				}
 				if slices.ContainsFunc(files, isAdded) {
 					err = errors.Join(err, e.SwitchOff(append(tableOf(t), "add"), i))
@@ -231,7 +231,7 @@ func (p *Preview) sources() map[string]bool {
 func (p *Preview) sourcesOf(files []*content.File) map[string]bool {
 	disks := make(map[string]bool)
 	for _, f := range files {
-		if inner := p.maker(f); inner != "" {
+		if inner := f.Maker(); inner != "" {
 			maps.Copy(disks, p.sourcesOf(p.plans[inner].Inputs.Files))
 		} else if f.Disk != "" {
 			disks[filepath.FromSlash(f.Disk)] = true

@@ -203,7 +203,7 @@ func (c *comparer) comparePair(p pair, target, inside string, depth int) error {
 		c.found.addPaths(kind, inside, []string{p.ours.Path})
 		return nil
 	}
-	maker := c.maker(p.ours)
+	maker := p.ours.Maker()
 	isUnreadable := p.ours.Unreadable() != nil || p.theirs.Unreadable() != nil
 	switch {
 	case maker == "" && target != "" && c.convertedBy(target).Selects(c.relative(p.ours.Disk)):
