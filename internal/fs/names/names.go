@@ -5,6 +5,7 @@ package names
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -149,4 +150,19 @@ func Within(child, parent string) bool {
 	rest, ok := strings.CutPrefix(child, parent)
 	isSlash := func(c byte) bool { return c == '/' || c == '\\' }
 	return ok && parent != "" && (rest == "" || isSlash(rest[0]) || isSlash(parent[len(parent)-1]))
+}
+
+// Below returns the part of the clean system path child that is below parent, with slashes.
+// It is empty if they are one path. Case is ignored on every system, as Windows ignores it.
+func Below(child, parent string) (rest string, isWithin bool) {
+	child, parent = filepath.ToSlash(child), filepath.ToSlash(parent)
+	if !Within(child, parent) && !Within(Fold(child), Fold(parent)) {
+		return "", false
+	}
+	// Folding can change a name's length, so the parent's names are counted.
+	rest = child
+	for range strings.SplitSeq(strings.TrimSuffix(parent, "/"), "/") {
+		_, rest, _ = strings.Cut(rest, "/")
+	}
+	return rest, true
 }

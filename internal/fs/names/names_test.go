@@ -1,6 +1,7 @@
 package names
 
 import (
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -54,6 +55,25 @@ func TestWithin(t *testing.T) {
 	} {
 		if Within(pair[0], pair[1]) != want {
 			t.Errorf("Within%q is not %t", pair, want)
+		}
+	}
+}
+
+func TestBelow(t *testing.T) {
+	for _, c := range []struct {
+		child, parent, rest string
+		isWithin            bool
+	}{
+		{"/game/Mods/Coat/a", "/game", "Mods/Coat/a", true},
+		{"/GAME/Mods", "/game", "Mods", true},
+		{"/\u212a/Mods", "/k", "Mods", true}, // the Kelvin sign is longer than its small letter
+		{"/game", "/", "game", true},
+		{"/game", "/game", "", true},
+		{"/games/a", "/game", "", false},
+		{"/game", "", "", false},
+	} {
+		if rest, isWithin := Below(filepath.FromSlash(c.child), filepath.FromSlash(c.parent)); rest != c.rest || isWithin != c.isWithin {
+			t.Errorf("Below(%q, %q) = %q, %v", c.child, c.parent, rest, isWithin)
 		}
 	}
 }

@@ -31,7 +31,7 @@ func (kit *wolvenKit) read(disk string) error {
 	if err != nil {
 		return err
 	}
-	err = decodeXML(text, kit)
+	err = textfile.NewXMLDecoder(text).Decode(kit)
 	kit.Name = strings.TrimSpace(kit.Name)
 	kit.ModName = strings.TrimSpace(kit.ModName)
 	kit.Version = strings.TrimSpace(kit.Version)

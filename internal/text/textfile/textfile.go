@@ -4,6 +4,8 @@ package textfile
 import (
 	"bytes"
 	"encoding/json"
+	"encoding/xml"
+	"io"
 	"os"
 	"regexp"
 	"strings"
@@ -64,4 +66,12 @@ func ReadJSON[T any](path string, value *T) error {
 func DecodeJSON[T any](data []byte, value *T) error {
 	text := trailingComma.ReplaceAllString(comment.ReplaceAllString(Decode(data), "$1"), "$1$2")
 	return json.Unmarshal([]byte(text), value)
+}
+
+// NewXMLDecoder reads text that is decoded already, whatever encoding its first line names.
+// Bytes of an old encoding are replaced, so that they spoil only the word that they are in.
+func NewXMLDecoder(text string) *xml.Decoder {
+	decoder := xml.NewDecoder(strings.NewReader(strings.ToValidUTF8(text, "\uFFFD")))
+	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+	return decoder
 }

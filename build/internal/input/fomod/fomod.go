@@ -8,11 +8,9 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/build/internal/content"
+	"github.com/r3build/r3build/internal/game/installer"
 	"github.com/r3build/r3build/manifest"
 )
-
-// ConfigPath is the file by which a mod manager knows an installer.
-const ConfigPath = "fomod/ModuleConfig.xml"
 
 // commonFolder holds the files that every player gets.
 const commonFolder = "common"
@@ -61,7 +59,7 @@ func Layout(mod manifest.Package, downloads []Download) []*content.File {
 		options = append(options, o)
 	}
 	const from = "the installer"
-	files = append(files, content.FromBytes(ConfigPath, moduleConfig(mod, hasCommon, options), from), content.FromBytes("fomod/info.xml", info(mod), from))
+	files = append(files, content.FromBytes(installer.ScriptPath, moduleConfig(mod, hasCommon, options), from), content.FromBytes("fomod/info.xml", info(mod), from))
 	content.Sort(files)
 	return files
 }

@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"fmt"
 	"path"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -16,6 +15,7 @@ import (
 	"github.com/r3build/r3build/build/internal/input/fomod"
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/game/installer"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/manifest"
 )
@@ -85,11 +85,11 @@ func patternsFor(add manifest.Add, folder string) (patterns []string) {
 
 // patternBelow returns the pattern, from a folder, for one path inside it.
 func patternBelow(folder, disk string) (string, bool) {
-	rest, err := filepath.Rel(folder, disk)
-	if err != nil || rest == "." || !filepath.IsLocal(rest) {
+	rest, _ := names.Below(disk, folder)
+	if rest == "" {
 		return "", false
 	}
-	return "/" + relpath.Escape(filepath.ToSlash(rest)), true
+	return "/" + relpath.Escape(rest), true
 }
 
 // versionInName matches the version with what leads up to it, such as " v{version}".
@@ -137,10 +137,10 @@ func (g *gathering) installerFiles() ([]*content.File, error) {
 	for _, p := range g.parts {
 		spec, _ := g.run.Config.Target(p.Target) // the configuration has made both
 		d := fomod.Download{Choice: spec.Choice, Files: g.Inner[p.Target].Files}
-		if slices.ContainsFunc(d.Files, func(f *content.File) bool { return strings.EqualFold(f.Path, fomod.ConfigPath) }) {
+		if slices.ContainsFunc(d.Files, func(f *content.File) bool { return strings.EqualFold(f.Path, installer.ScriptPath) }) {
 			return nil, &manifest.Error{
 				File:    g.run.Config.Path,
-				Message: fmt.Sprintf("target %s has fomod = true, and the mod has its own %s", g.Base, fomod.ConfigPath),
+				Message: fmt.Sprintf("target %s has fomod = true, and the mod has its own %s", g.Base, installer.ScriptPath),
 				Hint:    "remove that line to keep the mod's own installer, or leave the fomod folder out with exclude",
 			}
 		}

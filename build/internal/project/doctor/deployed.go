@@ -3,7 +3,6 @@ package doctor
 import (
 	"fmt"
 	"maps"
-	"path/filepath"
 	"slices"
 
 	"github.com/r3build/r3build/build/internal/content"
@@ -93,7 +92,7 @@ func (e *exam) compare(r engine.Rehearsal) {
 		wanted[names.Fold(f.Path)] = true
 	}
 	for _, disk := range r.Earlier {
-		if path, ok := below(r.Folder, disk); ok && !wanted[names.Fold(path)] && filestat.Exists(disk) {
+		if path, ok := names.Below(disk, r.Folder); ok && !wanted[names.Fold(path)] && filestat.Exists(disk) {
 			paths[leftOver] = append(paths[leftOver], path)
 		}
 	}
@@ -154,18 +153,4 @@ func readEntries(path string) map[string]formats.Entry {
 		entries[entry.Path] = entry
 	}
 	return entries
-}
-
-// below returns a path's part below a folder, with slashes.
-func below(folder, disk string) (path string, ok bool) {
-	if !names.Within(names.Fold(disk), names.Fold(folder)) {
-		return "", false
-	}
-	// On Linux, filepath.Rel would not take two spellings for one folder.
-	var parts []string
-	for ; names.Fold(disk) != names.Fold(folder) && disk != filepath.Dir(disk); disk = filepath.Dir(disk) {
-		parts = append(parts, filepath.Base(disk))
-	}
-	slices.Reverse(parts)
-	return filepath.ToSlash(filepath.Join(parts...)), true
 }

@@ -21,7 +21,7 @@ func (e *exam) pathsInGame(deployed []engine.Rehearsal) (paths []string) {
 	for _, r := range deployed {
 		prefix, ok := output.PathInGame(e.game, r.Deploy)
 		if !ok && r.Folder != "" {
-			prefix, ok = below(filepath.Clean(e.folder), r.Folder)
+			prefix, ok = names.Below(r.Folder, filepath.Clean(e.folder))
 		}
 		if !ok {
 			continue
@@ -82,7 +82,7 @@ func (e *exam) checkOverrides(paths []string) {
 		return
 	}
 	show := func(disk string) string {
-		path, _ := below(e.folder, disk)
+		path, _ := names.Below(disk, e.folder)
 		return cmp.Or(path, disk)
 	}
 	for _, skipped := range report.Skipped {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/project/edit"
+	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/text/tomltext"
 	"github.com/r3build/r3build/manifest"
 )
@@ -46,7 +47,7 @@ func (p *Preview) outOfChoice(c *manifest.Choice, files []*content.File) edit.Ch
 	return func(e *tomltext.Editor) (err error) {
 		for _, in := range p.inlets(e, c) {
 			for _, f := range files {
-				if rest, ok := below(in.from, f.Disk); ok {
+				if rest, _ := names.Below(f.Disk, in.from); rest != "" {
 					err = errors.Join(err, e.Append(in.table, "exclude", literal(rest)))
 				} else if in.row >= 0 && in.from == filepath.FromSlash(f.Disk) {
 					err = errors.Join(err, e.SwitchOff(append(choiceTable(c), "add"), in.row))
@@ -63,7 +64,7 @@ func (p *Preview) backIntoChoices(disk, end string) edit.Change {
 	return func(e *tomltext.Editor) (err error) {
 		for _, c := range p.config.Choices {
 			for _, in := range p.inlets(e, c) {
-				if rest, ok := below(in.from, disk); ok && !e.Remove(in.table, "exclude", literal(rest)+end) {
+				if rest, _ := names.Below(disk, in.from); rest != "" && !e.Remove(in.table, "exclude", literal(rest)+end) {
 					err = errors.Join(err, e.Append(in.table, "exclude", "!"+literal(rest)+end))
 				}
 			}

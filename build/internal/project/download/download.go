@@ -176,17 +176,8 @@ func (p *Preview) members(ctx context.Context, disk string) []File {
 
 // relative returns a path from the project's folder, with slashes, if it is in there.
 func (p *Preview) relative(disk string) string {
-	if rest, ok := below(p.config.Dir(), disk); ok {
+	if rest, _ := names.Below(disk, p.config.Dir()); rest != "" {
 		return rest
 	}
 	return disk
-}
-
-// below returns the rest of a path that is inside a folder, with slashes.
-func below(folder, disk string) (rest string, ok bool) {
-	disk = filepath.FromSlash(disk) // a scan joins a path's names with slashes on every system
-	if len(disk) > len(folder) && disk[:len(folder)] == folder && disk[len(folder)] == filepath.Separator {
-		return filepath.ToSlash(disk[len(folder)+1:]), true
-	}
-	return "", false
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/build/internal/project/edit"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/text/tomltext"
 	"github.com/r3build/r3build/manifest"
 )
@@ -138,7 +139,7 @@ func tableOf(t *manifest.Target) tomltext.Table {
 // placesOf returns the paths by which a target's exclude key may know a file on disk.
 func placesOf(t *manifest.Target, disk string) (places []string) {
 	for _, add := range append([]manifest.Add{{From: t.Source, To: "/"}}, t.Add...) {
-		if rest, ok := below(add.From, disk); ok && add.From != "" {
+		if rest, _ := names.Below(disk, add.From); rest != "" {
 			places = append(places, gather.FolderPrefix(add)+rest)
 		}
 	}
@@ -176,7 +177,7 @@ func (p *Preview) PutIn(ctx context.Context, left, to string) (*edit.Diff, error
 	isRight := func(after *Preview) bool {
 		now := after.sources()
 		for source := range now {
-			if _, isInside := below(disk, source); !before[source] && !isInside && source != disk {
+			if _, isInside := names.Below(source, disk); !before[source] && !isInside {
 				return false
 			}
 		}
@@ -202,7 +203,7 @@ func (p *Preview) waysBackIn(disk string, isFolder bool) (changes []edit.Change)
 			changes = append(changes, removing(t, "exclude", literal(place)+end))
 			exceptions = append(exceptions, appending(t, "exclude", "!"+literal(place)+end))
 		}
-		if rest, ok := below(t.Source, disk); ok && len(t.Include) > 0 {
+		if rest, _ := names.Below(disk, t.Source); rest != "" && len(t.Include) > 0 {
 			exceptions = append(exceptions, appending(t, "include", literal(rest)+end))
 		}
 	}
