@@ -3,6 +3,7 @@ package manifest
 import (
 	"errors"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -73,7 +74,7 @@ func (d *document) explain(err error) error {
 		return d.errorAt(n, "this line has curly quotes, as a word processor makes them, and TOML takes only straight ones", "write: "+straighten.Replace(line))
 	case strings.HasPrefix(line, "```"):
 		return d.errorAt(n, "these backticks came with an example that was copied from a page", "remove the line")
-	case strings.Contains(syntax.Message, "already"):
+	case d.repeatsKey(n):
 		return d.errorAt(n, syntax.Message, "remove or rename one of the two")
 	case quotedBackslash.MatchString(line):
 		return d.backslashError(n)
@@ -84,6 +85,23 @@ func (d *document) explain(err error) error {
 	default:
 		return d.errorAt(n, "this is not valid TOML: "+syntax.Message, "look for a missing quote, bracket, comma or = here or just above")
 	}
+}
+
+// repeatsKey reports whether a line sets what an earlier one has set, wholly or in part.
+func (d *document) repeatsKey(line int) bool {
+	at := slices.IndexFunc(d.statements, func(s tomltext.Statement) bool { return s.Line == line })
+	if at < 0 {
+		return false
+	}
+	own := d.statements[at]
+	return slices.ContainsFunc(d.statements[:at], func(earlier tomltext.Statement) bool {
+		isNested := isInside(earlier.Key, own.Key) || isInside(own.Key, earlier.Key)
+		return earlier.Key == own.Key || isNested && !earlier.IsHeader()
+	})
+}
+
+func isInside(key, outer string) bool {
+	return strings.HasPrefix(key, outer+".") || strings.HasPrefix(key, outer+"[")
 }
 
 func (d *document) backslashError(line int) *Error {

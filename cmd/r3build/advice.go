@@ -3,18 +3,18 @@ package main
 import (
 	"errors"
 	"io/fs"
-	"strings"
 	"syscall"
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // explain adds what to do to the errors that do not say so themselves.
 func explain(err error) string {
 	advice := ""
 	switch {
-	case strings.Contains(err.Error(), "; "):
+	case human.HasAdvice(err):
 	case errors.Is(err, formats.ErrDamaged):
 		advice = "download it again, or build it again"
 	case errors.Is(err, syscall.ENOSPC), isDiskFull(err):

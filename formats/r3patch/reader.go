@@ -101,7 +101,7 @@ func checkSum(r io.ReaderAt, size int64) error {
 		return err
 	}
 	if sum.Sum64() != binary.LittleEndian.Uint64(stored) {
-		return wire.Damaged("it is cut off or changed, as its checksum is wrong; download it again")
+		return wire.Damaged("it is cut off or changed, as its checksum is wrong")
 	}
 	return nil
 }

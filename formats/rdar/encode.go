@@ -10,6 +10,7 @@ import (
 	"github.com/r3build/r3build/formats/internal/kraken"
 	"github.com/r3build/r3build/formats/internal/wire"
 	"github.com/r3build/r3build/internal/sys/buffers"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // WolvenKit compresses nothing outside these sizes.
@@ -136,7 +137,7 @@ func (e fileEncoder) encodePlainFile(w io.Writer, input io.Reader) (segment, err
 
 func (e fileEncoder) encodeResource(w io.Writer, input io.Reader, head []byte) ([]segment, error) {
 	damaged := func(err error) error {
-		return fmt.Errorf("%s is a damaged CR2W resource: %w; export it again", e.path, err)
+		return human.Advisef("%s is a damaged CR2W resource: %w; export it again", e.path, err)
 	}
 	size, err := cr2wBodySize(head, e.size)
 	if err != nil {

@@ -95,7 +95,7 @@ func (l *local) checkFiles(ctx context.Context) error {
 	progress := work.Counter(l.Progress("checking", total))
 	for _, d := range l.Downloads() {
 		if err := l.checkFile(ctx, d, progress); err != nil {
-			return fmt.Errorf("%w; put back the released file, or release version %s again", err, l.Version)
+			return human.Advisef("%w; put back the released file, or release version %s again", err, l.Version)
 		}
 		if err := ctx.Err(); err != nil {
 			return err
@@ -156,7 +156,7 @@ func (l *local) checkSigning(ctx context.Context, request *Request) error {
 	}
 	err := l.site.Verify(ctx, request.Key.Public())
 	if errors.Is(err, sign.ErrWrongSignature) {
-		return fmt.Errorf("%w; release again with this key or, if you have changed your key, use --new-key", err)
+		return human.Advisef("%w; release again with this key or, if you have changed your key, use --new-key", err)
 	}
 	return err
 }

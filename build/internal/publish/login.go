@@ -10,6 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/internal/sys/keychain"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // An Account is the way in to one host, as the environment and the store have it.
@@ -64,5 +65,5 @@ func (a *Account) withoutStore(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("%w; r3build never writes a key to a file, so put it in the environment variable %s", err, a.Variables[0])
+	return human.Advisef("%w; r3build never writes a key to a file, so put it in the environment variable %s", err, a.Variables[0])
 }

@@ -131,7 +131,7 @@ func (folder *Folder) loadBase(ctx context.Context, b base) (*open.Release, erro
 	if file.Remote == nil {
 		if err := b.listed.Check(file, io.Discard); err != nil {
 			file.Close()
-			return nil, fmt.Errorf("%w; put back the released file", err)
+			return nil, human.Advisef("%w; put back the released file", err)
 		}
 	}
 	old, err := folder.loader().LoadFile(ctx, file)

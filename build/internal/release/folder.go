@@ -17,6 +17,7 @@ import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // An Output is what one target built, in a temporary place beside the folder.
@@ -140,7 +141,7 @@ func (folder *Folder) readIndex() (*index.Index, error) {
 	}
 	x, err := index.Parse(data)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w; put back the copy from your server, or remove it to start a new list", folder.diskPath(index.FileName), err)
+		return nil, human.Advisef("%s: %w; put back the copy from your server, or remove it to start a new list", folder.diskPath(index.FileName), err)
 	}
 	return x, nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/r3build/r3build/build/internal/content"
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/index/sign"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // checkKeyNotPacked refuses to release a file that holds the key, which may be nil.
@@ -57,7 +58,7 @@ func (folder *Folder) checkCarriedSignature(ctx context.Context, site *index.Sit
 	case err != nil && folder.Force && ctx.Err() == nil:
 		folder.Warn("earlier-signature-wrong", "%v; its releases are signed as yours all the same", err)
 	case err != nil:
-		return fmt.Errorf("%w; if you have changed your key, check its releases and use --force", err)
+		return human.Advisef("%w; if you have changed your key, check its releases and use --force", err)
 	}
 	return nil
 }

@@ -199,7 +199,7 @@ func (folder *Folder) loadFolderBase(ctx context.Context, out *Output, b base) (
 		}
 		if err := d.Check(file, io.Discard); err != nil {
 			file.Close()
-			return nil, fmt.Errorf("%w; put back the released file, or move this one away to do without a patch from it", err)
+			return nil, human.Advisef("%w; put back the released file, or move this one away to do without a patch from it", err)
 		}
 		return file, nil
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/r3pk"
 	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/text/human"
 	"github.com/r3build/r3build/internal/text/version"
 )
 
@@ -22,7 +23,7 @@ import (
 func (u *updater) fromSite(ctx context.Context, site *index.Site) (*checked, error) {
 	if u.PublicKey != nil {
 		if err := site.Verify(ctx, u.PublicKey); err != nil {
-			return nil, fmt.Errorf("%w; nothing was installed, so ask the mod's author", err)
+			return nil, human.Advisef("%w; nothing was installed, so ask the mod's author", err)
 		}
 	}
 	u.noteListedFiles(site)

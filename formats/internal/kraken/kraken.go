@@ -15,6 +15,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 const (
@@ -64,7 +65,7 @@ func Load(path string) (*Library, error) {
 	}
 	find, err := open(path)
 	if err != nil {
-		return nil, fmt.Errorf("%s cannot be loaded as a Kraken library; it must be a 64-bit library for this system: %w", path, err)
+		return nil, human.Advisef("%s cannot be loaded as a Kraken library; it must be a 64-bit library for this system: %w", path, err)
 	}
 	lib := &Library{
 		ID:         fmt.Sprintf("%x", xxh3.Hash128(code).Bytes()),

@@ -8,12 +8,12 @@ package proxy
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net"
 	"net/http"
 	"net/url"
 	"sync"
 
+	"github.com/r3build/r3build/internal/text/human"
 	"golang.org/x/net/http/httpproxy"
 )
 
@@ -53,7 +53,7 @@ func (t *transport) RoundTrip(request *http.Request) (*http.Response, error) {
 	response, err := t.Transport.RoundTrip(request)
 	failure, ok := errors.AsType[*net.OpError](err)
 	if ok && t.usesSystem && failure.Op == "proxyconnect" && !errors.Is(err, context.Canceled) {
-		err = fmt.Errorf("the proxy in Windows' settings does not answer (%w); start it or turn it off, or set NO_PROXY=*", err)
+		err = human.Advisef("the proxy in Windows' settings does not answer (%w); start it or turn it off, or set NO_PROXY=*", err)
 	}
 	return response, err
 }

@@ -209,7 +209,7 @@ func (a *applier) patch(ctx context.Context, p r3dt.Patch, patch []byte) error {
 	}
 	made, err := r3dt.ApplyPatch(base, patch)
 	if err != nil {
-		return &fs.PathError{Op: "make", Path: p.Targets[0], Err: fmt.Errorf("%w; the delta is probably damaged, so download it again", err)}
+		return &fs.PathError{Op: "make", Path: p.Targets[0], Err: human.Advisef("%w; the delta is probably damaged, so download it again", err)}
 	}
 	return a.sink.Write(p.Targets, bytes.NewReader(made))
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/r3build/r3build/internal/fs/filestat"
 	"github.com/r3build/r3build/internal/fs/names"
 	"github.com/r3build/r3build/internal/fs/safefile"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // MakeCompact is like [Maker.Make], but writes a compact patch.
@@ -119,7 +120,7 @@ func neededFiles(r *r3patch.Reader, old *open.Release, files []r3patch.File) ([]
 	}
 	// Only a package's own version can be held against the patch's.
 	if header.ID != "" && header.OldVersion != "" && installed.Version != "" && header.OldVersion != installed.Version {
-		return nil, fmt.Errorf("%w: it needs version %s, and %s is version %s; get the patch for that version, or the full download",
+		return nil, human.Advisef("%w: it needs version %s, and %s is version %s; get the patch for that version, or the full download",
 			r3patch.ErrMismatch, header.OldVersion, old.Name, installed.Version)
 	}
 	used, err := r.Needs(files)
@@ -128,7 +129,7 @@ func neededFiles(r *r3patch.Reader, old *open.Release, files []r3patch.File) ([]
 		if header.OldVersion != "" {
 			wanted = "version " + header.OldVersion
 		}
-		return nil, fmt.Errorf("%w; %s must hold %s, so use r3build update, or the full download", err, old.Name, wanted)
+		return nil, human.Advisef("%w; %s must hold %s, so use r3build update, or the full download", err, old.Name, wanted)
 	}
 	needed := make([]*content.File, len(used))
 	for i, f := range used {

@@ -40,6 +40,9 @@ func (e statusError) Error() string {
 	return text + "; check the address, and that the file was uploaded"
 }
 
+// Advises marks the error as a [human.Adviser].
+func (statusError) Advises() {}
+
 func (e statusError) Is(target error) bool {
 	return target == fs.ErrNotExist && (e == http.StatusNotFound || e == http.StatusGone)
 }

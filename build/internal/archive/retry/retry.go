@@ -80,9 +80,9 @@ func (p Policy) Do(ctx context.Context, server string, try func() error) error {
 		asked += temporary.After
 		switch {
 		case asked > cmp.Or(p.MaxWait, 5*time.Minute):
-			return fmt.Errorf("%w, and asks to be left alone for %s; try again then", temporary.Err, spell(temporary.After))
+			return human.Advisef("%w, and asks to be left alone for %s; try again then", temporary.Err, spell(temporary.After))
 		case failures > maxFailures:
-			return fmt.Errorf("%w (tried %d times); try again later", temporary.Err, tries)
+			return human.Advisef("%w (tried %d times); try again later", temporary.Err, tries)
 		}
 		pause = max(pause, temporary.After)
 		if p.Notify != nil && pause >= 4*p.FirstPause() {

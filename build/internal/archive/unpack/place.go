@@ -49,7 +49,7 @@ func CheckMerge(dest string, paths []string, force bool) error {
 		switch {
 		case errors.Is(err, os.ErrNotExist):
 		case err != nil:
-			return fmt.Errorf("%s cannot be written, as a link or a file is where a folder must be (%w); extract to another folder", disk, errors.Unwrap(err))
+			return human.Advisef("%s cannot be written, as a link or a file is where a folder must be (%w); extract to another folder", disk, errors.Unwrap(err))
 		case info.IsDir():
 			return fmt.Errorf("%s is a folder, and the archive has a file of that name; extract to another folder", disk)
 		case !force:

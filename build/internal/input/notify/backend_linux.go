@@ -2,7 +2,6 @@ package notify
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"sync"
 	"syscall"
@@ -10,6 +9,7 @@ import (
 	"github.com/fsnotify/fsnotify"
 
 	"github.com/r3build/r3build/internal/fs/filestat"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // inotify watches each folder on its own. A watch follows its folder through a
@@ -48,9 +48,9 @@ func Open(q *Queue) (Backend, error) {
 func Explain(err error) error {
 	switch {
 	case errors.Is(err, syscall.ENOSPC):
-		return fmt.Errorf("the system allows no more watches (%w); raise fs.inotify.max_user_watches with sysctl", err)
+		return human.Advisef("the system allows no more watches (%w); raise fs.inotify.max_user_watches with sysctl", err)
 	case errors.Is(err, syscall.EMFILE):
-		return fmt.Errorf("the system allows no more watchers (%w); raise fs.inotify.max_user_instances with sysctl", err)
+		return human.Advisef("the system allows no more watchers (%w); raise fs.inotify.max_user_instances with sysctl", err)
 	}
 	return err
 }

@@ -55,3 +55,6 @@ func (e *MissingError) Error() string {
 
 // Is makes the error match fs.ErrNotExist.
 func (e *MissingError) Is(target error) bool { return target == fs.ErrNotExist }
+
+// Advises marks the error as a [human.Adviser].
+func (e *MissingError) Advises() {}

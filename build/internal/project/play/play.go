@@ -16,6 +16,7 @@ import (
 	"github.com/r3build/r3build/build/internal/work"
 	"github.com/r3build/r3build/build/internal/work/command"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // Commands returns what Start would run on this system. The game's command is the last.
@@ -81,7 +82,7 @@ func detach(ctx context.Context, dir string, args []string) error {
 	cmd.Dir = dir
 	cmd.SysProcAttr = attributes(args, true)
 	if err := cmd.Start(); err != nil {
-		return fmt.Errorf("%s cannot be started: %w\n  start the game in the way that you usually do; the mod is in it", args[0], cmp.Or(errors.Unwrap(err), err))
+		return human.Advisef("%s cannot be started: %w\n  start the game in the way that you usually do; the mod is in it", args[0], cmp.Or(errors.Unwrap(err), err))
 	}
 	ended := make(chan error, 1)
 	go func() { ended <- cmd.Wait() }()

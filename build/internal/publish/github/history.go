@@ -130,7 +130,7 @@ func (p *Publisher) checkSignature(ctx context.Context, site *index.Site, from *
 	}
 	err := site.Verify(ctx, p.Key.Public())
 	if errors.Is(err, sign.ErrWrongSignature) {
-		return fmt.Errorf("%w; if you have changed your key, check the releases on GitHub and use --new-key", err)
+		return human.Advisef("%w; if you have changed your key, check the releases on GitHub and use --new-key", err)
 	}
 	return err
 }

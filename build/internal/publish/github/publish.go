@@ -10,12 +10,12 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"strings"
 
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/build/internal/index/sign"
 	"github.com/r3build/r3build/build/internal/publish/host"
 	"github.com/r3build/r3build/build/internal/work"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // A Publisher is the [host.Host] for GitHub.
@@ -304,7 +304,7 @@ func (p *Publisher) do(ctx context.Context, what string, step func(context.Conte
 	switch {
 	case err == nil:
 		return nil
-	case strings.Contains(err.Error(), "; "):
+	case human.HasAdvice(err):
 		return fmt.Errorf("%s: %w", what, err)
 	case hasStatus(err, http.StatusUnauthorized):
 		return fmt.Errorf("%s: %w; the token is wrong or has expired, so %s", what, err, p.Settings.Entrance().HowToReplace("github"))

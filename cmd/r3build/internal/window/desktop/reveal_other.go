@@ -3,10 +3,11 @@
 package desktop
 
 import (
-	"fmt"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // Reveal opens the folder that holds a file, and selects the file where the system can.
@@ -16,7 +17,7 @@ func Reveal(path string) error {
 		command = exec.Command("open", "-R", path)
 	}
 	if err := command.Start(); err != nil {
-		return fmt.Errorf("no folder window could be opened: %w; the file is %s", err, path)
+		return human.Advisef("no folder window could be opened: %w; the file is %s", err, path)
 	}
 	go func() { _ = command.Wait() }() // it may last as long as the window does
 	return nil
