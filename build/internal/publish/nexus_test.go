@@ -150,13 +150,14 @@ func TestFailuresWithTheStatus200(t *testing.T) {
 	expectEqual(t, "the versions", len(a.nexus.Files[0].Versions), 1)
 }
 
-func TestAnEntryOfOnlyPrereleasesGoesOn(t *testing.T) {
+func TestAnEntryOfOnlyPrereleasesGoesOnUnlessItIsMain(t *testing.T) {
 	t.Parallel()
-	a := newAuthor(t, onNexus("", ""))
-	a.nexus.Files[0].Versions = []*hosttest.FileVersion{{Name: "My Mod", Version: "v1.0.0-beta.1", Category: "main"}}
-	a.release("1.0.0-beta.2").publish(Request{})
-	expectEqual(t, "the entries", len(a.nexus.Files), 1)
-	expectEqual(t, "the default download", a.nexus.Primary.Version, "1.0.0-beta.2")
+	for category, entries := range map[string]int{"main": 2, "optional": 1} {
+		a := newAuthor(t, onNexus("", ""))
+		a.nexus.Files[0].Versions = []*hosttest.FileVersion{{Name: "My Mod", Version: "v1.0.0-beta.1", Category: category}}
+		a.release("1.0.0-beta.2").publish(Request{})
+		expectEqual(t, "the entries beside one that is "+category, len(a.nexus.Files), entries)
+	}
 }
 
 func TestALongNameLeavesRoomForItsEnding(t *testing.T) {

@@ -103,13 +103,37 @@ func (r *runner) start() map[string]step {
 	return steps
 }
 
-// installProgram runs the action's step that builds r3build, and returns its folder.
-func installProgram(t *testing.T) string {
+func actionStep(t *testing.T, name string) step {
 	var action struct{ Runs struct{ Steps []step } }
 	check(t, yaml.Unmarshal([]byte(testtree.ReadFile(t, testtree.Repository("action.yml"))), &action))
+	return action.Runs.Steps[slices.IndexFunc(action.Runs.Steps, func(s step) bool { return s.Name == name })]
+}
+
+func TestTheActionLoadsOnlyALibraryWithTheRightHash(t *testing.T) {
+	t.Parallel()
+	if runtime.GOOS != "linux" {
+		t.Skip("the workflow runs on Linux")
+	}
+	testtree.Tool(t, "curl")
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "library") }))
+	defer server.Close()
+	right := fmt.Sprintf("%x", sha256.Sum256([]byte("library")))
+	for _, hash := range []string{right, "", "*", right[:63], strings.Repeat("0", 64)} {
+		temp := t.TempDir()
+		r := &runner{t: t, dir: temp, env: []string{"PATH=" + os.Getenv("PATH"), "RUNNER_TEMP=" + temp, "GITHUB_ENV=" + temp + "/env"}}
+		r.values = map[string]string{"inputs.kraken-url": server.URL, "inputs.kraken-sha256": hash}
+		output, err := r.command(actionStep(t, "Get the Kraken library")).CombinedOutput()
+		if left := testtree.ReadDir(t, temp); (err == nil) != (hash == right) || (len(left) > 0) != (hash == right) {
+			t.Errorf("the hash %q gave %v, and left %v: %s", hash, err, left, output)
+		}
+	}
+}
+
+// installProgram runs the action's step that builds r3build, and returns its folder.
+func installProgram(t *testing.T) string {
 	temp := t.TempDir()
 	r := &runner{t: t, dir: temp, env: append(os.Environ(), "GITHUB_ACTION_PATH="+testtree.Repository(), "RUNNER_TEMP="+temp, "GITHUB_PATH="+temp+"/path")}
-	r.run(action.Runs.Steps[slices.IndexFunc(action.Runs.Steps, func(s step) bool { return s.Name == "Install r3build" })])
+	r.run(actionStep(t, "Install r3build"))
 	return strings.TrimSpace(testtree.ReadFile(t, temp, "path"))
 }
 
@@ -161,12 +185,6 @@ func testWorkflowGetsTheLibrary(t *testing.T, bin string) {
 	r.run(step{Run: "r3build publish --allow-uncompressed --dry-run; rm -r releases"})
 
 	r.values["secrets.R3BUILD_KRAKEN_URL"] = server.URL
-	for _, wrong := range []string{"", strings.Repeat("0", 64)} {
-		r.values["vars.R3BUILD_KRAKEN_SHA256"] = wrong
-		if output, err := r.command(r.start()["Get the Kraken library"]).CombinedOutput(); err == nil || !strings.Contains(string(output), "was not loaded") {
-			t.Errorf("the hash %q gave %v: %s", wrong, err, output)
-		}
-	}
 	r.values["vars.R3BUILD_KRAKEN_SHA256"] = fmt.Sprintf("%X\r\n", sha256.Sum256([]byte(library)))
 	steps := r.start()
 	r.run(steps["Get the Kraken library"])

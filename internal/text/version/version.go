@@ -59,10 +59,14 @@ func Compare(a, b string) int {
 	)
 }
 
-// IsPrerelease reports whether v is a version such as 1.2.0-beta.1.
+// trial matches the suffixes that mean a pre-release without a dash. They keep their place
+// after the plain version, since stored indexes rely on that order.
+var trial = regexp.MustCompile(`(?i)^_?(alpha|beta|rc|pre|preview|dev)([^a-z]|$)`)
+
+// IsPrerelease reports whether v is a version such as 1.2.0-beta.1 or 1.2beta.
 func IsPrerelease(v string) bool {
 	p := parse(v)
-	return p.kind == ordinary && p.prerelease != ""
+	return p.kind == ordinary && (p.prerelease != "" || trial.MatchString(p.revision))
 }
 
 // The kinds of version, in their order.

@@ -61,7 +61,7 @@ func TestCheckLooseRefuses(t *testing.T) {
 }
 
 func TestIsPrerelease(t *testing.T) {
-	for v, want := range map[string]bool{"1.2.0-rc.1": true, "1.2-beta": true, "1.2b": false, "1.2.0+a-b": false, "0.0.0.1-a": false} {
+	for v, want := range map[string]bool{"1.2.0-rc.1": true, "1.2-beta": true, "1.2b": false, "1.2beta": true, "2.0_RC1": true, "1.2prefix": false, "1.2.0+a-b": false, "0.0.0.1-a": false} {
 		if IsPrerelease(v) != want {
 			t.Errorf("%s: want %t", v, want)
 		}

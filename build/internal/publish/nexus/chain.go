@@ -58,9 +58,13 @@ func (c *chain) has(v string) bool {
 
 func (v fileVersion) number() string { return version.FromTag(strings.TrimSpace(v.Version)) }
 
-// isStable reports whether any player of the chain has a stable version, or will have.
-func (c *chain) isStable() bool {
-	return len(c.versions) == 0 && !c.isAside || slices.ContainsFunc(c.versions, func(v fileVersion) bool { return !version.IsPrerelease(v.number()) })
+// isForPrereleases reports whether the chain is no main file's, and none of its players has
+// a stable version, or will have.
+func (c *chain) isForPrereleases() bool {
+	isMainOrStable := func(v fileVersion) bool {
+		return v.Category == categoryMain && !c.isAside || !version.IsPrerelease(v.number())
+	}
+	return (c.isAside || len(c.versions) > 0) && !slices.ContainsFunc(c.versions, isMainOrStable)
 }
 
 // above returns a version in the chain that is higher than v, or "". An archived one
@@ -77,7 +81,7 @@ func (c *chain) above(v string) string {
 
 // takes reports whether v is an update for all who have a version from the chain.
 func (c *chain) takes(v string) bool {
-	return c.above(v) == "" && (!version.IsPrerelease(v) || !c.isStable())
+	return c.above(v) == "" && (!version.IsPrerelease(v) || c.isForPrereleases())
 }
 
 // category returns the one that the author has given the entry, or "". A stable version
@@ -151,7 +155,7 @@ func (p *Publisher) explainPlace(d *download) {
 	switch {
 	case !d.chain.isAside || d.chain.has(p.version):
 	case version.IsPrerelease(p.version):
-		p.Release.Note("own-entry", "%s is a pre-release, so on Nexus Mods it goes to the optional file %q, and is not offered to players of the stable version", p.version, d.chain.name)
+		p.Release.Note("own-entry", "%s is a pre-release, so on Nexus Mods it goes to the optional file %q, and is not offered to players of the main one", p.version, d.chain.name)
 	default:
 		p.Release.Warn("below-newest", "%q on Nexus Mods has version %s, so %s goes to the optional file %q, and is not offered to its players as an update",
 			d.own.name, d.own.above(p.version), p.version, d.chain.name)
