@@ -15,7 +15,7 @@ const (
 	smallHeapGrowth = 32 << 20
 	// memoryBudget is what the runtime keeps within, for as long as what is live fits.
 	// The program's own code and libzstd come on top of it.
-	memoryBudget = 228 << 20
+	memoryBudget = 220 << 20
 	// minimumHeap is the size that Go takes any smaller heap to have.
 	minimumHeap = 4 << 20
 )

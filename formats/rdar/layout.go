@@ -99,10 +99,11 @@ func (t *table) finish(extents []formats.Extent, stored []formats.Stored, offset
 
 // index returns the records and segments of blocks that lie at some offsets.
 func (t *table) index(stored []formats.Stored, offsets []int64) []byte {
-	// The records are written where they will stay, after room for the index's heading.
+	// Both tables are written where they will stay, after room for the index's heading.
 	const headingSize, tablesAt = 28, 16
-	records := wire.Builder{Data: make([]byte, headingSize, headingSize+len(t.members)*(recordSize+segmentSize))}
-	segments := wire.Builder{Data: make([]byte, 0, len(t.members)*segmentSize)}
+	segmentsAt := headingSize + len(t.members)*recordSize
+	room := make([]byte, segmentsAt, segmentsAt+countSegments(stored)*segmentSize)
+	records, segments := wire.Builder{Data: room[:headingSize]}, wire.Builder{Data: room}
 	members, count := t.members, uint32(0)
 	for i, block := range stored {
 		at := offsets[i]
@@ -127,8 +128,7 @@ func (t *table) index(stored []formats.Stored, offsets []int64) []byte {
 			}
 		}
 	}
-	records.Bytes(segments.Data)
-	index := records.Data
+	index := segments.Data
 	counts := wire.Builder{Data: index[:tablesAt]}
 	counts.U32(uint32(len(t.members)))
 	counts.U32(count)
@@ -139,12 +139,24 @@ func (t *table) index(stored []formats.Stored, offsets []int64) []byte {
 	return index
 }
 
+func countSegments(stored []formats.Stored) (count int) {
+	for _, block := range stored {
+		for note := (wire.Cursor{Data: block.Note}); note.At < len(note.Data); {
+			note.Take(sha1.Size + 1)
+			parts := int(note.U32())
+			note.Take(parts * 8)
+			count += parts
+		}
+	}
+	return count
+}
+
 // nameTable returns no bytes if every file goes by number.
-func nameTable(members []member) []byte {
+func nameTable(members []member, names []string) []byte {
 	var count, textSize int
-	for _, m := range members {
-		if m.name != "" {
-			textSize += len(m.name) + 1
+	for _, name := range names {
+		if name != "" {
+			textSize += len(name) + 1
 			count++
 		}
 	}
@@ -159,8 +171,8 @@ func nameTable(members []member) []byte {
 	table.U32(uint32(textSize))
 	table.U32(uint32(count))
 	for _, m := range members {
-		if m.name != "" {
-			table.Text(m.name)
+		if name := names[m.file]; name != "" {
+			table.Text(name)
 			table.U8(0)
 		}
 	}

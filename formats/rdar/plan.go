@@ -19,14 +19,13 @@ const runSize = 256 << 10
 
 // A member is one file of the archive being written.
 type member struct {
-	file    int
 	hash    uint64
-	name    string // empty for a file that is known only by its hash
-	aligned bool   // it starts on a page, unless its content is a CR2W resource
+	file    int32
+	aligned bool // it starts on a page, unless its content is a CR2W resource
 }
 
 func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
-	members, err := sortedMembers(files)
+	members, names, err := sortedMembers(files)
 	if err != nil {
 		return nil, err
 	}
@@ -37,10 +36,7 @@ func plan(files []formats.File, opts formats.Options) (*formats.Plan, error) {
 	if opts.Compression == formats.None {
 		library = nil
 	}
-	t := &table{members: members, names: nameTable(members)}
-	for i := range members {
-		members[i].name = "" // the table has it, and many names take much memory
-	}
+	t := &table{members: members, names: nameTable(members, names)}
 	compress := newCompressor(library, opts)
 	var blocks []formats.Block
 	planned := 0
@@ -81,7 +77,7 @@ func runs(files []formats.File, members []member, compressing bool) (runs [][]in
 	order := make([]int, len(members))
 	alone := make([]bool, len(files))
 	for n, m := range members {
-		order[n] = m.file
+		order[n] = int(m.file)
 		alone[m.file] = compressing || m.aligned || files[m.file].Origin != nil
 	}
 	for _, group := range split.Groups(files, order, runSize) {
@@ -96,8 +92,9 @@ func runs(files []formats.File, members []member, compressing bool) (runs [][]in
 	return runs
 }
 
-func sortedMembers(files []formats.File) ([]member, error) {
-	members := make([]member, len(files))
+// sortedMembers also returns each file's name, which is empty for one that is known only by its hash.
+func sortedMembers(files []formats.File) (members []member, names []string, _ error) {
+	members, names = make([]member, len(files)), make([]string, len(files))
 	for i, file := range files {
 		hash, name, err := identify(file.Path)
 		switch {
@@ -108,20 +105,20 @@ func sortedMembers(files []formats.File) ([]member, error) {
 				name = ""
 			}
 		case err != nil:
-			return nil, fmt.Errorf("%s: %w; rename it", human.Printable(file.Path), err)
+			return nil, nil, fmt.Errorf("%s: %w; rename it", human.Printable(file.Path), err)
 		case file.Size > math.MaxUint32:
-			return nil, fmt.Errorf("%s is %s, and RDAR holds only files below 4 GiB; leave it out", file.Path, human.Bytes(file.Size))
+			return nil, nil, fmt.Errorf("%s is %s, and RDAR holds only files below 4 GiB; leave it out", file.Path, human.Bytes(file.Size))
 		}
-		members[i] = member{i, hash, name, pageAligned(file.Path)}
+		members[i], names[i] = member{hash, int32(i), pageAligned(file.Path)}, name
 	}
-	slices.SortFunc(members, func(a, b member) int { return cmp.Or(cmp.Compare(a.hash, b.hash), a.file-b.file) })
+	slices.SortFunc(members, func(a, b member) int { return cmp.Or(cmp.Compare(a.hash, b.hash), int(a.file-b.file)) })
 	for n := 1; n < len(members); n++ {
 		if a, b := members[n-1], members[n]; a.hash == b.hash {
-			return nil, fmt.Errorf("%s and %s have the same hash, %016x, so the game could not tell them apart; rename one",
+			return nil, nil, fmt.Errorf("%s and %s have the same hash, %016x, so the game could not tell them apart; rename one",
 				files[a.file].Path, files[b.file].Path, a.hash)
 		}
 	}
-	return members, nil
+	return members, names, nil
 }
 
 func warnings(files []formats.File) (warnings []string) {

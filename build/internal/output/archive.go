@@ -34,6 +34,7 @@ func (w *Writer) encodeOnce(ctx context.Context, a *Artifact, known archiveSumma
 	if err != nil {
 		return err
 	}
+	blocks.ForgetFiles()
 	image, err := blocks.Canonical()
 	a.setImage(image, blocks)
 	return err

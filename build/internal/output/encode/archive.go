@@ -50,6 +50,9 @@ func (b *Blocks) Prepare() {
 	}
 }
 
+// ForgetFiles frees the memory that only revising the plan needs.
+func (b *Blocks) ForgetFiles() { b.planned, b.Plan.Revise = nil, nil }
+
 // plan revises the earlier plan where it can. It also returns the files as the format saw them.
 func (job *Job) plan(format formats.Format, opts formats.Options) (*formats.Plan, []formats.File, error) {
 	if e := job.Earlier; e != nil && job.Changed != nil && len(job.Changed) <= maxRevised && e.Plan.Revise != nil {
