@@ -253,7 +253,9 @@ func TestAWatchThatIsKilledLeavesEachArchiveWhole(t *testing.T) {
 	self, err := os.Executable()
 	check(t, err)
 	p := newSavesProject(t)
-	for _, n := range rand.New(rand.NewPCG(2, 25)).Perm(120)[:testtree.Rounds(*modelSeeds*2)] {
+	// The steps span several saves. With -seeds 60, the watch is killed at every one.
+	const steps = 120
+	for _, n := range rand.New(rand.NewPCG(2, 25)).Perm(steps)[:testtree.Rounds(min(steps, *modelSeeds*2))] {
 		p.remove("mod")
 		p.write(textures().Under("mod").With(tree{"scripts/main.reds": "0"}))
 		victim := exec.Command(self, "-test.run=^"+t.Name()+"$")
