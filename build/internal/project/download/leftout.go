@@ -27,18 +27,22 @@ type census struct {
 	*Preview
 	// settled holds what is packed, listed or r3build's own, and above holds the folders around those.
 	settled, above map[string]bool
-	leftOut        []LeftOut
+	// scanned holds the folders of which a target has told all that it packs or passes over.
+	scanned map[string]bool
+	leftOut []LeftOut
 }
 
 // LeftOut lists what the downloads lack, in order of path. It leaves out what r3build itself
 // writes and reads, such as the secret key.
 func (p *Preview) LeftOut() []LeftOut {
-	c := &census{Preview: p, settled: make(map[string]bool), above: make(map[string]bool)}
+	c := &census{Preview: p, settled: make(map[string]bool), above: make(map[string]bool), scanned: make(map[string]bool)}
 	for _, own := range []string{p.config.Path, p.config.Out, p.config.Releases, p.config.Cache} {
 		c.settle(own)
 	}
 	targets := p.within(p.downloads()...)
 	for _, t := range targets {
+		// A choice's file may replace a common one, which then is neither.
+		c.scanned[t.Source] = len(p.config.Choices) == 0
 		for _, f := range p.plans[t.Name].Inputs.Files {
 			c.settle(filepath.FromSlash(f.Disk))
 		}
@@ -97,6 +101,9 @@ func (c *census) add(disk string, isFolder bool, reason string, hasPlace bool) {
 
 // walk finds what no target looks at.
 func (c *census) walk(folder string) {
+	if c.scanned[folder] {
+		return
+	}
 	entries, _ := os.ReadDir(folder) // what cannot be read cannot be put in either
 	for _, entry := range entries {
 		disk := filepath.Join(folder, entry.Name())

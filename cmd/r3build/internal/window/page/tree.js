@@ -107,6 +107,20 @@ export function walk(root, visit) {
 }
 
 /**
+ * Looks only along the item's path, since a map of all the IDs is slow to make.
+ * @param {Item} folder
+ * @param {string} id
+ * @returns {Item | null}
+ */
+export function find(folder, id) {
+  for (const child of folder.children ?? []) {
+    const found = child.id === id ? child : child.children && id.startsWith(`${child.id}/`) && find(child, id);
+    if (found) return found;
+  }
+  return null;
+}
+
+/**
  * Returns the folders to open at first: as many from the top down as fit on a screen. An archive
  * that came ready-made stays closed, since nothing in it can be changed.
  * @param {Item} root

@@ -6,11 +6,11 @@ import { act, app, Fetched, get, perMod } from "../app.js";
 import { closeDialog, openDialog } from "../dialog.js";
 import { h } from "../dom.js";
 import { actions, button, command, empty, field, form, heading, icon, input, local, path, problem } from "../parts.js";
-import { firstOpen, listRows, makeTree, walk } from "../tree.js";
+import { find, firstOpen, listRows, makeTree, walk } from "../tree.js";
 import { baseName, bytes, count, sentence } from "../words.js";
 import { changeTag, changeWords, fileTree, showRow, treemap } from "./files.js";
 
-/** @typedef {{root: Item, byID: Map<string, Item>, changes: Record<string, number>}} Tree */
+/** @typedef {{root: Item, changes: Record<string, number>}} Tree */
 
 const own = perMod(() => ({
   /** @type {Fetched<Contents>} */
@@ -54,9 +54,8 @@ const trees = new WeakMap();
 function treeOf(source, make) {
   let tree = trees.get(source);
   if (!tree) {
-    const made = /** @type {Tree} */ ({ root: make(), byID: new Map(), changes: { added: 0, changed: 0, removed: 0 } });
+    const made = /** @type {Tree} */ ({ root: make(), changes: { added: 0, changed: 0, removed: 0 } });
     walk(made.root, (item) => {
-      made.byID.set(item.id, item);
       if (item.change && !item.children) made.changes[item.change]++;
     });
     tree = made;
@@ -105,7 +104,7 @@ export function downloadView(mod) {
   const tree = view.filter === "left" ? treeOf(contents.left_out, () => leftOutTree(contents.left_out)) : packed;
   view.open ??= firstOpen(packed.root);
   const rows = rowsOf(tree.root);
-  const selected = tree.byID.get(view.selected ?? "") ?? null;
+  const selected = view.selected === null ? null : find(tree.root, view.selected);
   const browser = {
     rows,
     selected: view.selected,
