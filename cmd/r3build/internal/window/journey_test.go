@@ -164,6 +164,7 @@ func (u *user) publish(name, host string, github *hosttest.GitHub, nexus *hostte
 	}
 	u.click("#publish")
 	u.see("#published", "It is published")
+	u.expectFocus("#published")
 	u.picture(name + "-published")
 
 	var notes string

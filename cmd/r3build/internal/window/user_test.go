@@ -136,6 +136,11 @@ func (u *user) seeNo(selector, words string) {
 	check(u.t, u.tab.AwaitNo(selector, words))
 }
 
+func (u *user) expectFocus(selector string) {
+	u.t.Helper()
+	check(u.t, u.tab.Until(fmt.Sprintf("document.activeElement.matches(%q)", selector)))
+}
+
 func (u *user) click(selector string, words ...string) {
 	u.t.Helper()
 	check(u.t, u.tab.Click(selector, strings.Join(words, "")))

@@ -115,6 +115,7 @@ func TestAMistakeInTheSettingsIsMendedFromThePage(t *testing.T) {
 	u.fill("#folder-path", game)
 	u.click("#choose-folder")
 	u.see("h1", inTheGame)
+	u.expectFocus("h1")
 	u.expectFile(filepath.Join(game, "Data/map.mix"), "a.dds")
 }
 
@@ -182,7 +183,7 @@ func TestEarlierDecisionsCanBeChanged(t *testing.T) {
 	u.expectFile(filepath.Join(second, "Data/day.dds"), "sun")
 
 	u.click("#to-release")
-	u.see("h1:focus", "Release")
+	u.expectFocus("#view-release h1")
 	u.click("#release", "Make the release")
 	u.click("#another")
 	tree{"mod/forgotten.dds": ""}.Write(t, dir)

@@ -138,6 +138,12 @@ function toast() {
 const page = /** @type {HTMLElement} */ (document.getElementById("page"));
 let isDue = false;
 
+/** @type {Element | null} */
+let focused = null;
+addEventListener("focusin", () => {
+  focused = document.activeElement;
+});
+
 // A tab in the background gets no frames and must still change its title, so this waits for none.
 app.draw = () => {
   if (isDue) return;
@@ -149,6 +155,9 @@ app.draw = () => {
     if (document.title !== whole) document.title = whole;
     page.classList.toggle("pending", app.pending !== "");
     render(page, content, toast(), app.link === "open" && dialog());
+    // A button that has done its work may be gone, and the keyboard must not start over.
+    if (focused?.isConnected === false && document.activeElement === document.body)
+      page.querySelector("h1")?.focus({ preventScroll: true });
   });
 };
 

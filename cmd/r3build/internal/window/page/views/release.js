@@ -81,12 +81,14 @@ function makeCard(mod, isBusy) {
  * @param {{version: string, files: {path: string, size: number}[]}} made
  */
 function madeCard(mod, made) {
+  const folderOf = (/** @type {{path: string}} */ file) => file.path.slice(0, -baseName(file.path).length);
+  const isSpread = new Set(made.files.map(folderOf)).size > 1;
   const files = made.files.map((file) =>
     h(
       "li.line",
       null,
       icon("archive"),
-      h("span.grow", null, h("b", null, baseName(file.path))),
+      h("span.grow", null, h("b", null, baseName(file.path)), isSpread && h("small", null, "In ", path(local(folderOf(file))))),
       file.size > 0 && h("span.faint", null, bytes(file.size)),
       button("Show in folder", () => act("reveal", { path: file.path })),
     ),
@@ -114,7 +116,7 @@ function madeCard(mod, made) {
  * Gives the focus to what has replaced the button that had it.
  * @param {HTMLElement} element
  */
-const takeFocus = (element) => document.activeElement === document.body && element.focus();
+const takeFocus = (element) => document.activeElement?.matches("body, h1") && element.focus();
 
 /**
  * @param {Mod} mod
