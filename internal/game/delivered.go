@@ -33,13 +33,21 @@ func (g *Game) FindUnused(prefix string, paths []string) (found []UnusedFiles) {
 	return found
 }
 
-// NeededBy returns the first of some paths in the game's folder that needs the
-// framework, or "".
+// NeededBy returns one of some paths in the game's folder that needs the framework, or "".
+// A README is the last to be named.
 func (f Framework) NeededBy(paths []string) string {
-	if at := slices.IndexFunc(paths, relpath.Compile(f.For...).Selects); at >= 0 {
-		return paths[at]
+	needs := relpath.Compile(f.For...).Selects
+	var paperwork string
+	for _, file := range paths {
+		switch {
+		case !needs(file):
+		case !isPaperwork(filepath.Base(file)):
+			return file
+		default:
+			paperwork = file
+		}
 	}
-	return ""
+	return paperwork
 }
 
 // HoldsModFolders reports whether each folder in a folder is loaded as a mod, whatever

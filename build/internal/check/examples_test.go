@@ -135,6 +135,7 @@ var examples = []example{
 	{cyberpunk, tree{tweak: "", "mod/LICENSE": ""}, tree{"mod/fomod/ModuleConfig.xml": "<config/>"}, "warning vortex-fallback"},
 
 	// Reloaded-II.
+	{reloaded2, tree{modConfig: "{,}"}, tree{modConfig: modJSON(`"Tags": []`), "mod/Template/ModConfig.json": "{,}"}, "error json-syntax " + modConfig},
 	edit(reloaded2, modConfig, modJSON(`"ModName": "a",`), "\uFEFF"+modJSON(`"ModName": "a,}"`), "error json-syntax "+modConfig+":3:15 ... comma"),
 	edit(reloaded2, modConfig, modJSON(`// a`+"\n"+`"Tags": []`), modJSON(`"ProjectUrl": "https://a"`), "error json-syntax "+modConfig+":3:1 ... comment"),
 	edit(reloaded2, modConfig, modJSON(`"ModVersion": 1.5`), modJSON(`"ModVersion": "1.5", "CanUnload": null, "Other": 1`), "error json-syntax "+modConfig+":3:1 ... in quotes"),

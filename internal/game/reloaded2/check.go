@@ -19,6 +19,11 @@ func newChecker() checkup.Checker { return checkup.Func(checkMod) }
 
 func checkMod(ctx context.Context, mod *checkup.Mod) {
 	configs := checkup.Select(mod.Files, func(f *checkup.File) bool { return strings.EqualFold(f.Name(), modConfigName) })
+	// The launcher looks no deeper than the first one that it finds.
+	all := slices.Clone(configs)
+	configs = slices.DeleteFunc(configs, func(f *checkup.File) bool {
+		return slices.ContainsFunc(all, func(outer *checkup.File) bool { return outer != f && relpath.Within(f.Path, path.Dir(outer.Path)) })
+	})
 	for i, facts := range mod.Learn(ctx, checkup.TextReader("ModConfig.json", readStrictly), configs) {
 		mod.ReportProblems(configs[i], facts)
 		checkNamedFiles(mod, configs[i], facts)
