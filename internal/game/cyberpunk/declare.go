@@ -21,6 +21,8 @@ func declarations(p *game.Listing, file string) []string {
 		return scriptDeclarations(p.Text(file))
 	case relpath.HasExtension(file, ".yaml", ".yml"):
 		return tweakDeclarations(p.Text(file))
+	case relpath.HasExtension(file, ".ini"):
+		return settingDeclarations(p.Text(file))
 	case p.Archives == nil:
 		return nil
 	case relpath.HasExtension(file, ".archive"):
@@ -116,6 +118,22 @@ func tweakDeclarations(text string) (keys []string) {
 		}
 	}
 	return relpath.Unique(keys)
+}
+
+// settingDeclarations returns the engine's settings that a file sets, each with its section.
+func settingDeclarations(text string) (keys []string) {
+	var section string
+	for line := range strings.Lines(text) {
+		line = strings.TrimSpace(line)
+		name, _, isSetting := strings.Cut(line, "=")
+		switch {
+		case strings.HasPrefix(line, "["):
+			section = strings.Trim(line, "[]")
+		case isSetting && !strings.HasPrefix(line, ";"):
+			keys = append(keys, section+"/"+strings.TrimSpace(name))
+		}
+	}
+	return keys
 }
 
 // shared returns the keys that two lists have in common.

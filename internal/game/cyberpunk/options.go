@@ -38,10 +38,10 @@ var (
 	optionWords = relpath.Vocabulary{"optional", "optionals", "addon", "addons", "variant", "variants", "alternative", "alternatives", "alternate"}
 	// shelfWords make up the names of folders that hold options.
 	shelfWords = slices.Concat(optionWords, relpath.Vocabulary{
-		"options", "presets", "extras", "extra", "support", "patches", "compatibility", "colors", "colours", "flavors", "flavours", "editions", "files", "downloads", "mods",
+		"options", "presets", "extras", "extra", "support", "patches", "compatibility", "compat", "colors", "colours", "flavors", "flavours", "editions", "files", "downloads", "mods",
 	})
 	// sideWords make up the names of folders that hold options only if those are laid out as downloads.
-	sideWords = relpath.Vocabulary{"translations", "languages", "localization", "localisation", "misc", "miscellaneous", "compat", "files"}
+	sideWords = relpath.Vocabulary{"translations", "languages", "localization", "localisation", "misc", "miscellaneous", "files"}
 	// takeOneWords make up the names of folders from which a player takes one.
 	takeOneWords = relpath.Vocabulary{"variants", "alternatives", "colors", "colours", "flavors", "flavours", "editions"}
 	// plainWords make up the names of the variant that most players want.
@@ -131,11 +131,20 @@ func (s *survey) mayHoldOptions(folder string) bool {
 		return false
 	}
 	for above := path.Dir(folder); above != "."; above = path.Dir(above) {
-		if isScriptFolder(above) || relpath.IsNamed(above, "tweaks") {
+		if s.isModuleOf(folder, above) || isScriptFolder(above) || relpath.IsNamed(above, "tweaks") {
 			return relpath.Vocabulary{"optional", "optionals", "variants"}.OccursIn(path.Base(folder)) || s.holdsWholeMods(folder)
 		}
 	}
 	return true
+}
+
+// isModuleOf reports whether a folder such as src/Patches is code like that around it.
+func (s *survey) isModuleOf(folder, source string) bool {
+	if !relpath.IsNamed(source, "src", "source") || optionWords.OccursIn(path.Base(folder)) {
+		return false
+	}
+	own := len(s.FilesBelow(folder, ".reds"))
+	return own > 0 && len(s.FilesBelow(source, ".reds")) > own
 }
 
 // holdsWholeMods reports whether the game's layout or a WolvenKit project is below a folder.

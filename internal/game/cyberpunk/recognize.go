@@ -7,6 +7,7 @@ import (
 
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
+	"github.com/r3build/r3build/internal/game/installer"
 	"github.com/r3build/r3build/internal/game/relpath"
 	"github.com/r3build/r3build/internal/game/resourcetype"
 )
@@ -164,6 +165,8 @@ func (s *survey) placesOf(file string) game.Guess {
 	switch {
 	case isResource(file) || isCooked(s.Listing, file) || isExport && !s.delivers(".archive"):
 		return game.Guess{Advice: "the game reads such files only from an archive, so import or move them into the folder that is packed, which in a WolvenKit project is source/archive"}
+	case installer.IsScript(file) && !s.mod.Has("installer-left-out"):
+		return game.Guess{Advice: "to ship that installer, put its fomod folder beside the folders that it names; or set fomod = true in the target, and r3build writes one"}
 	case relpath.HasExtension(file, ".toml") && s.HoldsText(file, hintTable):
 		return game.Guess{Places: []string{hintFolder}}
 	case s.couldBeContent(file):

@@ -31,11 +31,12 @@ func rivalries(p *game.Listing, deliveries []game.Delivery) []rivalry {
 	return append(found, rivalsByName(p, files)...)
 }
 
-// mayBeRivals returns the scripts, tweaks and archives among some files.
+// mayBeRivals returns the scripts, tweaks, archives and engine settings among some files.
 func mayBeRivals(deliveries []game.Delivery) []game.Delivery {
 	return slices.DeleteFunc(slices.Clone(deliveries), func(d game.Delivery) bool {
 		isTweak := relpath.HasExtension(d.From, ".yaml", ".yml") && strings.HasPrefix(strings.ToLower(d.To), tweakFolder)
-		return !isTweak && !relpath.HasExtension(d.From, ".reds", ".archive")
+		isSetting := relpath.HasExtension(d.From, ".ini") && strings.HasPrefix(strings.ToLower(d.To), "engine/")
+		return !isTweak && !isSetting && !relpath.HasExtension(d.From, ".reds", ".archive")
 	})
 }
 
@@ -124,7 +125,8 @@ func rivalsByName(p *game.Listing, files []game.Delivery) (found []rivalry) {
 func (s *survey) optionsOfRivals(mod *game.Mod) (options []option) {
 	deliveries := mod.MainDeliveries(s.Listing)
 	for _, r := range rivalries(s.Listing, deliveries) {
-		if s.leaveOutCopies(mod, r) {
+		r.files = s.withoutSpares(mod, r.files)
+		if len(r.files) < 2 || s.leaveOutCopies(mod, r) {
 			continue
 		}
 		found := s.optionsOf(r, deliveries)
@@ -151,6 +153,26 @@ func withOption(options []option, o option) []option {
 	return options
 }
 
+// spareName matches what people and file managers add to the name of a spare copy.
+var spareName = regexp.MustCompile(`(?i)[ _.(-]+(copy|old|backup|bak|orig)\)?( ?\(?\d+\)?)?$| \(\d+\)$`)
+
+// withoutSpares leaves out the rivals that are named as spare copies of another.
+func (s *survey) withoutSpares(mod *game.Mod, rivals []game.Delivery) (kept []game.Delivery) {
+	var spares []string
+	for _, d := range rivals {
+		original := spareName.ReplaceAllString(shortName(d.From), "")
+		if original != shortName(d.From) && slices.ContainsFunc(rivals, func(other game.Delivery) bool { return shortName(other.From) == original }) {
+			spares = append(spares, d.From)
+		} else {
+			kept = append(kept, d)
+		}
+	}
+	if len(spares) > 0 {
+		s.leaveOutFor(mod, spares, []string{kept[0].From})
+	}
+	return kept
+}
+
 // leaveOutCopies deals with rivals of which some are in the game's layout and some are
 // loose. It keeps the side with more files, since a build joins scripts and never splits them.
 func (s *survey) leaveOutCopies(mod *game.Mod, r rivalry) bool {
@@ -169,13 +191,17 @@ func (s *survey) leaveOutCopies(mod *game.Mod, r rivalry) bool {
 	if len(loose) > len(laidOut) {
 		kept, copies = loose, laidOut
 	}
+	s.leaveOutFor(mod, copies, kept)
+	return true
+}
+
+func (s *survey) leaveOutFor(mod *game.Mod, copies, kept []string) {
 	mod.KeepOut(s.Listing, copies)
 	for _, file := range copies {
 		mod.LeaveOut(file, "the mod gets the same from "+kept[0])
 	}
-	mod.Report(diag.Warningf("same-declaration", "%s is left out, because %s gives the game the same things", human.Some(copies, 3), human.Some(kept, 3)).In(copies[0]).
+	mod.Report(diag.Warningf("same-declaration", "the download leaves out %s, because %s gives the game the same things", human.Some(copies, 3), human.Some(kept, 3)).In(copies[0]).
 		WithFix("if that is the wrong way round, change the adds in %s", game.ConfigName))
-	return true
 }
 
 // optionsOf makes an option of each rival. That is its whole folder, if the folder is

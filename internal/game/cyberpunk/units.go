@@ -200,6 +200,11 @@ func (s *survey) asSeparate(units []unit) division {
 
 // divideAround judges the units that are inside the project's own mod.
 func (s *survey) divideAround(top unit, inner []unit) (d division) {
+	// Folders of loose files are parts of the mod, unless they exclude each other.
+	loose := slices.DeleteFunc(slices.Clone(inner), func(u unit) bool { return !u.isLoose })
+	if !s.isCollection(inner) {
+		d.options = s.variantsAmong(loose)
+	}
 	inner = slices.DeleteFunc(slices.Clone(inner), func(u unit) bool {
 		return u.isLoose && !s.isCollection(inner) || kindWords.Covers(path.Base(path.Dir(u.folder))) && !u.isLaidOut
 	})
@@ -218,6 +223,8 @@ func (s *survey) divideAround(top unit, inner []unit) (d division) {
 		case s.IsOneMod:
 		case isNumbered(u.name()) && !s.isCollection(inner):
 			d.options = append(d.options, option{entries: []string{u.folder}, title: u.name(), why: "It is numbered, as an installer's choices are."})
+		case patchWords.OccursIn(u.name()) && u.isLaidOut && !s.isCollection(inner):
+			d.options = append(d.options, option{entries: []string{u.folder}, title: u.name(), why: "Its name says that it is a patch."})
 		case len(shared(own.kindsIn(top), s.kindsIn(u))) == 0 && !s.isCollection(inner):
 			if top.isLaidOut && u.isLaidOut && !isSameMod(u.name(), s.Name()) && !s.mentions(own.Listing, top, u) {
 				d.merged = append(d.merged, u.folder)
@@ -236,7 +243,10 @@ func (s *survey) divideAround(top unit, inner []unit) (d division) {
 	return d
 }
 
-var isNumbered = regexp.MustCompile(`^\d\d[ _-]`).MatchString
+var (
+	isNumbered = regexp.MustCompile(`^\d\d[ _-]`).MatchString
+	patchWords = relpath.Vocabulary{"patch", "compat", "compatibility"}
+)
 
 // divideLayout judges the Lua mods, and in a collection the folders of scripts too, in one copy of the game's layout.
 func (s *survey) divideLayout() (d division) {
@@ -284,10 +294,38 @@ func (s *survey) scriptMods() (mods []unit) {
 // editionWords mark a folder as one form of a mod.
 var editionWords = relpath.Vocabulary{"version", "edition", "lite", "full"}
 
+// maxVariants bounds the work, since each pair is compared.
+const maxVariants = 24
+
+// variantsAmong returns the first set of units that have the same files or declare the same things.
+func (s *survey) variantsAmong(units []unit) []option {
+	if len(units) < 2 || len(units) > maxVariants {
+		return nil
+	}
+	var all []facts
+	for _, u := range units {
+		all = append(all, s.factsOfUnit(u))
+	}
+	// Any two folders of scripts may each have a main.reds, and tweaks may override each other.
+	areAlike := func(a, b facts) bool {
+		return len(a.declared) > 0 && 5*len(shared(a.declared, b.declared)) >= 4*max(len(a.declared), len(b.declared)) ||
+			slices.ContainsFunc(shared(a.paths, b.paths), func(file string) bool { return relpath.HasExtension(file, ".archive") })
+	}
+	for _, group := range connected(len(units), func(a, b int) bool { return areAlike(all[a], all[b]) }) {
+		var members []unit
+		for _, at := range group {
+			members = append(members, units[at])
+		}
+		if options := s.asVariants(members); options != nil {
+			return options
+		}
+	}
+	return nil
+}
+
 // asVariants returns the units as variants if they all exclude each other, and otherwise nil.
 func (s *survey) asVariants(units []unit) (options []option) {
-	const most = 24 // each pair is compared
-	if len(units) < 2 || len(units) > most {
+	if len(units) < 2 || len(units) > maxVariants {
 		return nil
 	}
 	var names []string

@@ -49,6 +49,39 @@ func scriptVersion(file string) (string, error) {
 	return versionIn(file, text), err
 }
 
+// plainVersion reads a file whose first line is a version.
+func plainVersion(file string) (string, error) {
+	text, err := textfile.Read(file)
+	line, _, _ := strings.Cut(strings.TrimSpace(text), "\n")
+	return strings.TrimSpace(line), err
+}
+
+// installerVersion reads a FOMOD's info.xml.
+func installerVersion(file string) (string, error) {
+	text, err := textfile.Read(file)
+	if err != nil {
+		return "", err
+	}
+	var info struct{ Version string }
+	err = textfile.NewXMLDecoder(text).Decode(&info)
+	return strings.TrimSpace(info.Version), err
+}
+
+// versionOf returns the version in a file of the project. One that cannot be read has none.
+func (s *survey) versionOf(file string) (found string) {
+	switch {
+	case relpath.HasExtension(file, ".lua", ".reds"):
+		found = versionIn(file, s.Text(file))
+	case relpath.HasExtension(file, ".json"):
+		found, _ = game.JSONVersion(s.Disk(file))
+	case relpath.HasExtension(file, ".xml"):
+		found, _ = installerVersion(s.Disk(file))
+	default:
+		found, _ = plainVersion(s.Disk(file))
+	}
+	return found
+}
+
 func versionIn(file, text string) string {
 	code := aroundVersions(withoutComments(file, text))
 	for _, form := range versionForms {
@@ -101,10 +134,7 @@ func (s *survey) findVersion() {
 		return
 	}
 	for _, file := range s.versionFiles() {
-		found := versionIn(file, s.Text(file))
-		if relpath.HasExtension(file, ".json") {
-			found, _ = game.JSONVersion(s.Disk(file)) // one that cannot be read is evidence of nothing
-		}
+		found := s.versionOf(file)
 		// A release script fills in a placeholder such as 0.0.0-dev.
 		if strings.Contains(found, ".") && !strings.HasPrefix(found, "0.0.0") && strings.ContainsAny(found[:1], "v0123456789") {
 			s.mod.VersionFrom = file
@@ -136,6 +166,11 @@ func (s *survey) versionFiles() []string {
 	}
 	for _, file := range s.Children(".") {
 		if relpath.IsNamed(file, "xmake.lua") || relpath.HasExtension(file, ".json") && (aboutTheMod.Covers(relpath.Stem(file)) || isSameMod(relpath.Stem(file), s.mod.ID)) {
+			data = append(data, file)
+		}
+	}
+	for _, name := range []string{"version", "version.txt", "fomod/info.xml"} {
+		if file := s.Find(name); file != "" && !s.IsFolder(file) {
 			data = append(data, file)
 		}
 	}

@@ -30,6 +30,30 @@ func TestWhatOnePlayerMustNotGetTogether(t *testing.T) {
 			paths: "r6/tweaks/a.yaml", more: tree{"r6/scripts/car.reds": carClass, "Optional/Slow/r6/scripts/slow.reds": carClass},
 			want: lines("r6/tweaks/a.yaml", "variant standard: r6/scripts/car.reds", "variant slow: r6/scripts/slow.reds"),
 		},
+		"folders with one archive, beside common files": {
+			paths: "2K/Cool.archive 4K/Cool.archive Sounds/horn.archive Cool.reds",
+			want:  lines("archive/pc/mod/horn.archive r6/scripts/Cool/Cool.reds", "variant 2k: archive/pc/mod/Cool.archive", "variant 4k: archive/pc/mod/Cool.archive"),
+		},
+		"modules with one file name": {
+			paths: "Cool.reds", more: tree{"Cars/main.reds": carClass, "Menu/main.reds": "class Menu {}"},
+			want: lines("r6/scripts/Cool/Cars/main.reds r6/scripts/Cool/Cool.reds r6/scripts/Cool/Menu/main.reds"),
+		},
+		"a module that is called patches": {
+			paths: "src/Cool.reds src/Patches/a.reds src/Options/b.reds",
+			want:  lines("r6/scripts/Cool/Cool.reds r6/scripts/Cool/Options/b.reds r6/scripts/Cool/Patches/a.reds"),
+		},
+		"a download that is called a patch": {
+			paths: "Main/r6/scripts/a.reds Hat_Patch/r6/tweaks/p.yaml",
+			want:  lines("r6/scripts/a.reds", "addon hat-patch: r6/tweaks/p.yaml"),
+		},
+		"the engine's settings": {
+			more: tree{"engine/config/low.ini": "[Crowd]\nSize = 1", "engine/config/high.ini": "[Crowd]\nSize = 9", "engine/config/sky.ini": "[Sky]\nSize = 1"},
+			want: lines("engine/config/sky.ini", "variant high: engine/config/high.ini", "variant low: engine/config/low.ini"),
+		},
+		"spare copies are no variants": {
+			more: tree{"Cool.reds": carClass, "Cool_old.reds": carClass, "Cool - Copy (2).reds": carClass},
+			want: lines("r6/scripts/Cool/Cool.reds", "warning same-declaration"),
+		},
 		"an edition beside an add-on": {
 			paths: "Cool/r6/scripts/a.reds Cool/r6/scripts/b.reds Cool_Lite/r6/scripts/a.reds Cool_Horn/r6/scripts/h.reds",
 			want:  lines("variant standard: r6/scripts/a.reds r6/scripts/b.reds", "variant lite: r6/scripts/a.reds", "addon horn: r6/scripts/h.reds"),
@@ -133,6 +157,10 @@ func TestDoubtsAboutTheDownload(t *testing.T) {
 		"nothing was imported": {
 			paths: "source/raw/base/a.png source/resources/r6/tweaks/a.yaml Cool.cpmodproj", more: tree{"Cool.cpmodproj": "<CP77Mod><Name>Cool</Name></CP77Mod>"},
 			want: lines("r6/tweaks/a.yaml", "warning archive-without-source"),
+		},
+		"an installer among the author's tools": {
+			paths: "Alpha/r6/scripts/a.reds Alpha_Hat/r6/scripts/h.reds packaging/fomod/ModuleConfig.xml",
+			want:  lines("r6/scripts/a.reds", "addon alpha-hat: r6/scripts/h.reds", "unplaced packaging/"),
 		},
 		"a framework came along": {
 			paths: "r6/tweaks/a.yaml red4ext/plugins/TweakXL/TweakXL.dll",

@@ -337,6 +337,8 @@ func TestWhichFileHasTheVersion(t *testing.T) {
 		"lib/Cool.lua":   {"init.lua": "", "lib/Cron.lua": library, "lib/Cool.lua": "Cool.VERSION = '2.1'"},
 		"scripts/b.reds": {"scripts/a.reds": "// Version 1.0", "scripts/b.reds": `func Version() -> String = "2.1"`},
 		"xmake.lua":      {"a.reds": "", "xmake.lua": `set_version("2.1", {build = "%y"})`},
+		"VERSION":        {"a.reds": "", "VERSION": "2.1\r\n"},
+		"fomod/info.xml": {"a.reds": "", "version.txt": "See the README.", "fomod/info.xml": "<fomod><Version>2.1</Version></fomod>"},
 		"package.json":   {"init.lua": "", "package.json": `{"version": "2.1"}`},
 		"a.cpmodproj":    {"a.cpmodproj": kit("2.1"), "init.lua": "version = '1.3'"},
 		"src/init.lua":   {"a.cpmodproj": kit("1.0.0"), "src/init.lua": "version = '1.3'"},
