@@ -248,11 +248,14 @@ func (w *watcher) pass(ctx context.Context, cause cause) {
 
 // untilNextSave returns a context that ends when a file of the mod is saved.
 func (w *watcher) untilNextSave(ctx context.Context) (_ context.Context, stop func()) {
-	if time.Since(w.unsettledSince) > maxWaiting {
+	if w.isOverdue() {
 		return ctx, func() {}
 	}
 	return w.monitor.Until(ctx, w.isSave)
 }
+
+// isOverdue reports whether the outputs have given way to saves for long enough.
+func (w *watcher) isOverdue() bool { return time.Since(w.unsettledSince) > maxWaiting }
 
 func (w *watcher) tellGathered() {
 	if w.Gathered == nil {
@@ -304,7 +307,8 @@ func (w *watcher) settle(ctx context.Context, cause cause) bool {
 	if w.lock(ctx) == nil {
 		w.session.Prepare(ctx)
 	}
-	if ctx.Err() != nil {
+	// The context ends a moment after a save, and the outputs are out of date at once.
+	if ctx.Err() != nil || !w.isOverdue() && w.monitor.Pending(w.isSave) {
 		return false
 	}
 	if time.Since(w.savedAt) > time.Minute {
@@ -322,7 +326,7 @@ func (w *watcher) wait(ctx context.Context) cause {
 	switch {
 	case !isUnsettled:
 		limit = w.timeToNextPass()
-	case time.Since(w.unsettledSince) > maxWaiting:
+	case w.isOverdue():
 		return paused
 	}
 	if w.monitor.Wait(ctx, w.session.Sources, limit) {

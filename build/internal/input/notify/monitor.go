@@ -140,7 +140,7 @@ func (m *Monitor) Until(ctx context.Context, matters func(path string) bool) (_ 
 		defer cancel()
 		for seen := 0; ; {
 			events, lost := m.queue.peek(seen)
-			if lost || slices.ContainsFunc(events, func(e Event) bool { return matters(e.Path) }) {
+			if lost || anyMatters(events, matters) {
 				return
 			}
 			seen += len(events)
@@ -156,6 +156,16 @@ func (m *Monitor) Until(ctx context.Context, matters func(path string) bool) (_ 
 		<-stopped
 		m.queue.wake()
 	}
+}
+
+// Pending reports whether an event whose path matters is waiting for the next Wait.
+func (m *Monitor) Pending(matters func(path string) bool) bool {
+	events, lost := m.queue.peek(0)
+	return lost || anyMatters(events, matters)
+}
+
+func anyMatters(events []Event, matters func(path string) bool) bool {
+	return slices.ContainsFunc(events, func(e Event) bool { return matters(e.Path) })
 }
 
 // take reports whether any event in the queue matters.

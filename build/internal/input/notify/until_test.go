@@ -23,6 +23,11 @@ func TestUntilEndsWithAnEventThatMattersAndLeavesAllOfThem(t *testing.T) {
 	<-asked
 	<-ctx.Done()
 	stop()
+	for path, want := range map[string]bool{"save": true, "another": false} {
+		if got := m.Pending(func(p string) bool { return p == path }); got != want {
+			t.Errorf("%s is pending: %t", path, got)
+		}
+	}
 	<-m.queue.Ready()
 	if events, _ := m.queue.Take(); len(events) != 2 {
 		t.Errorf("the next wait gets %v", events)
