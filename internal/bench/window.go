@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/r3build/r3build/internal/test/chromium"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 const (
@@ -32,9 +33,8 @@ func (b *bench) window() {
 	tab, err := browser.NewTab()
 	check(err)
 
-	p, twin := b.newCrowdedProject(), b.newCrowdedProject()
+	p := b.newCrowdedProject(windowFiles)
 	defer p.remove()
-	defer twin.remove()
 	var ui *watch
 	var address string
 	started := inTurn(b.runs, func() sample {
@@ -47,7 +47,6 @@ func (b *bench) window() {
 		showList(tab, address)
 		return sample{time: time.Since(start)}
 	})[0]
-	defer ui.stop()
 	awaitDoctor(tab)
 	opened := inTurn(b.runs, func() sample {
 		check(tab.Go("about:blank"))
@@ -63,14 +62,16 @@ func (b *bench) window() {
 	check(tab.Click("#to-status", ""))
 	shown := inTurn(3*b.runs, func() sample { return p.timeUntilShown(tab) })[0]
 	b.time(windowTime, "From a save reaching the game until the page shows it", shown, "the limit", sample{time: 100 * time.Millisecond}).aimAt(1)
-	b.idleWindow(tab, ui, twin)
+	ui.stop()
+	tab.Close()
+	b.idleWindow(browser, p)
 }
 
-func (b *bench) newCrowdedProject() *project {
+func (b *bench) newCrowdedProject(files int) *project {
 	tree, err := os.MkdirTemp(b.work, "")
 	check(err)
 	defer os.RemoveAll(tree)
-	for i := range windowFiles {
+	for i := range files {
 		path := filepath.Join(tree, fmt.Sprintf("area%d/set%d/texture%d.dds", i/2500, i/100, i))
 		check(errors.Join(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, []byte(strings.Repeat(path, 3+i%9)), 0o666)))
 	}
@@ -141,19 +142,42 @@ func (p *project) timeUntilShown(tab *chromium.Tab) sample {
 }
 
 // idleWindow compares the program and its page with a watch of the same mod, over the same time.
-func (b *bench) idleWindow(tab *chromium.Tab, ui *watch, twin *project) {
-	peer := twin.watch()
-	defer peer.stop()
-	used := func() (ours, theirs time.Duration) {
-		page, err := tab.BusyTime()
+//
+// Both look over all the files now and then, in case an event was lost. For the crowded mod
+// that is so seldom that one look more or less decides the figure, so a smaller mod is timed too.
+func (b *bench) idleWindow(browser *chromium.Browser, crowded *project) {
+	const span, usualFiles = 5 * time.Minute, 500
+	usual := b.newCrowdedProject(usualFiles)
+	defer usual.remove()
+	var meters []func() (ours, theirs time.Duration)
+	mods := []*project{usual, crowded}
+	for _, p := range mods {
+		twin := b.newCrowdedProject(len(p.files))
+		defer twin.remove()
+		tab, err := browser.NewTab()
 		check(err)
-		return ui.cpuTime() + page, peer.cpuTime()
+		ui, address := p.ui()
+		defer ui.stop()
+		peer := twin.watch()
+		defer peer.stop()
+		check(tab.Go(address))
+		awaitDoctor(tab)
+		check(tab.Click("#to-status", ""))
+		meters = append(meters, func() (ours, theirs time.Duration) {
+			page, err := tab.BusyTime()
+			check(err)
+			return ui.cpuTime() + page, peer.cpuTime()
+		})
 	}
-	// Both look over all the files now and then, so the span must hold several such looks.
-	const span = 5 * time.Minute
-	time.Sleep(10 * time.Second)
-	oursBefore, theirsBefore := used()
+	time.Sleep(30 * time.Second) // a browser tidies up for a while after a page has loaded
+	var oursBefore, theirsBefore [2]time.Duration
+	for i, used := range meters {
+		oursBefore[i], theirsBefore[i] = used()
+	}
 	time.Sleep(span)
-	ours, theirs := used()
-	b.time(windowTime, "Processor time in five idle minutes, with the page's own", sample{time: ours - oursBefore}, "`watch`", sample{time: max(theirs-theirsBefore, 10*time.Millisecond)}).aimAt(1)
+	for i, used := range meters {
+		ours, theirs := used()
+		name := "Processor time in five idle minutes, with the page's own, for " + human.Count(len(mods[i].files), "file")
+		b.time(windowTime, name, sample{time: ours - oursBefore[i]}, "`watch`", sample{time: max(theirs-theirsBefore[i], 10*time.Millisecond)}).aimAt(1)
+	}
 }
