@@ -39,3 +39,13 @@ func TestInitTurnsOnSmallUpdates(t *testing.T) {
 		}
 	}
 }
+
+func TestAVersionThatSortsBelowItsOwnBetaIsWarnedOf(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "target.mod = {format = 'zip', source = 'mod'}", tree{"a": "1"})
+	p.release("2.0beta")
+	p.release("2.0")
+	if !slices.ContainsFunc(p.events, func(e Event) bool { return len(e.New) == 1 && e.New[0].Code == "version-lower" }) {
+		t.Errorf("there is no warning in %v", p.events)
+	}
+}

@@ -3,6 +3,7 @@ package check
 import (
 	"context"
 	"path/filepath"
+	"strings"
 
 	"github.com/r3build/r3build/build/internal/index"
 	"github.com/r3build/r3build/diag"
@@ -38,7 +39,9 @@ func (c *Checker) releasedVersions(ctx context.Context) []string {
 func (c *Checker) CheckVersion(ctx context.Context, own string) []diag.Diagnostic {
 	highest := own
 	for _, released := range c.releasedVersions(ctx) {
-		if version.Compare(released, highest) > 0 && (!version.IsPrerelease(released) || version.IsPrerelease(own)) {
+		// One with no dash, such as 2.0beta, sorts after 2.0, and so does count.
+		isTrial := version.IsPrerelease(released) && strings.Contains(released, "-")
+		if version.Compare(released, highest) > 0 && (!isTrial || version.IsPrerelease(own)) {
 			highest = released
 		}
 	}

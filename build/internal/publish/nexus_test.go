@@ -37,6 +37,8 @@ func TestVersionsOnNexus(t *testing.T) {
 		{"1.1.2", "1.1.2", "My Mod (older 1.1.x)", "optional", "1.2.0.5"},
 		{"1.1.1", "1.1.1", "My Mod (older 1.1.1)", "optional", "1.2.0.5"},
 		{"2.0.0", "2.0.0", "My Mod", "main", "2.0.0"},
+		{"2.2.0+build5", "2.2.0.build5", "My Mod", "main", "2.2.0.build5"},
+		{"2.1.0", "2.1.0", "My Mod (older 2.1.x)", "optional", "2.2.0.build5"},
 	} {
 		expectEqual(t, "the address", a.checkOut().release(c.version).publish(Request{}).URL, hosttest.NexusPage)
 		name := "mod-" + c.version + ".zip"

@@ -102,11 +102,13 @@ func (u *updater) replace(ctx context.Context, release *checked, result *Result)
 		return err
 	}
 	if isOwnFolder && u.dest.game == nil && len(plan.Left) == 0 {
+		// A mod that names itself is for a loader, whose folder r3build may not have recognised.
+		isLoaded := u.oldName(ctx) != ""
 		err = u.moveIn(ctx, release.folder, func() (err error) {
 			result.Kept, err = release.folder.Replace(u.dest.path)
 			return err
 		})
-		if err == nil && declaredName(ctx, release.files) != "" {
+		if err == nil && isLoaded {
 			u.Note("old-copy-beside", "if the game loads every folder in %s, move %s out of it", filepath.Dir(result.Kept), filepath.Base(result.Kept))
 		}
 	} else {

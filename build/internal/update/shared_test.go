@@ -209,6 +209,9 @@ func TestTheOldVersionIsKeptWhereNothingLoadsIt(t *testing.T) {
 		got, err := p.update(Request{Old: folder}, s.dir)
 		check(t, err)
 		p.expect("", c.around.With(clock("1.1").Under(folder)).With(clock("1.0").Under(c.kept)))
+		if folder == "alone/clock" {
+			p.log.Expect(t, "move clock.old out of it")
+		}
 		if !strings.HasSuffix(got.Kept, filepath.FromSlash(c.kept)) {
 			t.Errorf("the old version is said to be in %s", got.Kept)
 		}

@@ -58,11 +58,22 @@ func (c *chain) has(v string) bool {
 
 func (v fileVersion) number() string { return version.FromTag(strings.TrimSpace(v.Version)) }
 
+// beforeWord matches what parts a version's numbers from a word, as in "1.2 hotfix", or in
+// 1.2.build5, which is how the site has 1.2+build5.
+var beforeWord = regexp.MustCompile(`^([\d.]*\d)[. ]+([A-Za-z])`)
+
+// readable returns a version from the site in a spelling that can be ordered.
+func readable(v string) string {
+	return strings.ReplaceAll(beforeWord.ReplaceAllString(v, "${1}_$2"), " ", ".")
+}
+
+func isPrerelease(v string) bool { return version.IsPrerelease(readable(v)) }
+
 // isForPrereleases reports whether the chain is no main file's, and none of its players has
 // a stable version, or will have.
 func (c *chain) isForPrereleases() bool {
 	isMainOrStable := func(v fileVersion) bool {
-		return v.Category == categoryMain && !c.isAside || !version.IsPrerelease(v.number())
+		return v.Category == categoryMain && !c.isAside || !isPrerelease(v.number())
 	}
 	return (c.isAside || len(c.versions) > 0) && !slices.ContainsFunc(c.versions, isMainOrStable)
 }
@@ -71,8 +82,8 @@ func (c *chain) isForPrereleases() bool {
 // is offered to nobody, and a pre-release does not hold back a stable version.
 func (c *chain) above(v string) string {
 	for _, there := range slices.Backward(c.versions) {
-		counts := there.Category != categoryArchived && (version.IsPrerelease(v) || !version.IsPrerelease(there.number()))
-		if counts && version.Compare(there.number(), v) > 0 {
+		counts := there.Category != categoryArchived && (isPrerelease(v) || !isPrerelease(there.number()))
+		if counts && version.Compare(readable(there.number()), readable(v)) > 0 {
 			return there.number()
 		}
 	}
@@ -81,14 +92,14 @@ func (c *chain) above(v string) string {
 
 // takes reports whether v is an update for all who have a version from the chain.
 func (c *chain) takes(v string) bool {
-	return c.above(v) == "" && (!version.IsPrerelease(v) || c.isForPrereleases())
+	return c.above(v) == "" && (!isPrerelease(v) || c.isForPrereleases())
 }
 
 // category returns the one that the author has given the entry, or "". A stable version
 // does not take it from a pre-release.
 func (c *chain) category(v string) string {
 	for _, there := range slices.Backward(c.versions) {
-		counts := version.IsPrerelease(v) || !version.IsPrerelease(there.number())
+		counts := isPrerelease(v) || !isPrerelease(there.number())
 		if counts && slices.Contains([]string{categoryMain, categoryOptional, categoryMisc}, there.Category) {
 			return there.Category
 		}
@@ -107,7 +118,7 @@ func asideNames(name, v string) []string {
 	// The last name leaves room for some of the entry's own.
 	short := v[max(0, len(v)-20):]
 	endings := []string{"older " + series.FindString(short) + ".x", "older " + short}
-	if version.IsPrerelease(v) {
+	if isPrerelease(v) {
 		endings = []string{"pre-release", "pre-release " + short}
 	}
 	var names []string
@@ -154,7 +165,7 @@ func (p *Publisher) place(ctx context.Context, d *download) error {
 func (p *Publisher) explainPlace(d *download) {
 	switch {
 	case !d.chain.isAside || d.chain.has(p.version):
-	case version.IsPrerelease(p.version):
+	case isPrerelease(p.version):
 		p.Release.Note("own-entry", "%s is a pre-release, so on Nexus Mods it goes to the optional file %q, and is not offered to players of the main one", p.version, d.chain.name)
 	default:
 		p.Release.Warn("below-newest", "%q on Nexus Mods has version %s, so %s goes to the optional file %q, and is not offered to its players as an update",
