@@ -95,7 +95,7 @@ func (p *Listing) BuildScripts() []string {
 	return scripts
 }
 
-var scriptNames = relpath.Compile("*.sh", "*.ps1", "*.bat", "*.cmd", "*.py", "*.mjs", "Makefile", "justfile", "Taskfile.*", "xmake.lua", "CMakeLists.txt", ".gitlab-ci.yml")
+var scriptNames = relpath.Compile("*.sh", "*.ps1", "*.bat", "*.cmd", "*.py", "*.js", "*.mjs", "Makefile", "justfile", "Taskfile.*", "xmake.lua", "CMakeLists.txt", ".gitlab-ci.yml")
 
 // packs matches the ways in which scripts make a download.
 var packs = regexp.MustCompile(`(?i)\bzip\s+["-]|\b7za?(\.exe)?"?\s+a\b|compress-archive|zipfile|make_archive|\btar(\.exe)?\s+-?[ac]|upload-artifact|on_package|\.zip\b.*\b(create|write|pack)|(create|make)[-_ ]?zip|red-cli\S*\s+(pack|bundle)|reloaded\.publisher|gh-release|gh release`)

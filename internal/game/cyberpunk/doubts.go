@@ -4,6 +4,7 @@ package cyberpunk
 
 import (
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -14,7 +15,14 @@ import (
 
 // warnOfUnrelatedParts tells of a collection whose download has parts with unrelated names.
 func (s *survey) warnOfUnrelatedParts() {
-	if s.IsOneMod || !s.saysMods() {
+	if s.IsOneMod {
+		return
+	}
+	if !s.saysMods() {
+		const fewest = 3
+		if described := s.describedParts(); len(described) >= fewest {
+			warnOfMerged(s.mod, described)
+		}
 		return
 	}
 	var parts []string
@@ -41,6 +49,21 @@ func (s *survey) warnOfUnrelatedParts() {
 	if len(owners) > 1 {
 		warnOfMerged(s.mod, owners)
 	}
+}
+
+var heading = regexp.MustCompile(`(?m)^#+ +(\w.* \w+)`)
+
+// describedParts returns the scripts, and folders of them, at the top of the download that each
+// have a section of the README. A heading of one word, such as Settings, names no mod.
+func (s *survey) describedParts() (parts []string) {
+	entries := s.Children(".")
+	for _, match := range heading.FindAllStringSubmatch(s.Text(s.Spell("README.md")), -1) {
+		at := slices.IndexFunc(entries, func(entry string) bool { return relpath.IsSameName(shortName(entry), match[1]) })
+		if at >= 0 && slices.ContainsFunc(s.FilesBelow(entries[at], ".reds"), s.mod.Takes) {
+			parts = append(parts, entries[at])
+		}
+	}
+	return relpath.Unique(parts)
 }
 
 // warnOfOthersFiles tells of a file of the download that has the name of a separate mod.

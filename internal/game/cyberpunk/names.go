@@ -181,7 +181,9 @@ func (s *survey) luaName(folder, guess string) string {
 		}
 	}
 	for _, found := range s.spellings(cetFolder) {
-		if !s.usesMod(found.name) && (found.inside == "" || found.isShipped || s.Find(folder, found.inside) != "") {
+		// A library may still have the path of the mod that it came from.
+		isLeftOver := relpath.HasExtension(found.file, ".lua") && found.inside == "" && path.Base(folder) == guess
+		if !s.usesMod(found.name) && !isLeftOver && (found.inside == "" || found.isShipped || s.Find(folder, found.inside) != "") {
 			s.mod.Report(diag.Warningf("folder-name", "the Lua mod's folder is called %s, and %s speaks of one called %s", guess, found.file, found.name).In(found.file).
 				WithFix("if that is this mod, put that name in place of %s in %s, or players who update will have both", guess, game.ConfigName))
 			return guess

@@ -40,13 +40,17 @@ func mayBeRivals(deliveries []game.Delivery) []game.Delivery {
 	})
 }
 
-// rivalsByContent finds scripts that declare one thing, which does not compile. Tweaks and
-// archives may override each other on purpose, so they must be alike all through.
+// rivalsByContent finds scripts that largely declare the same things, since one helper that is
+// repeated shows nothing. Tweaks and archives may override each other on purpose, so they must
+// be alike all through.
 func rivalsByContent(p *game.Listing, files []game.Delivery) (found []rivalry) {
 	files, keys := sharingDeclarations(p, files)
 	areRivals := func(a, b int) bool {
-		common := len(shared(keys[a], keys[b]))
-		return common > 0 && (relpath.HasExtension(files[a].From, ".reds") || 5*common >= 4*max(len(keys[a]), len(keys[b])))
+		common, most := len(shared(keys[a], keys[b])), max(len(keys[a]), len(keys[b]))
+		if relpath.HasExtension(files[a].From, ".reds") {
+			return 3*common >= most
+		}
+		return 5*common >= 4*most
 	}
 	for _, group := range connected(len(files), areRivals) {
 		if len(group) == 1 {

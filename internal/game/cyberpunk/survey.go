@@ -67,7 +67,7 @@ func assemble(project *game.Listing, id string) *game.Mod {
 		s.addLuaMods(luaMods, s.luaGuess())
 	}
 	if len(s.mod.Parts) == 0 && s.hasPluginCode() {
-		s.add(game.Part{What: "the plugin, once you have compiled it", From: "build", Glob: "**/*.dll", To: pluginFolder + s.mod.ID + "/", Flatten: true, Optional: true})
+		s.add(game.Part{What: "the plugin, once you have compiled it", From: "build", Glob: "**/*.dll", To: pluginFolder + s.spelledName(pluginFolder, "build", s.mod.ID) + "/", Flatten: true, Optional: true})
 	}
 	return s.finish()
 }

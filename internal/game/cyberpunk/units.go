@@ -266,10 +266,13 @@ func (s *survey) divideLayout() (d division) {
 		return d
 	}
 	mods = slices.DeleteFunc(mods, func(u unit) bool { return !s.isCollection(nil) && s.usesMod(u.name()) })
+	areHalves := func(a, b int) bool {
+		return path.Dir(mods[a].folder) != path.Dir(mods[b].folder) && isAlike(mods[a].name(), mods[b].name())
+	}
 	switch {
 	case len(mods) < 2:
-	case len(connected(len(mods), func(a, b int) bool { return isAlike(mods[a].name(), mods[b].name()) })) < len(mods):
-		// One mod has two of these folders, so neither is a whole mod.
+	case len(connected(len(mods), areHalves)) < len(mods):
+		// One mod has both Lua and scripts, so neither folder is a whole mod.
 		if len(s.luaMods()) > 1 {
 			d.merged = foldersOfUnits(mods)
 		}

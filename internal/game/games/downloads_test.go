@@ -54,6 +54,10 @@ func TestWhatOnePlayerMustNotGetTogether(t *testing.T) {
 			more: tree{"Cool.reds": carClass, "Cool_old.reds": carClass, "Cool - Copy (2).reds": carClass},
 			want: lines("r6/scripts/Cool/Cool.reds", "warning same-declaration"),
 		},
+		"scripts that repeat one helper": {
+			more: tree{"a.reds": "func Help() {}", "b.reds": "func Help() {}\nfunc B() {}\nfunc C() {}\nfunc D() {}"},
+			want: lines("r6/scripts/Cool/a.reds r6/scripts/Cool/b.reds"),
+		},
 		"an edition beside an add-on": {
 			paths: "Cool/r6/scripts/a.reds Cool/r6/scripts/b.reds Cool_Lite/r6/scripts/a.reds Cool_Horn/r6/scripts/h.reds",
 			want:  lines("variant standard: r6/scripts/a.reds r6/scripts/b.reds", "variant lite: r6/scripts/a.reds", "addon horn: r6/scripts/h.reds"),
@@ -125,6 +129,10 @@ func TestCollections(t *testing.T) {
 			folder: "my-mods", paths: "alpha.reds zoom.reds",
 			want: lines("r6/scripts/my-mods/alpha.reds r6/scripts/my-mods/zoom.reds", "warning parts-merged"),
 		},
+		"scripts that the README describes one by one": {
+			paths: "FastCars.reds SlowRain.reds BigMap/a.reds", more: tree{"README.md": "## Fast Cars\n## Slow Rain\n## Big Map\n"},
+			want: lines("r6/scripts/Cool/BigMap/a.reds r6/scripts/Cool/FastCars.reds r6/scripts/Cool/SlowRain.reds", "warning parts-merged"),
+		},
 		"a collection of one": {
 			folder: "my-mods", paths: "r6/scripts/Alpha/a.reds r6/tweaks/Alpha/a.yaml archive/pc/mod/alpha_icons.archive",
 			want: lines("archive/pc/mod/alpha_icons.archive r6/scripts/Alpha/a.reds r6/tweaks/Alpha/a.yaml"),
@@ -161,6 +169,14 @@ func TestDoubtsAboutTheDownload(t *testing.T) {
 		"an installer among the author's tools": {
 			paths: "Alpha/r6/scripts/a.reds Alpha_Hat/r6/scripts/h.reds packaging/fomod/ModuleConfig.xml",
 			want:  lines("r6/scripts/a.reds", "addon alpha-hat: r6/scripts/h.reds", "unplaced packaging/"),
+		},
+		"a plugin keeps the folder that its build has": {
+			folder: "cp77-cool-cars", paths: "build/red4ext/plugins/cool_cars/cool_cars.dll", more: tree{"src/main.cpp": "#include <RED4ext.hpp>"},
+			want: lines("red4ext/plugins/cool_cars/cool_cars.dll"),
+		},
+		"a library's own path is no other name": {
+			paths: "Coat/init.lua", more: tree{"Coat/style.lua": `root = "plugins/cyber_engine_tweaks/mods/demo/"`},
+			want: lines("CET/Coat/init.lua CET/Coat/style.lua"),
 		},
 		"a framework came along": {
 			paths: "r6/tweaks/a.yaml red4ext/plugins/TweakXL/TweakXL.dll",
