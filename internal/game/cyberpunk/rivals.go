@@ -265,18 +265,36 @@ func redmodOf(d game.Delivery) string {
 // withDisplaced deals with an option that has a rival of one of the mod's files at another
 // path, and so does not replace it. That file becomes a variant, and the option another.
 func withDisplaced(p *game.Listing, mod *game.Mod, options []option) []option {
+	if len(options) == 0 {
+		return nil
+	}
 	standard := option{title: "Standard", why: "Another variant gives the game the same things."}
 	common := mod.MainDeliveries(p)
+	// The mod's files are read once, and not for each option.
+	holders := make(map[string][]game.Delivery)
+	for _, d := range mayBeRivals(common) {
+		for _, key := range declarations(p, d.From) {
+			holders[key] = append(holders[key], d)
+		}
+	}
 	for i, o := range options {
 		content := contentOf(p, mod, o)
 		if content == nil {
 			continue
 		}
 		own := content.MainDeliveries(p)
-		kept := slices.DeleteFunc(slices.Clone(common), func(d game.Delivery) bool {
-			return slices.ContainsFunc(own, func(other game.Delivery) bool { return strings.EqualFold(d.To, other.To) })
-		})
-		for _, r := range rivalsByContent(p, mayBeRivals(slices.Concat(kept, own))) {
+		files := mayBeRivals(own)
+		for _, d := range mayBeRivals(own) {
+			for _, key := range declarations(p, d.From) {
+				for _, holder := range holders[key] {
+					isReplaced := func(other game.Delivery) bool { return strings.EqualFold(holder.To, other.To) }
+					if !slices.ContainsFunc(files, isReplaced) {
+						files = append(files, holder)
+					}
+				}
+			}
+		}
+		for _, r := range rivalsByContent(p, files) {
 			displaced := slices.DeleteFunc(slices.Clone(r.files), func(d game.Delivery) bool { return slices.Contains(own, d) })
 			if len(displaced) == 0 || len(displaced) == len(r.files) {
 				continue
