@@ -4,7 +4,6 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/mattn/go-runewidth"
 	"github.com/spf13/cobra"
 
 	"github.com/r3build/r3build/build"
@@ -102,10 +101,10 @@ func (a *app) sayInitialized(result *build.Initialized) {
 func (a *app) sayParts(parts []build.ModPart) {
 	width := 0
 	for _, part := range parts {
-		width = max(width, runewidth.StringWidth(part.From))
+		width = max(width, human.Columns(part.From))
 	}
 	for _, part := range parts {
-		a.say("  %s -> %s", runewidth.FillRight(part.From, min(width, 36)), part.To)
+		a.say("  %s -> %s", human.Pad(part.From, min(width, 36)), part.To)
 	}
 }
 

@@ -8,7 +8,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/mattn/go-runewidth"
 	"golang.org/x/term"
 
 	"github.com/r3build/r3build/internal/text/human"
@@ -107,7 +106,7 @@ func (s *stage) drawBars(w io.Writer) {
 			width = 80
 		}
 		// A line that reached the last column would wrap, and could not be drawn over.
-		fmt.Fprint(w, "\r", runewidth.Truncate(s.bar(), width-1, ""), eraseRest)
+		fmt.Fprint(w, "\r", human.Head(s.bar(), width-1), eraseRest)
 	}
 	fmt.Fprint(w, "\r", eraseRest)
 }

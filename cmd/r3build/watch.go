@@ -8,7 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mattn/go-runewidth"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
@@ -161,10 +160,8 @@ func (w *watchLog) sayRebuilt(at time.Time, out *build.Output) {
 	end += " (" + seconds(out.Seconds) + ")"
 	// In a narrow window the path gives way, from its start.
 	if width, _, err := term.GetSize(int(os.Stdout.Fd())); err == nil && width > 0 {
-		room := max(12, width-len(time.TimeOnly)-2-runewidth.StringWidth(start+end))
-		if over := runewidth.StringWidth(path) - room; over > 0 {
-			path = runewidth.TruncateLeft(path, over+3, "...")
-		}
+		room := max(12, width-len(time.TimeOnly)-2-human.Columns(start+end))
+		path = human.Tail(path, room)
 	}
 	w.line(at, start+path+end)
 }
