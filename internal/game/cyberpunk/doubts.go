@@ -11,6 +11,7 @@ import (
 	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
+	"github.com/r3build/r3build/internal/text/human"
 )
 
 // warnOfUnrelatedParts tells of a collection whose download has parts with unrelated names.
@@ -92,5 +93,12 @@ func (s *survey) warnOfFrameworks() {
 			s.mod.Report(diag.Warningf("framework-packed", "the download holds %s, and would replace each player's own copy", framework.Name).In(from).
 				WithFix("unless you mean to ship it, move its files out of %s", path.Dir(from)))
 		}
+	}
+}
+
+func warnOfMerged(mod *game.Mod, folders []string) {
+	if len(folders) > 0 && !mod.Has("parts-merged") {
+		mod.Report(diag.Warningf("parts-merged", "%s all go into one download, though nothing shows that they are one mod", human.Some(folders, 4)).
+			WithFix("if they are separate mods, give each a folder of its own, remove %s and run r3build init --all", game.ConfigName))
 	}
 }
