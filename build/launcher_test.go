@@ -210,6 +210,21 @@ func TestAReleaseForGameBananaHasNamesThatItKeeps(t *testing.T) {
 	}.Expect(t, files)
 }
 
+func TestVariantsThatGetNoUpdatesNeedNoAnnouncementsOfTheirOwn(t *testing.T) {
+	t.Setenv("RELOADEDIIMODS", t.TempDir())
+	config := reloadedConfig("1.0.0", "")
+	project, _ := releaseReloaded(t, testtree.Tree{"Dark/ModConfig.json": config, "Dark/a.dds": "dark", "Light/ModConfig.json": config, "Light/a.dds": "light"})
+	release, err := project.Release(t.Context(), ReleaseOptions{Common: Common{Events: func(e Event) {
+		if e.Kind == Warning && e.Diagnostic.Code == "shared-announcement" {
+			t.Error(e.Message)
+		}
+	}}})
+	testtree.Check(t, err)
+	if len(release.Outputs) != 2 {
+		t.Errorf("there are %d downloads, want 2", len(release.Outputs))
+	}
+}
+
 func TestOnlyAWholeModIsAnnouncedToTheLauncher(t *testing.T) {
 	t.Setenv("RELOADEDIIMODS", t.TempDir())
 	config := reloadedConfig("1.0.0", reloadedFromGitHub)

@@ -145,11 +145,10 @@ func (r *run) announce(x *index.Index, outputs []*Output) (written []string, _ e
 }
 
 func (r *run) announceMod(mod *launcher.Mod, out *Output) (written []string, _ error) {
-	getsUpdates := mod.Repository() != "" || len(mod.Sites()) > 0
-	if err := mod.CheckVersion(out.Version); err != nil && getsUpdates {
+	if err := mod.CheckVersion(out.Version); err != nil && mod.GetsUpdates() {
 		r.task.Warn("launcher-cannot-update", "%v", err)
 	}
-	if getsUpdates && slices.ContainsFunc(r.Config.Choices, func(c *manifest.Choice) bool { return c.Kind == manifest.AddOn }) {
+	if mod.GetsUpdates() && slices.ContainsFunc(r.Config.Choices, func(c *manifest.Choice) bool { return c.Kind == manifest.AddOn }) {
 		r.task.Report(diag.Warningf("update-removes-addon", "when %s updates the mod, it removes the files of its add-ons", mod.Launcher).
 			WithFix("tell your players to install an add-on again after an update, or make it a mod of its own"))
 	}

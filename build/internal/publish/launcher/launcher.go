@@ -34,6 +34,9 @@ type Mod struct {
 // AnnouncementName returns the name that the launcher looks for beside the download.
 func (m *Mod) AnnouncementName() string { return m.Announcement("", "").Name }
 
+// GetsUpdates reports whether the mod names a place where the launcher looks for announcements.
+func (m *Mod) GetsUpdates() bool { return m.Repository() != "" || len(m.Sites()) > 0 }
+
 // Find returns the mods among a release's files in dir, for a game that may be nil. Each
 // has an announcement of its own.
 func Find(task work.Task, g *game.Game, dir string, r *index.Release) (mods []Mod, _ error) {
@@ -67,6 +70,9 @@ func Find(task work.Task, g *game.Game, dir string, r *index.Release) (mods []Mo
 		at := slices.IndexFunc(mods, func(other Mod) bool { return strings.EqualFold(other.AnnouncementName(), name) })
 		if at < 0 {
 			mods = append(mods, mod)
+			continue
+		}
+		if !mod.GetsUpdates() {
 			continue
 		}
 		task.Report(diag.Warningf("shared-announcement", "%s looks for the updates of both %s and %s in %s, so the players of both get the first", g.Title, mods[at].File.Target, f.Target, name).
