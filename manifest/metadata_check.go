@@ -186,6 +186,7 @@ func (m *Metadata) Diagnostics(has func(path string) bool) []diag.Diagnostic {
 	w.checkConfigIDs(values)
 	if values["Name"] == nil || values["Name"] == "" {
 		w.add("Name", "there is no Name, which players see in their list of mods")
+		w.list[len(w.list)-1].Fix = `add a line at the top, such as Name = "My Mod"`
 	}
 	if kind, ok := values["PackageType"].(string); ok && !slices.Contains(packageTypes, kind) {
 		w.add("PackageType", "unknown PackageType %q; %s", kind, human.Suggest(kind, packageTypes))

@@ -69,6 +69,8 @@ func (t *terminal) printDiagnostic(to *os.File, d diag.Diagnostic) {
 	}
 	t.progress.end()
 	t.out.Flush()
+	// A message may start with its file's name, for where the place is not shown.
+	d.Message = strings.TrimPrefix(d.Message, filepath.Base(d.File)+": ")
 	switch t.form {
 	case msbuildForm:
 		fmt.Fprintln(to, t.forMSBuild(d))

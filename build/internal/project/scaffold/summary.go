@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/r3build/r3build/diag"
+	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/internal/game"
 )
 
@@ -15,9 +16,17 @@ type Placement struct{ What, From, To string }
 // Summary lists the parts that have files now.
 func (p *Plan) Summary() []Placement {
 	if p.Package != nil {
-		return []Placement{{What: "the mod", From: p.Package.Source, To: cmp.Or(p.packageOutput(), "the "+p.Package.Format+" output")}}
+		return []Placement{{What: "the mod", From: p.Package.Source, To: cmp.Or(p.packageOutput(), describeOutput(p.Package.Format))}}
 	}
 	return Placements(p.Parts)
+}
+
+// describeOutput stands for an output whose name is not known until it is built.
+func describeOutput(name string) string {
+	if format, _ := formats.Named(name); len(format.Extensions) > 0 {
+		return "one " + format.Extensions[0] + " file"
+	}
+	return "a folder"
 }
 
 // Placements lists those of some parts that have files now.
