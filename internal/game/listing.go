@@ -29,7 +29,9 @@ type Listing struct {
 
 	// Files and Folders have the shallowest first.
 	Files, Folders []string
-	byFold         map[string]string // from the folded form of each path to its spelling
+	// Links are those of the folders that are links to others.
+	Links  []string
+	byFold map[string]string // from the folded form of each path to its spelling
 	// submodules are the folders that are checkouts of other projects.
 	submodules []string
 	// newerVersion maps the folder of an earlier version of the mod to that of the newest.
@@ -80,8 +82,12 @@ func (p *Listing) listFolder(folder string) (subfolders []string) {
 			continue
 		}
 		p.Folders = append(p.Folders, child)
-		if name[0] != '.' && name != "node_modules" && (!isLink || !p.loops(child)) {
-			subfolders = append(subfolders, child)
+		if name[0] == '.' || name == "node_modules" || isLink && p.loops(child) {
+			continue
+		}
+		subfolders = append(subfolders, child)
+		if isLink {
+			p.Links = append(p.Links, child)
 		}
 	}
 	return subfolders

@@ -29,6 +29,7 @@ func (p *Listing) Without(entries []string) *Listing {
 	}
 	view.Files = slices.DeleteFunc(slices.Clone(p.Files), view.isRemoved)
 	view.Folders = slices.DeleteFunc(slices.Clone(p.Folders), view.isRemoved)
+	view.Links = slices.DeleteFunc(slices.Clone(p.Links), view.isRemoved)
 	view.byFold = map[string]string{".": "."}
 	for _, entry := range slices.Concat(view.Files, view.Folders) {
 		view.byFold[names.Fold(entry)] = entry

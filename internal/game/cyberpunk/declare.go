@@ -41,11 +41,13 @@ func resourceKeys(hashes ...uint64) (keys []string) {
 var (
 	commentOrString = regexp.MustCompile(`(?s)/\*.*?\*/|//[^\n]*|"(?:[^"\\\n]|\\.)*"`)
 	moduleLine      = regexp.MustCompile(`(?m)^\s*module\s+(\w+)`)
-	className       = regexp.MustCompile(`(?m)^[a-z ]*\bclass\s+(\w+)`)
-	moduleName      = regexp.MustCompile(`(?m)^\s*module\s+([\w.]+)`)
-	declaration     = regexp.MustCompile(`((?:@\w+\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)\s*)*)(?:\w+\s+)*?(class|struct|enum|func|let)\s+(\w+)\s*(\([^)]*\))?`)
-	patchedClass    = regexp.MustCompile(`@(?:addField|addMethod|replaceMethod)\(\s*(\w+)`)
-	parameterName   = regexp.MustCompile(`\w+\s*:|\s+`)
+	// topFunction matches a function outside any class. One with an annotation is the game's.
+	topFunction   = regexp.MustCompile(`(?m)(@.*\s+)?^(?:[a-z]+ )*func\s+(\w+)`)
+	className     = regexp.MustCompile(`(?m)^[a-z ]*\bclass\s+(\w+)`)
+	moduleName    = regexp.MustCompile(`(?m)^\s*module\s+([\w.]+)`)
+	declaration   = regexp.MustCompile(`((?:@\w+\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)\s*)*)(?:\w+\s+)*?(class|struct|enum|func|let)\s+(\w+)\s*(\([^)]*\))?`)
+	patchedClass  = regexp.MustCompile(`@(?:addField|addMethod|replaceMethod)\(\s*(\w+)`)
+	parameterName = regexp.MustCompile(`\w+\s*:|\s+`)
 )
 
 // sameCode begins the key that stands for all the code of a script with wrappers.

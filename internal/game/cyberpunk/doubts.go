@@ -52,6 +52,84 @@ func (s *survey) warnOfUnrelatedParts() {
 	}
 }
 
+// maxPieces bounds the work, since each pair is compared. More than that are seldom one mod.
+const maxPieces = 40
+
+// warnOfStrangers takes nothing from the rules that made the download. The game loads each
+// folder of Lua or of scripts by itself, so two of a kind must show that they belong together.
+func (s *survey) warnOfStrangers() {
+	if s.IsOneMod {
+		return
+	}
+	for _, parent := range []string{cetFolder, redscriptFolder, redmodFolder} {
+		pieces := s.piecesIn(parent)
+		if len(pieces) > maxPieces {
+			warnOfMerged(s.mod, foldersOfUnits(pieces))
+			return
+		}
+		var strangers []string
+		for _, group := range connected(len(pieces), func(a, b int) bool { return s.areAcquainted(pieces[a], pieces[b]) }) {
+			strangers = append(strangers, pieces[group[0]].folder)
+		}
+		if len(strangers) > 1 {
+			warnOfMerged(s.mod, strangers)
+		}
+	}
+}
+
+// piecesIn returns the files and folders that the main download puts in one of the game's
+// folders. Scripts that are together only because init made a folder for them count one by one,
+// unless one of them is the main script, by its name.
+func (s *survey) piecesIn(parent string) (pieces []unit) {
+	isMain := func(file string) bool {
+		return relpath.HasExtension(file, ".reds") && (isSameMod(shortName(file), s.mod.ID) || isPartName(shortName(file)))
+	}
+	seen := make(map[string]bool)
+	for _, part := range s.mod.Parts {
+		depth := 0
+		if part.From == "." && strings.HasPrefix(part.To, redscriptFolder) && !slices.ContainsFunc(s.Children("."), isMain) {
+			depth = 1
+		}
+		for _, d := range s.mod.Deliveries(s.Listing, part) {
+			isEntry := relpath.HasExtension(d.To, ".reds") || relpath.IsNamed(d.To, "init.lua", "info.json")
+			if !isEntry || !strings.HasPrefix(strings.ToLower(d.To), parent) {
+				continue
+			}
+			from, to := d.From, d.To[len(parent):]
+			for relpath.Depth(to) > depth {
+				to = path.Dir(to)
+				if from != part.From {
+					from = path.Dir(from)
+				}
+			}
+			if !seen[to] {
+				seen[to] = true
+				pieces = append(pieces, unit{folder: from})
+			}
+		}
+	}
+	return pieces
+}
+
+// warnOfOtherPlaces tells of a folder that init named, where the author speaks only of others.
+func (s *survey) warnOfOtherPlaces() {
+	for _, parent := range []string{redscriptFolder, tweakFolder} {
+		at := slices.IndexFunc(s.mod.Parts, func(part *game.Part) bool { return len(part.To) > len(parent) && strings.HasPrefix(part.To, parent) })
+		if at < 0 {
+			continue
+		}
+		ours, _, _ := strings.Cut(s.mod.Parts[at].To[len(parent):], "/")
+		spellings := slices.DeleteFunc(slices.Clone(s.spellings(parent)), func(found spelling) bool {
+			return slices.Contains(s.code(), found.file) || path.Ext(found.name) != "" && len(s.Named(found.name)) == 0
+		})
+		if len(spellings) > 0 && !slices.ContainsFunc(spellings, func(found spelling) bool { return strings.EqualFold(found.name, ours) }) {
+			theirs := spellings[0]
+			s.mod.Report(diag.Warningf("folder-name", "the download has %s, and %s speaks of %s", parent+ours, theirs.file, parent+theirs.name).In(theirs.file).
+				WithFix("if that is where this mod goes, change its place in %s, or players who update will have both", game.ConfigName))
+		}
+	}
+}
+
 var heading = regexp.MustCompile(`(?m)^#+ +(\w.* \w+)`)
 
 // describedParts returns the scripts, and folders of them, at the top of the download that each

@@ -72,6 +72,22 @@ func (s *survey) areLinked(a, b unit) bool {
 	return s.mentions(s.Listing, a, b) || s.mentions(s.Listing, b, a)
 }
 
+// areAcquainted reports whether anything at all ties two pieces of one download together.
+func (s *survey) areAcquainted(a, b unit) bool {
+	x, y := shortName(a.folder), shortName(b.folder)
+	if isAlike(x, y) || firstWord(x) == firstWord(y) || s.usesMod(a.name()) || s.usesMod(b.name()) {
+		return true
+	}
+	return len(shared(s.modulesIn(a), s.modulesIn(b))) > 0 || s.mentions(s.Listing, a, b) || s.mentions(s.Listing, b, a)
+}
+
+func firstWord(name string) string {
+	if words := relpath.Words(name); len(words) > 0 {
+		return words[0]
+	}
+	return name
+}
+
 func (s *survey) modulesIn(u unit) (modules []string) {
 	for _, file := range s.Sources(u.folder, ".reds") {
 		if match := moduleLine.FindStringSubmatch(s.Text(file)); match != nil {
@@ -84,8 +100,8 @@ func (s *survey) modulesIn(u unit) (modules []string) {
 // maxMentions bounds how many of a unit's names are looked for in another.
 const maxMentions = 200
 
-// mentions reports whether the files of one unit, as a view has them, name a class or a
-// resource that another unit has and they lack.
+// mentions reports whether the files of one unit, as a view has them, name a class, a
+// function or a resource that another unit has and they lack.
 func (s *survey) mentions(view *game.Listing, user, provider unit) bool {
 	provided := s.namesIn(s.Listing, provider)
 	own := shared(provided, s.namesIn(view, user))
@@ -98,7 +114,7 @@ func (s *survey) mentions(view *game.Listing, user, provider unit) bool {
 	return false
 }
 
-// namesIn returns the names by which other files would use a unit's classes and resources.
+// namesIn returns the names by which other files would use a unit's classes, functions and resources.
 func (s *survey) namesIn(view *game.Listing, u unit) (found []string) {
 	const shortest = 6
 	for _, file := range view.Sources(u.folder) {
@@ -108,6 +124,11 @@ func (s *survey) namesIn(view *game.Listing, u unit) (found []string) {
 		case relpath.HasExtension(file, ".reds"):
 			for _, match := range className.FindAllStringSubmatch(s.Text(file), -1) {
 				found = append(found, match[1])
+			}
+			for _, match := range topFunction.FindAllStringSubmatch(s.Text(file), -1) {
+				if match[1] == "" {
+					found = append(found, match[2])
+				}
 			}
 		}
 	}

@@ -148,3 +148,25 @@ func (s *survey) othersIn(folder string) []string {
 	}
 	return patterns
 }
+
+// shortcuts maps each folder outside the game's layout to the mod's folder in the layout that
+// it is, by a link in either direction. Taking both would install the mod twice.
+func (s *survey) shortcuts() map[string]string {
+	found := make(map[string]string)
+	isInstalled := func(folder string) bool {
+		parent := "/" + strings.ToLower(path.Dir(folder)) + "/"
+		return slices.ContainsFunc(contentFolders, func(known string) bool { return strings.HasSuffix(parent, "/"+known) }) && s.layoutAbove(folder) != ""
+	}
+	for _, link := range s.Links {
+		for _, folder := range s.Folders {
+			inside, outside := link, folder
+			if !isInstalled(inside) {
+				inside, outside = folder, link
+			}
+			if isInstalled(inside) && !s.IsSetAside(inside) && s.layoutAbove(outside) == "" && game.SameFolder(s.Disk(inside), s.Disk(outside)) {
+				found[outside] = inside
+			}
+		}
+	}
+	return found
+}

@@ -85,11 +85,14 @@ func (s *survey) spellings(parent string) []spelling {
 	for _, file := range s.Saying(slices.Concat(s.code(), s.Manuals()), steps[0]) {
 		search(file, s.Text(file), false)
 	}
+	for _, file := range s.Manuals() {
+		search(file, quoted(relpath.Drawn(s.Text(file))), false)
+	}
 	for _, file := range s.Saying(s.BuildScripts(), steps[0]) {
 		search(file, s.Text(file), true)
 	}
 	if zip, files := s.EarlierZip(isDownload); zip != "" {
-		search(zip, strings.Join(files, "\"\n")+`"`, true)
+		search(zip, quoted(files), true)
 	}
 	for _, file := range s.Files {
 		if s.isInEarlierOutput(file) && !s.IsOtherPeoples(file) {
@@ -99,6 +102,9 @@ func (s *survey) spellings(parent string) []spelling {
 	s.spelled[parent] = found
 	return found
 }
+
+// quoted ends each path with a quote, which lets its last name have spaces.
+func quoted(paths []string) string { return strings.Join(paths, "\"\n") + `"` }
 
 // code returns the mod's own scripts.
 func (s *survey) code() []string {

@@ -1,6 +1,7 @@
 package cyberpunk
 
 import (
+	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -15,21 +16,29 @@ import (
 // recognize works from the outside in. It sets apart other mods, variants and add-ons,
 // assembles the main mod from what remains, and then accounts for every other file.
 func recognize(project *game.Listing) *game.Mod {
+	s := newSurvey(project)
+	shortcuts := s.shortcuts()
+	repeated := slices.Sorted(maps.Keys(shortcuts))
 	mod := recognizeInstaller(project)
 	if mod == nil {
-		mod = recognizeDownloads(project)
+		mod = recognizeDownloads(project.Without(repeated))
 	}
 	if mod == nil {
 		return nil
 	}
-	s := newSurvey(project)
 	s.mod = mod
+	mod.KeepOut(project, repeated)
+	for folder, installed := range shortcuts {
+		mod.LeaveOut(folder, "the same folder as "+installed)
+	}
 	mod.ListLeftOut(project)
 	mod.FindUnplaced(project, s.placesOf)
 	if mod.Folder == "" {
 		mod.CompareWithShipped(project, isDownload)
 		s.warnOfScriptedParts()
 		s.warnOfUnrelatedParts()
+		s.warnOfStrangers()
+		s.warnOfOtherPlaces()
 		s.warnOfOthersFiles()
 		s.warnOfFrameworks()
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/r3build/r3build/diag"
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/relpath"
 )
@@ -17,6 +18,9 @@ func (s *survey) addScripts() {
 		return
 	}
 	s.saw("redscript files")
+	if s.addScriptsAsSpelled(relpath.CommonFolder(files)) {
+		return
+	}
 	to := redscriptFolder + s.spelledName(redscriptFolder, s.scriptFolder(files), s.mod.ID) + "/"
 	byTopFolder := make(map[string][]string)
 	var tops []string
@@ -39,6 +43,22 @@ func (s *survey) addScripts() {
 			s.addScriptFolder(folder, to+top+"/")
 		}
 	}
+}
+
+// addScriptsAsSpelled takes the folder of all the scripts, or one around it, if the project
+// spells out a place for it inside a folder of r6/scripts. That may be another mod's.
+func (s *survey) addScriptsAsSpelled(folder string) bool {
+	for ; folder != "."; folder = path.Dir(folder) {
+		for _, found := range s.spellings(redscriptFolder) {
+			if found.inside == path.Base(folder) && !isPartName(folder) && !s.isNamedAfterMod(folder) {
+				to := redscriptFolder + found.name + "/" + found.inside
+				s.mod.Report(diag.Notef("folder-name", "the mod's folder is %s, as %s spells it", to, found.file))
+				s.addScriptFolder(folder, to+"/")
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func isScriptFolder(folder string) bool {

@@ -56,7 +56,7 @@ func TestWhatOnePlayerMustNotGetTogether(t *testing.T) {
 		},
 		"scripts that repeat one helper": {
 			more: tree{"a.reds": "func Help() {}", "b.reds": "func Help() {}\nfunc B() {}\nfunc C() {}\nfunc D() {}"},
-			want: lines("r6/scripts/Cool/a.reds r6/scripts/Cool/b.reds"),
+			want: lines("r6/scripts/Cool/a.reds r6/scripts/Cool/b.reds", "warning parts-merged"),
 		},
 		"an edition beside an add-on": {
 			paths: "Cool/r6/scripts/a.reds Cool/r6/scripts/b.reds Cool_Lite/r6/scripts/a.reds Cool_Horn/r6/scripts/h.reds",
@@ -123,7 +123,7 @@ func TestCollections(t *testing.T) {
 		},
 		"one mod with two folders of scripts": {
 			paths: "r6/scripts/Alpha/a.reds r6/scripts/Beta/b.reds", more: tree{"README.md": "# Cool\n\n# Other mods\n"},
-			want: lines("r6/scripts/Alpha/a.reds r6/scripts/Beta/b.reds"),
+			want: lines("r6/scripts/Alpha/a.reds r6/scripts/Beta/b.reds", "warning parts-merged"),
 		},
 		"files that cannot be told apart": {
 			folder: "my-mods", paths: "alpha.reds zoom.reds",

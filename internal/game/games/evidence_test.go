@@ -11,6 +11,7 @@ import (
 	"github.com/r3build/r3build/internal/game"
 	"github.com/r3build/r3build/internal/game/cyberpunk"
 	"github.com/r3build/r3build/internal/game/reloaded2"
+	"github.com/r3build/r3build/internal/test/testtree"
 )
 
 // account puts all that was made of a project into lines, with CET/ for the folder of Lua mods.
@@ -138,7 +139,7 @@ func TestVariantsAndAddons(t *testing.T) {
 				"a.reds": "module A\nclass X {}\n@wrapMethod(P)\nfunc F() {}\n@if(ModuleExists(\"M\"))\n@addField(P)\nlet f: Bool;\n@addMethod(P)\nfunc G(a: Int32) {}\n// class Y {}",
 				"b.reds": "module B\nclass X {}\n@wrapMethod(P)\nfunc F() {}\n@if(!ModuleExists(\"M\"))\n@addField(P)\nlet f: Bool;\n@addMethod(P)\nfunc G(a: Bool) {}\n// class Y {}",
 			},
-			want: lines("r6/scripts/Cool/a.reds r6/scripts/Cool/b.reds"),
+			want: lines("r6/scripts/Cool/a.reds r6/scripts/Cool/b.reds", "warning parts-merged"),
 		},
 		"tweaks that set the same values": {
 			more: tree{"r6/tweaks/half.yaml": "Items.A.weight: 1", "r6/tweaks/twice.yaml": "Items.A.weight: 4", "r6/tweaks/icon.yaml": "Items.A.icon: b"},
@@ -257,6 +258,56 @@ func TestNamesComeFromWhatTheModSays(t *testing.T) {
 			want: lines("archive/pc/mod/!wool.archive"),
 		},
 	})
+}
+
+func TestTheFinishedDownloadIsQuestioned(t *testing.T) {
+	const drawing = "```\nr6\n└── scripts\n    └── Arcade\n        └── Games\n```"
+	runCases(t, map[string]evidenceCase{
+		"a second Lua mod beside the layout": {
+			paths: cetFolder + "Cool/init.lua _lua/init.lua",
+			want:  lines("CET/Cool/init.lua CET/_lua/init.lua", "warning parts-merged"),
+		},
+		"folders of scripts with nothing in common": {
+			paths: "r6/scripts/Jump/j.reds r6/scripts/Radio/r.reds",
+			want:  lines("r6/scripts/Jump/j.reds r6/scripts/Radio/r.reds", "warning parts-merged"),
+		},
+		"loose scripts that only wrap the same method": {
+			more: tree{"Jump.reds": "@wrapMethod(P)\r\nfunc OnAttach() {}", "Radio.reds": "@wrapMethod(P) func OnAttach() { 1; }"},
+			want: lines("r6/scripts/Cool/Jump.reds r6/scripts/Cool/Radio.reds", "warning parts-merged"),
+		},
+		"loose scripts of which one calls the other": {
+			more: tree{"Jump.reds": "public static func Height() {}", "Radio.reds": "@wrapMethod(P)\nfunc F() { Height(); }"},
+			want: lines("r6/scripts/Cool/Jump.reds r6/scripts/Cool/Radio.reds"),
+		},
+		"scripts that the author keeps in one folder": {
+			paths: "r6/scripts/Cool/Jump.reds r6/scripts/Cool/Radio.reds",
+			want:  lines("r6/scripts/Cool/Jump.reds r6/scripts/Cool/Radio.reds"),
+		},
+		"a drawing that places the scripts in another mod's folder": {
+			paths: "Games/Snake/a.reds", more: tree{"README.md": drawing},
+			want: lines("r6/scripts/Arcade/Games/Snake/a.reds"),
+		},
+		"a drawing that has another folder": {
+			paths: "scripts/a.reds", more: tree{"README.md": drawing},
+			want: lines("r6/scripts/Cool/a.reds", "warning folder-name"),
+		},
+		"a README that has the script in no folder": {
+			paths: "jump.reds", more: tree{"README.md": `Copy it to r6\scripts\jump.reds.`},
+			want: lines("r6/scripts/Cool/jump.reds", "warning folder-name"),
+		},
+	})
+}
+
+func TestALinkedModIsInstalledOnce(t *testing.T) {
+	const installed = cetFolder + "Coat"
+	for link, target := range map[string]string{"shortcut": installed, installed: "lua"} {
+		dir := tree{target + "/init.lua": "", cetFolder + ".DS_Store": ""}.Temp(t)
+		testtree.Symlink(t, filepath.Join(dir, target), filepath.Join(dir, link))
+		project := game.List(dir)
+		if got, want := account(project, cyberpunk.Game.Recognize(project)), lines("CET/Coat/init.lua"); !slices.Equal(got, want) {
+			t.Errorf("a link from %s to %s gives %q, want %q", link, target, got, want)
+		}
+	}
 }
 
 // filledDatabase has a second page of 512 bytes with one row.

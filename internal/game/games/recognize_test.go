@@ -69,8 +69,8 @@ func TestShapesOfProjects(t *testing.T) {
 			want: "r6/tweaks/Cool/coat.yaml r6/tweaks/Cool/more/hat.yml",
 		},
 		"the newest version is taken": {
-			paths: "v1.9/r6/scripts/a.reds v1.9/r6/scripts/gone.reds v1.10/r6/scripts/a.reds v1.10/r6/scripts/new.reds v1.10-beta/r6/scripts/a.reds",
-			want:  "r6/scripts/a.reds r6/scripts/new.reds", leftOut: map[string]string{"v1.9/": "earlier version of what is in v1.10"},
+			paths: "v1.9/r6/scripts/a.reds v1.9/r6/scripts/gone.reds v1.10/r6/scripts/a.reds v1.10/r6/scripts/a_new.reds v1.10-beta/r6/scripts/a.reds",
+			want:  "r6/scripts/a.reds r6/scripts/a_new.reds", leftOut: map[string]string{"v1.9/": "earlier version of what is in v1.10"},
 		},
 		"versions may have the mod's name, and be in the names of its files": {
 			paths: "versions/Coat_1.0/archive/pc/mod/Coat1.0.archive versions/Coat_1.1/archive/pc/mod/Coat1.1.archive",
