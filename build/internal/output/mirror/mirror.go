@@ -68,13 +68,15 @@ type Mirror struct {
 	swept      map[string]bool
 	// handed holds the hash of what was last put in the inbox for each path.
 	handed map[string]uint64
+	// held lists, for each target and in order, the files that its last Sync could not replace.
+	held map[string][]string
 }
 
 // New returns a mirror, and touches nothing.
 func New(config Config) *Mirror {
 	return &Mirror{
 		Config: config, record: record{path: config.Record, destination: config.Label, computer: config.Computer, home: homeOf(config)},
-		swept: make(map[string]bool), handed: make(map[string]uint64),
+		swept: make(map[string]bool), handed: make(map[string]uint64), held: make(map[string][]string),
 	}
 }
 
@@ -134,7 +136,7 @@ const (
 	// CheckPresent lets one stay deleted, as it is once a hot-reloader has taken it,
 	// unless another file has to be written or removed.
 	CheckPresent
-	// CheckNone looks at none. It is for trying held files again.
+	// CheckNone looks at none but those that were held, and so tries them again.
 	CheckNone
 )
 

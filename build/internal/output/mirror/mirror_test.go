@@ -6,8 +6,10 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/r3build/r3build/build/internal/content"
@@ -279,4 +281,36 @@ func TestAForeignFileOfTheSameSizeIsNotOurs(t *testing.T) {
 			g.expect(tree{"a": "more", "a.r3build-backup": "mine"})
 		})
 	}
+}
+
+// The record says that such a file is in place, so only the mirror's memory brings it up again.
+func TestHeldFileThatWasBeingMendedIsTriedAgain(t *testing.T) {
+	g, files := newGame(t, nil), tree{"a": "1"}
+	m, d := New(g.config), delivery(files)
+	sync := func() Changes {
+		changes, err := m.Sync(t.Context(), d)
+		testtree.Check(t, err)
+		return changes
+	}
+	sync()
+	testtree.Check(t, os.Remove(m.Disk("a")))
+	hold := func(op, _ string) error {
+		const sharingViolation = syscall.Errno(32)
+		switch {
+		case op != "rename":
+			return nil
+		case runtime.GOOS == "windows":
+			return sharingViolation
+		}
+		return syscall.EBUSY
+	}
+	safefile.Fault.Store(&hold)
+	held := sync().Held
+	safefile.Fault.Store(nil)
+	if len(held) != 1 {
+		t.Fatalf("the held files are %q", held)
+	}
+	d.Check = CheckNone
+	sync()
+	g.expect(files)
 }

@@ -75,6 +75,9 @@ func (m *Mirror) sync(ctx context.Context, d Delivery, isTarget func(string) boo
 	}
 	slices.Sort(p.changes.Held)
 	p.changes.Held = slices.Compact(p.changes.Held)
+	if err == nil {
+		m.held[d.Target] = p.changes.Held
+	}
 	return p.changes, cmp.Or(err, p.flush())
 }
 

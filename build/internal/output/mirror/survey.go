@@ -21,7 +21,7 @@ func (p *pass) survey() error {
 			continue
 		}
 		c.wantedIn = p.generation
-		if c.describes(item) && c.Stamp != 0 && (c.Target == p.Target || p.alsoWantedBy(item.Path) != "") {
+		if c.describes(item) && c.Stamp != 0 && !p.wasHeld(c) && (c.Target == p.Target || p.alsoWantedBy(item.Path) != "") {
 			recorded = append(recorded, recordedItem{item, c})
 		} else {
 			unsure = append(unsure, item)
@@ -40,6 +40,17 @@ func (p *pass) survey() error {
 		return nil
 	}
 	return p.examineAll(taken)
+}
+
+// wasHeld reports whether a file was found to be out of date, whatever its claim says,
+// and could not be replaced.
+func (p *pass) wasHeld(c *claim) bool {
+	held := p.held[p.Target]
+	if len(held) == 0 {
+		return false
+	}
+	_, found := slices.BinarySearch(held, p.Disk(c.Path))
+	return found
 }
 
 // A recordedItem is one that the record says is in place.
