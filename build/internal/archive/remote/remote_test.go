@@ -266,7 +266,10 @@ func TestLastingFailures(t *testing.T) {
 		t.Run(says, func(t *testing.T) {
 			t.Parallel()
 			client := newClient(t)
-			client.Patience = 200 * time.Millisecond
+			client.Pause = 2 * time.Millisecond
+			if says == "stopped answering" {
+				client.Patience = 200 * time.Millisecond // on a busy computer, the others could take longer
+			}
 			f, err := client.Open(t.Context(), serve(t, handle).url+"?token=secret")
 			if err == nil {
 				defer f.Close()
@@ -287,7 +290,7 @@ func TestAPinnedFileRefusesAnotherVersion(t *testing.T) {
 		plain(w, r, number)
 	})
 	client := newClient(t)
-	client.Patience = 200 * time.Millisecond
+	client.Pause = 2 * time.Millisecond
 	f := open(t, client, s.url)
 	f.PinVersion()
 	_, err := f.WriteTo(io.Discard)
