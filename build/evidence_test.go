@@ -28,7 +28,7 @@ func (p *project) told(code string) (n int) {
 // expectDownloads releases, and compares the paths in each zip.
 func (p *project) expectDownloads(want map[string]string) {
 	p.t.Helper()
-	upload := p.release("").Upload
+	upload := p.release("").Downloads()
 	for _, file := range upload {
 		if got := strings.Join(contents(p.t, file).Paths(), " "); got != want[filepath.Base(file)] {
 			p.t.Errorf("%s has %s, want %s", filepath.Base(file), got, want[filepath.Base(file)])
