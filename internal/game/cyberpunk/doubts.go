@@ -130,6 +130,33 @@ func (s *survey) warnOfOtherPlaces() {
 	}
 }
 
+var (
+	// installs matches a line that tells a player where to put something.
+	installs = regexp.MustCompile(`(?i)\b(place|put|copy|move|drag|drop|paste)\b.*\b(in|into|to|inside)\b`)
+	// installable matches the name of a file that a player might be told to put in the game.
+	installable = regexp.MustCompile(`(?i)[\w!#+.-]+\.(exe|dll|asi|archive|xl|reds|lua|yaml|tweak|ini|xml|json)\b`)
+)
+
+// warnOfListedFiles tells of a file that no download has, and that a manual tells players to
+// install along with the mod's own. The author may build it, or keep it out of Git.
+func (s *survey) warnOfListedFiles() {
+	delivered := make(map[string]bool)
+	for _, d := range s.mod.AllDeliveries(s.Listing) {
+		delivered[strings.ToLower(path.Base(d.To))] = true
+	}
+	isDelivered := func(name string) bool { return delivered[strings.ToLower(name)] }
+	for _, file := range s.Manuals() {
+		for line := range strings.Lines(s.Text(file)) {
+			// What follows the last preposition is the destination.
+			listed := installable.FindAllString(installs.FindString(line), -1)
+			if lacking := slices.DeleteFunc(slices.Clone(listed), isDelivered); len(lacking) > 0 && len(lacking) < len(listed) {
+				s.mod.Report(diag.Warningf("listed-file-lacking", "%s tells players to install %s, which is in no download", file, lacking[0]).In(file).
+					WithFix("if the mod needs it, put it beside the mod's other files, or add it to %s", game.ConfigName))
+			}
+		}
+	}
+}
+
 var heading = regexp.MustCompile(`(?m)^#+ +(\w.* \w+)`)
 
 // describedParts returns the scripts, and folders of them, at the top of the download that each

@@ -104,7 +104,7 @@ func (s *survey) addHints() {
 // addAudioware takes a folder called audioware that has a manifest and its sounds.
 func (s *survey) addAudioware() {
 	for _, folder := range s.unclaimed(slices.Clone(s.Folders)) {
-		if !relpath.IsNamed(folder, "audioware") || s.IsSetAside(folder) || len(s.FilesBelow(folder, ".yml", ".yaml")) == 0 {
+		if !relpath.IsNamed(folder, "audioware") || len(s.Sources(folder, ".yml", ".yaml")) == 0 {
 			continue
 		}
 		files := s.FilesBelow(folder, ".yml", ".yaml", ".wav", ".ogg", ".mp3", ".flac")

@@ -39,6 +39,7 @@ func recognize(project *game.Listing) *game.Mod {
 		s.warnOfUnrelatedParts()
 		s.warnOfStrangers()
 		s.warnOfOtherPlaces()
+		s.warnOfListedFiles()
 		s.warnOfOthersFiles()
 		s.warnOfFrameworks()
 	}

@@ -291,6 +291,14 @@ func TestTheFinishedDownloadIsQuestioned(t *testing.T) {
 			paths: "scripts/a.reds", more: tree{"README.md": drawing},
 			want: lines("r6/scripts/Cool/a.reds", "warning folder-name"),
 		},
+		"a README that lists a file which is built": {
+			paths: "src/init.lua", more: tree{"README.md": "Put init.lua and bridge.exe into a folder of your mods."},
+			want: lines("CET/Cool/init.lua", "warning listed-file-lacking"),
+		},
+		"a README that names the game's files": {
+			paths: "src/init.lua", more: tree{"README.md": "Put init.lua into a folder below Cyberpunk2077.exe.\nCopy version.dll to the game."},
+			want: lines("CET/Cool/init.lua"),
+		},
 		"a README that has the script in no folder": {
 			paths: "jump.reds", more: tree{"README.md": `Copy it to r6\scripts\jump.reds.`},
 			want: lines("r6/scripts/Cool/jump.reds", "warning folder-name"),
@@ -336,6 +344,10 @@ func TestPartsGoWhereTheGameReadsThem(t *testing.T) {
 		"translations that are cooked": {
 			paths: "archive/a.mesh", more: tree{"localization/en-us.json": "CR2W", "notes/en-us.json": "{}"},
 			want: lines("archive/pc/mod/Cool.archive", "unplaced localization/"),
+		},
+		"sounds, and those of tests": {
+			paths: "a.reds audioware/voices.yml audioware/a.wav code/audioware/tests/trial.yml",
+			want:  lines("r6/audioware/Cool/a.wav r6/audioware/Cool/voices.yml r6/scripts/Cool/a.reds"),
 		},
 		"a library is no Lua mod": {
 			paths: "libs/kit/init.lua scripts/cet/init.lua",
