@@ -16,8 +16,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/r3build/r3build/formats/internal/kraken"
 	"github.com/r3build/r3build/formats/internal/wire"
+	"github.com/r3build/r3build/internal/sys/kraken"
 )
 
 // A Reference names another resource.

@@ -7,9 +7,9 @@ import (
 	"io"
 
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/formats/internal/kraken"
 	"github.com/r3build/r3build/formats/internal/wire"
 	"github.com/r3build/r3build/internal/sys/buffers"
+	"github.com/r3build/r3build/internal/sys/kraken"
 	"github.com/r3build/r3build/internal/text/human"
 )
 

@@ -19,7 +19,7 @@ import (
 	"strconv"
 
 	"github.com/r3build/r3build/formats"
-	"github.com/r3build/r3build/formats/internal/kraken"
+	"github.com/r3build/r3build/internal/sys/kraken"
 )
 
 // SettingKraken is the key of [formats.Options.Settings] that names the library.

@@ -15,8 +15,8 @@ import (
 
 	"github.com/r3build/r3build/formats"
 	"github.com/r3build/r3build/formats/internal/archivefs"
-	"github.com/r3build/r3build/formats/internal/kraken"
 	"github.com/r3build/r3build/formats/internal/wire"
+	"github.com/r3build/r3build/internal/sys/kraken"
 	"github.com/r3build/r3build/internal/sys/sysmem"
 	"github.com/r3build/r3build/internal/text/human"
 )

@@ -13,7 +13,6 @@ import (
 	"sync"
 
 	"github.com/r3build/r3build/build/internal/catalog"
-	"github.com/r3build/r3build/build/internal/check/isolate"
 	"github.com/r3build/r3build/build/internal/input/gather"
 	"github.com/r3build/r3build/cache"
 	"github.com/r3build/r3build/diag"
@@ -22,6 +21,7 @@ import (
 	"github.com/r3build/r3build/internal/game/checkup"
 	"github.com/r3build/r3build/internal/game/games"
 	"github.com/r3build/r3build/internal/game/reloaded3"
+	"github.com/r3build/r3build/internal/sys/kraken"
 	"github.com/r3build/r3build/manifest"
 )
 
@@ -43,14 +43,14 @@ type Checker struct {
 	checkers   map[*game.Game]checkup.Checker
 	named      map[string]namesChecked
 	// helpers holds those of each library that a target compresses with.
-	helpers map[string]*isolate.Pool
+	helpers map[string]*kraken.Pool
 }
 
 // New returns a checker, which must be closed. It reads nothing yet.
 func New(config *manifest.Config, jobs int) *Checker {
 	c := &Checker{
 		config: config, game: games.Named(config.Game), memory: &checkup.Memory{Store: newStore(config), Jobs: jobs},
-		checkers: make(map[*game.Game]checkup.Checker), helpers: make(map[string]*isolate.Pool),
+		checkers: make(map[*game.Game]checkup.Checker), helpers: make(map[string]*kraken.Pool),
 		named: make(map[string]namesChecked),
 	}
 	c.gameFolder = sync.OnceValue(c.findGame)
@@ -113,7 +113,7 @@ func (c *Checker) lendDecompressor(mod *checkup.Mod, inputs Inputs) {
 			continue
 		}
 		if c.helpers[library] == nil {
-			c.helpers[library] = &isolate.Pool{Library: library}
+			c.helpers[library] = &kraken.Pool{Library: library}
 		}
 		mod.Decompress, mod.Decompressor = c.helpers[library].Decompress, library
 		return

@@ -7,7 +7,6 @@ package checkup
 
 import (
 	"context"
-	"errors"
 	"io"
 	"path"
 	"slices"
@@ -54,7 +53,8 @@ type Mod struct {
 	Project string
 	// GameFolder returns "" if the game is not installed.
 	GameFolder func() string
-	// Decompress decodes a stream of the game's compressor. It is nil without a library.
+	// Decompress decodes a stream of the game's compressor. It is nil without a library. If the
+	// fault is not the stream's, the error is kraken.ErrNoHelper.
 	Decompress func(stream []byte, size int) ([]byte, error)
 	// Decompressor stands for that library, in the name of a reader that uses it.
 	Decompressor string
@@ -62,9 +62,6 @@ type Mod struct {
 
 	Findings []Finding
 }
-
-// ErrNoDecompressor is in the error of [Mod.Decompress] if the fault is not the stream's.
-var ErrNoDecompressor = errors.New("the library for compressed files cannot be used")
 
 // MayHave reports whether a player may have a file at a path, in any case.
 func (m *Mod) MayHave(path string) bool {

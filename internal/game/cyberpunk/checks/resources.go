@@ -11,6 +11,7 @@ import (
 	"github.com/r3build/r3build/formats/cr2w"
 	"github.com/r3build/r3build/formats/rdar"
 	"github.com/r3build/r3build/internal/game/checkup"
+	"github.com/r3build/r3build/internal/sys/kraken"
 	"github.com/r3build/r3build/internal/text/human"
 )
 
@@ -64,7 +65,7 @@ func readResource(f *checkup.File, decompress cr2w.Decompressor) ([]checkup.Fact
 	if decompress != nil {
 		watched = func(stream []byte, size int) ([]byte, error) {
 			plain, err := decompress(stream, size)
-			if errors.Is(err, checkup.ErrNoDecompressor) {
+			if errors.Is(err, kraken.ErrNoHelper) {
 				libraryErr = err
 			}
 			return plain, err

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/ebitengine/purego"
@@ -43,7 +44,15 @@ type Library struct {
 	path                 string
 	oodle                bool // it has the game's functions, not WolvenKit's
 	compress, decompress uintptr
+
+	// leaked is about what compressing would have leaked here, had no helpers taken over.
+	leaked  atomic.Int64
+	helpers Pool
+	// hasNoHelpers is set once one has failed to start.
+	hasNoHelpers atomic.Bool
 }
+
+var errUndecodable = errors.New("its Kraken data does not decode")
 
 var loaded sync.Map // from an absolute path to its *Library
 
@@ -70,6 +79,7 @@ func Load(path string) (*Library, error) {
 	lib := &Library{
 		ID:         fmt.Sprintf("%x", xxh3.Hash128(code).Bytes()),
 		path:       path,
+		helpers:    Pool{Library: path},
 		oodle:      true,
 		compress:   find("OodleLZ_Compress"),
 		decompress: find("OodleLZ_Decompress"),
@@ -91,8 +101,25 @@ const Advice = `the game keeps its library at bin\x64\oo2ext_7_win64.dll (on Lin
 	"name it with --kraken, R3BUILD_KRAKEN, or kraken = in r3build.toml"
 
 // Compress returns the Kraken stream of plain, which must not be empty.
+// WolvenKit's library leaks, so after the first few files it is run in helpers.
 func (l *Library) Compress(plain []byte, level Level) ([]byte, error) {
-	room := len(plain) + 274*((len(plain)+blockSize-1)/blockSize)
+	if l.oodle || l.leaked.Add(leakOf(plain)) <= maxLeaked || l.hasNoHelpers.Load() {
+		return l.compressHere(plain, level)
+	}
+	stream, err := l.helpers.compress(plain, level)
+	if err == nil {
+		return stream, nil
+	}
+	// A leak is better than no archive, and a failure of the library's own comes again here.
+	l.hasNoHelpers.Store(errors.Is(err, ErrNoHelper))
+	return l.compressHere(plain, level)
+}
+
+// bound returns the most bytes that a stream of some size can have.
+func bound(size int) int { return size + 274*((size+blockSize-1)/blockSize) }
+
+func (l *Library) compressHere(plain []byte, level Level) ([]byte, error) {
+	room := bound(len(plain))
 	out := make([]byte, room+overrun)
 	src, dst := unsafe.Pointer(&plain[0]), unsafe.Pointer(&out[0])
 	var n uintptr
@@ -122,7 +149,7 @@ func (l *Library) Decompress(stream []byte, size int) ([]byte, error) {
 		n, _, _ = purego.SyscallN(l.decompress, uintptr(src), uintptr(len(stream)), uintptr(dst), uintptr(size))
 	}
 	if uint32(n) != uint32(size) {
-		return nil, errors.New("its Kraken data does not decode")
+		return nil, errUndecodable
 	}
 	return out[:size], nil
 }
