@@ -79,10 +79,14 @@ func (p *project) build(args ...string) sample {
 // edit adds a line to a small file. It takes another file each time.
 func (p *project) edit() { p.appendLine(p.small[(p.edits+1)*7919%len(p.small)]) }
 
+// appendLine does not empty the file first, as most editors do. Freeing its blocks can
+// stall for a tenth of a second on a virtual disk, and that would be timed as r3build's.
 func (p *project) appendLine(path string) {
 	p.edits++
-	data, err := os.ReadFile(path)
-	check(errors.Join(err, os.WriteFile(path, fmt.Appendf(data, "// edit %d\n", p.edits), 0o666)))
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	check(err)
+	_, err = fmt.Fprintf(f, "// edit %d\n", p.edits)
+	check(errors.Join(err, f.Close()))
 }
 
 func size(path ...string) int64 {

@@ -123,7 +123,6 @@ func (w *Writer) makeBlocks(ctx context.Context, in gather.Inputs, job encode.Jo
 	return blocks, nil
 }
 
-// replaceEdition also removes from the cache the blocks that one save made and another has outdated.
 func (w *Writer) replaceEdition(next *edition) {
 	if w.edition != nil {
 		for _, i := range next.blocks.Made {
@@ -131,9 +130,13 @@ func (w *Writer) replaceEdition(next *edition) {
 		}
 	}
 	w.edition = next
+}
+
+// removeOutdated takes out of the cache the blocks that one save made and another has replaced.
+func (w *Writer) removeOutdated() {
 	var kept []cache.Key
 	for _, key := range w.added {
-		if next.blocks.Has(key) {
+		if w.edition.blocks.Has(key) {
 			kept = append(kept, key)
 		} else {
 			w.Workspace.Cache().Remove(key)

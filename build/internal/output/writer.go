@@ -223,13 +223,14 @@ func (w *Writer) AcceptEdits() error {
 	return errors.Join(w.folder.mirror.AcceptEdits(w.Name), w.folder.mirror.AcceptEdits(w.Name+zipOwner))
 }
 
-// Prepare brings the spare up to date ahead of the next save.
+// Prepare brings the spare up to date ahead of the next save, and tidies up after the last.
 func (w *Writer) Prepare(ctx context.Context) {
 	if w.edition == nil {
 		return
 	}
 	archive := w.edition.artifact.archive
 	w.buffer.prepare(ctx, archive, filepath.Dir(archive.path), archive.path, w.Task.Jobs)
+	w.removeOutdated()
 	if w.edition.amendable {
 		w.edition.blocks.Prepare()
 	}
