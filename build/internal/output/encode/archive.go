@@ -12,9 +12,28 @@ import (
 // Archive plans an archive of job.Files and makes its blocks. The spool is needed
 // only for files that are still inside other archives.
 func Archive(ctx context.Context, job Job, format formats.Format, opts formats.Options, spool *content.Spool) (*Blocks, error) {
-	plan, planned, err := job.plan(format, opts)
+	blocks, err := revise(ctx, job)
+	if blocks == nil {
+		blocks, err = planAfresh(ctx, job, format, opts, spool)
+	}
+	if err == nil && job.MayDraft && opts.Compression == formats.Zstd && blocks.missingSize() > minDraft {
+		opts.Level, opts.Draft = draftLevel, true
+		blocks, err = blocks.withDrafts(ctx, format, opts)
+	}
 	if err != nil {
 		return nil, err
+	}
+	return blocks, blocks.complete(ctx)
+}
+
+func planAfresh(ctx context.Context, job Job, format formats.Format, opts formats.Options, spool *content.Spool) (*Blocks, error) {
+	planned := content.ForPlan(job.Files)
+	plan, err := format.Plan(planned, opts)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range plan.Warnings {
+		job.Warn("format-limit", "%s", warning)
 	}
 	if spool != nil && slices.ContainsFunc(job.Files, func(f *content.File) bool { return f.Origin != nil }) {
 		// What the plan does not copy as it is stored must be decoded after all.
@@ -28,54 +47,7 @@ func Archive(ctx context.Context, job Job, format formats.Format, opts formats.O
 			return nil, err
 		}
 	}
-	blocks, err := find(ctx, job, plan)
-	blocks.planned = planned
-	if err == nil && job.MayDraft && opts.Compression == formats.Zstd && blocks.missingSize() > minDraft {
-		opts.Level, opts.Draft = draftLevel, true
-		blocks, err = blocks.withDrafts(ctx, format, opts)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return blocks, blocks.complete(ctx)
-}
-
-// maxRevised is how many changed files make planning afresh as quick as revising.
-const maxRevised = 32
-
-// Prepare does ahead of the next save the copying that revising the plan needs.
-func (b *Blocks) Prepare() {
-	if b.toRevise == nil && b.Plan.Revise != nil {
-		b.toRevise = slices.Clone(b.planned)
-	}
-}
-
-// ForgetFiles frees the memory that only revising the plan needs.
-func (b *Blocks) ForgetFiles() { b.planned, b.Plan.Revise = nil, nil }
-
-// plan revises the earlier plan where it can. It also returns the files as the format saw them.
-func (job *Job) plan(format formats.Format, opts formats.Options) (*formats.Plan, []formats.File, error) {
-	if e := job.Earlier; e != nil && job.Changed != nil && len(job.Changed) <= maxRevised && e.Plan.Revise != nil {
-		e.Prepare()
-		planned := e.toRevise
-		e.toRevise = nil
-		for _, i := range job.Changed {
-			planned[i] = content.ForPlan(job.Files[i : i+1])[0]
-		}
-		if plan := e.Plan.Revise(planned, job.Changed); plan != nil {
-			return plan, planned, nil
-		}
-	}
-	job.Changed = nil
-	planned := content.ForPlan(job.Files)
-	plan, err := format.Plan(planned, opts)
-	if err != nil {
-		return nil, nil, err
-	}
-	for _, warning := range plan.Warnings {
-		job.Warn("format-limit", "%s", warning)
-	}
-	return plan, planned, nil
+	return find(ctx, job, plan, planned)
 }
 
 const (
@@ -91,7 +63,6 @@ func (b *Blocks) withDrafts(ctx context.Context, format formats.Format, quick fo
 	if err != nil {
 		return nil, err
 	}
-	b.job.Changed = nil
 	samePieces := func(x, y formats.Block) bool { return slices.Equal(x.Pieces, y.Pieces) }
 	if !slices.EqualFunc(b.Plan.Blocks, draft.Blocks, samePieces) {
 		return b, nil
@@ -105,8 +76,8 @@ func (b *Blocks) withDrafts(ctx context.Context, format formats.Format, quick fo
 			draft.Blocks[i] = b.Plan.Blocks[i]
 		}
 	}
-	drafted, err := find(ctx, b.job, draft)
-	drafted.planned, drafted.Drafted = b.planned, true
+	drafted, err := find(ctx, b.job, draft, b.planned)
+	drafted.Drafted = true
 	return drafted, err
 }
 

@@ -60,51 +60,56 @@ type Blocks struct {
 
 	job     Job
 	planned []formats.File
-	// toRevise, if set, is a copy of planned that nothing else holds.
-	toRevise []formats.File
-	// first holds the first block with each key, as equal blocks are made once.
+	// successor, if set, is a copy that nothing else holds.
+	successor *Blocks
+	// fresh numbers the blocks that are not copied from the last edition.
+	fresh []int
+	// first holds one block with each key, as equal blocks are made once.
 	first map[cache.Key]int
 	bySum map[uint64]int
 	mu    sync.Mutex
 }
 
 // find looks for a plan's blocks in the cache, and lists the others in Made.
-func find(ctx context.Context, job Job, plan *formats.Plan) (*Blocks, error) {
-	blocks := plan.Blocks
-	b := &Blocks{Plan: plan, job: job, Stored: make([]formats.Stored, len(blocks)), Keys: make([]cache.Key, len(blocks))}
-	first := make(map[cache.Key]int, len(blocks))
-	b.first = first
+func find(ctx context.Context, job Job, plan *formats.Plan, planned []formats.File) (*Blocks, error) {
+	n := len(plan.Blocks)
+	b := &Blocks{
+		Plan: plan, job: job, planned: planned, Stored: make([]formats.Stored, n), Keys: make([]cache.Key, n),
+		fresh: make([]int, n), first: make(map[cache.Key]int, n), bySum: make(map[uint64]int, n),
+	}
+	for i := range b.fresh {
+		b.fresh[i] = i
+	}
+	return b, b.lookUpFresh(ctx)
+}
+
+// lookUpFresh gives the fresh blocks their keys, and looks for them in the last edition and then in the cache.
+func (b *Blocks) lookUpFresh(ctx context.Context) error {
 	var unknown []int
 	var scratch []byte
-	for i := range blocks {
-		isChanged := func(piece formats.Piece) bool { return slices.Contains(job.Changed, piece.File) }
-		if job.Changed == nil || slices.ContainsFunc(blocks[i].Pieces, isChanged) {
-			b.Keys[i], scratch = key(&blocks[i], job.Files, scratch)
-		} else {
-			b.Keys[i] = job.Earlier.Keys[i]
-		}
-		if _, repeated := first[b.Keys[i]]; repeated {
+	for _, i := range b.fresh {
+		b.Keys[i], scratch = key(&b.Plan.Blocks[i], b.job.Files, scratch)
+		if b.Has(b.Keys[i]) {
 			continue
 		}
-		first[b.Keys[i]] = i
-		if job.Earlier != nil && job.Earlier.Has(b.Keys[i]) {
-			b.Stored[i] = job.Earlier.Stored[job.Earlier.first[b.Keys[i]]]
+		b.first[b.Keys[i]] = i
+		if earlier := b.job.Earlier; earlier != nil && earlier.Has(b.Keys[i]) {
+			b.Stored[i] = earlier.Stored[earlier.first[b.Keys[i]]]
 		} else {
 			unknown = append(unknown, i)
 		}
 	}
-	return b, b.lookUp(ctx, unknown)
+	return b.lookUp(ctx, unknown)
 }
 
-// complete makes the blocks that find did not find.
+// complete makes the blocks that were not found.
 func (b *Blocks) complete(ctx context.Context) error {
 	if err := b.makeMissing(ctx); err != nil {
 		return err
 	}
 	b.job.Earlier = nil // or each edition would keep all before it in memory
-	b.bySum = make(map[uint64]int, len(b.Keys))
-	for i, key := range b.Keys {
-		b.Stored[i] = b.Stored[b.first[key]]
+	for _, i := range b.fresh {
+		b.Stored[i] = b.Stored[b.first[b.Keys[i]]]
 		b.bySum[b.Stored[i].Sum] = i
 	}
 	return nil

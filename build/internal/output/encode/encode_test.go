@@ -3,7 +3,10 @@ package encode
 import (
 	"errors"
 	"io"
+	"math/rand/v2"
 	"path/filepath"
+	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -37,21 +40,32 @@ func (c *concatenator) encode(w io.Writer, r io.Reader) ([]byte, error) {
 	return nil, err
 }
 
-func (c *concatenator) run(texts ...string) (*Blocks, Image) {
-	job := Job{Cache: c.cache}
+func (c *concatenator) plan(files []formats.File, _ formats.Options) (*formats.Plan, error) {
 	plan := &formats.Plan{Layout: func(blocks []formats.Stored) (extents []formats.Extent, _ error) {
 		for _, stored := range blocks {
 			extents = append(extents, formats.Extent{Stored: stored})
 		}
 		return extents, nil
 	}}
-	for i, text := range texts {
-		job.Files = append(job.Files, content.FromBytes(text, []byte(text), ""))
-		plan.Blocks = append(plan.Blocks, formats.Block{Recipe: "concatenate", Pieces: []formats.Piece{{File: i, Size: int64(len(text))}}, Encode: c.encode})
+	plan.Revise = func(files []formats.File, _ []int) *formats.Plan {
+		revised, _ := c.plan(files, formats.Options{})
+		return revised
 	}
-	blocks, err := find(c.t.Context(), job, plan)
+	for i, f := range files {
+		plan.Blocks = append(plan.Blocks, formats.Block{Recipe: "concatenate", Pieces: []formats.Piece{{File: i, Size: f.Size}}, Encode: c.encode})
+	}
+	return plan, nil
+}
+
+func (c *concatenator) run(texts ...string) (*Blocks, Image) { return c.runJob(Job{}, texts) }
+
+func (c *concatenator) runJob(job Job, texts []string) (*Blocks, Image) {
+	job.Cache = c.cache
+	for _, text := range texts {
+		job.Files = append(job.Files, content.FromBytes(text, []byte(text), ""))
+	}
+	blocks, err := Archive(c.t.Context(), job, formats.Format{Plan: c.plan}, formats.Options{}, nil)
 	testtree.Check(c.t, err)
-	testtree.Check(c.t, blocks.complete(c.t.Context()))
 	image, err := blocks.Canonical()
 	testtree.Check(c.t, err)
 	return blocks, image
@@ -106,5 +120,29 @@ func TestOverwritingSkipsTheSpansThatAreThere(t *testing.T) {
 	testtree.Check(t, f.Commit())
 	if got := testtree.ReadFile(t, dir, "out"); got != "A;x;C;" {
 		t.Errorf("got %q", got)
+	}
+}
+
+// There are few texts, so blocks keep becoming equal to others, and ceasing to be.
+func TestRevisedBlocksAreThoseOfAFreshPlan(t *testing.T) {
+	c, random := newConcatenator(t), rand.New(rand.NewPCG(1, 2))
+	all, texts := []string{"a", "b", "c", "dd"}, []string{"a", "a", "b", "b", "a"}
+	blocks, _ := c.run(texts...)
+	for step := range testtree.Rounds(200) {
+		changed := random.Perm(len(texts))[:1+random.IntN(3)]
+		for _, i := range changed {
+			texts[i] = all[random.IntN(len(all))]
+		}
+		earlier := blocks
+		var image Image
+		blocks, image = c.runJob(Job{Earlier: earlier, Changed: changed}, texts)
+		if got, err := write(t, image); err != nil || got != strings.Join(texts, ";")+";" || len(blocks.fresh) != len(changed) {
+			t.Fatalf("step %d made %d blocks of %q anew, and gave %q: %v", step, len(blocks.fresh), texts, got, err)
+		}
+		for _, key := range slices.Concat(earlier.Keys, blocks.Keys) {
+			if blocks.Has(key) != slices.Contains(blocks.Keys, key) {
+				t.Fatalf("step %d is wrong about which blocks it has", step)
+			}
+		}
 	}
 }
