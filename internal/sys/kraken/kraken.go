@@ -103,7 +103,7 @@ const Advice = `the game keeps its library at bin\x64\oo2ext_7_win64.dll (on Lin
 // Compress returns the Kraken stream of plain, which must not be empty.
 // WolvenKit's library leaks, so after the first few files it is run in helpers.
 func (l *Library) Compress(plain []byte, level Level) ([]byte, error) {
-	if l.oodle || l.leaked.Add(leakOf(plain)) <= maxLeaked || l.hasNoHelpers.Load() {
+	if l.oodle || l.leaked.Add(leakOf(plain, level)) <= maxLeaked || l.hasNoHelpers.Load() {
 		return l.compressHere(plain, level)
 	}
 	stream, err := l.helpers.compress(plain, level)

@@ -49,8 +49,13 @@ func (p *Pool) decompressWith(h *helper, stream []byte, size int) ([]byte, error
 // maxLeaked is how much the library may leak in one process.
 const maxLeaked = 96 << 20
 
-// leakOf returns about how much WolvenKit's library leaks when it compresses some bytes at level 4.
-func leakOf(plain []byte) int64 { return 512<<10 + 4*int64(len(plain)) }
+// leakOf returns about how much WolvenKit's library leaks when it compresses some bytes.
+func leakOf(plain []byte, level Level) int64 {
+	if level == Quick {
+		return 256<<10 + int64(len(plain))
+	}
+	return 512<<10 + 4*int64(len(plain))
+}
 
 func (p *Pool) compress(plain []byte, level Level) (_ []byte, err error) {
 	h := p.takeIdle()
@@ -60,7 +65,7 @@ func (p *Pool) compress(plain []byte, level Level) (_ []byte, err error) {
 		}
 	}
 	stream, err := h.ask(message{compressRequest, int(level), plain}, bound(len(plain)))
-	h.leaked += leakOf(plain)
+	h.leaked += leakOf(plain, level)
 	if err != nil || h.leaked > maxLeaked {
 		h.stop()
 	} else {
