@@ -4,6 +4,8 @@ package amend
 
 import (
 	"cmp"
+	"iter"
+	"math/bits"
 	"slices"
 
 	"github.com/r3build/r3build/formats"
@@ -89,26 +91,39 @@ func sortByOffset(places []Place) {
 type layout struct {
 	extents []formats.Extent
 	offsets []int64
-	// first holds the first extent with each sum, and next the one after each, or 0.
-	first map[uint64]int
-	next  []int
-	taken []bool
+	// The sums are hashes, so their low bits sort the extents into buckets more quickly than
+	// a map would. First holds each bucket's first extent, and next the one after each, or 0.
+	first, next []int32
+	taken       []bool
 }
 
 func index(extents []formats.Extent) *layout {
 	n := len(extents)
-	l := &layout{extents, make([]int64, n), make(map[uint64]int, n), make([]int, n), make([]bool, n)}
+	l := &layout{extents, make([]int64, n), make([]int32, 1<<bits.Len(uint(n))), make([]int32, n), make([]bool, n)}
 	for i := 1; i < n; i++ {
 		l.offsets[i] = l.offsets[i-1] + extents[i-1].Size()
 	}
 	// The first extent is a header, so 0 can stand for none.
 	for i := n - 1; i > 0; i-- {
 		if block := extents[i].Stored; block.Size > 0 {
-			l.next[i] = l.first[block.Sum]
-			l.first[block.Sum] = i
+			l.next[i] = *l.bucket(block.Sum)
+			*l.bucket(block.Sum) = int32(i)
 		}
 	}
 	return l
+}
+
+func (l *layout) bucket(sum uint64) *int32 { return &l.first[sum&uint64(len(l.first)-1)] }
+
+// withSum yields the extents that have a sum, in order.
+func (l *layout) withSum(sum uint64) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for at := *l.bucket(sum); at != 0; at = l.next[at] {
+			if l.extents[at].Stored.Sum == sum && !yield(int(at)) {
+				return
+			}
+		}
+	}
 }
 
 // take finds a run where it lay whole, and no other run has been found.
@@ -116,7 +131,7 @@ func (l *layout) take(run *Run, start int64) (offset int64, found bool) {
 	if len(run.Extents) == 0 {
 		return 0, false
 	}
-	for at := l.first[run.Extents[0].Stored.Sum]; at != 0; at = l.next[at] {
+	for at := range l.withSum(run.Extents[0].Stored.Sum) {
 		if offset = l.offsets[at]; offset >= start && offset == run.aligned(offset) && l.holds(at, run) {
 			for i := range run.Extents {
 				l.taken[at+i] = true
@@ -145,8 +160,10 @@ func (l *layout) holds(at int, run *Run) bool {
 func (l *layout) nearest(run *Run) int64 {
 	var before int64
 	for i := range run.Extents {
-		if at := l.first[run.Extents[i].Stored.Sum]; at != 0 && !l.taken[at] {
-			return l.offsets[at] - before
+		for at := range l.withSum(run.Extents[i].Stored.Sum) {
+			if !l.taken[at] {
+				return l.offsets[at] - before
+			}
 		}
 		before += run.Extents[i].Size()
 	}
